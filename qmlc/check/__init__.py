@@ -1,0 +1,1 @@
+"""Surface trees to the core language: names, simple types, coverage, ownership and the `!`s."""

@@ -1,0 +1,70 @@
+"""Whether a `match` covers every case, by Maranget's usefulness algorithm with a witness."""
+
+from __future__ import annotations
+
+from itertools import count
+
+from qmlc.core import Match, Pattern
+from qmlc.errors import ProgramError
+from qmlc.source import Span
+
+_FAMILIES = ({"unit": 0}, {"pair": 2}, {"nil": 0, "cons": 2}, {"inl": 1, "inr": 1})
+_Row = tuple[Pattern, ...]
+
+
+def check_coverage(match: Match) -> None:
+    missing = _uncovered([(pattern,) for pattern, _ in match.arms], 1, Pattern(match.span, "_"))
+    if missing is not None:
+        case = show_pattern(missing[0])
+        place = Span(match.span.source, match.span.start, match.subject.span.end)
+        raise ProgramError("type", f"this `match` has no case for `{case}`", place, hint=f"add an arm `| {case} -> ...`")
+
+
+def _is_wild(pattern: Pattern) -> bool:
+    return pattern.form in ("_", "name")
+
+
+def _uncovered(rows: list[_Row], width: int, wild: Pattern) -> _Row | None:
+    """Values, one for each column, that no row matches."""
+    if not rows:
+        return (wild,) * width
+    if any(all(map(_is_wild, row)) for row in rows):
+        return None
+    forms = {row[0].form for row in rows}
+    family = next((family for family in _FAMILIES if forms & family.keys()), None)
+    if family is None:
+        rest = _uncovered([row[1:] for row in rows if _is_wild(row[0])], width - 1, wild)
+        taken = {row[0].value for row in rows if row[0].form == "number"}
+        head = Pattern(wild.span, "number", value=next(n for n in count() if n not in taken)) if taken else wild
+        return None if rest is None else (head, *rest)
+    for form, arity in family.items():
+        narrowed = [
+            ((wild,) * arity if _is_wild(row[0]) else row[0].parts) + row[1:]
+            for row in rows
+            if _is_wild(row[0]) or row[0].form == form
+        ]
+        rest = _uncovered(narrowed, width - 1 + arity, wild)
+        if rest is not None:
+            return (Pattern(wild.span, form, rest[:arity]), *rest[arity:])
+    return None
+
+
+def show_pattern(pattern: Pattern, *, nested: bool = False) -> str:
+    """The shape that a pattern asks for, with `_` for each name."""
+    form, items = pattern.form, []
+    if form in ("inl", "inr"):
+        if pattern.parts[0].form == "unit":
+            return "0" if form == "inl" else "1"
+        text = f"{form} {show_pattern(pattern.parts[0], nested=True)}"
+        return f"({text})" if nested else text
+    if form not in ("pair", "cons"):
+        return {"unit": "()", "nil": "[]", "number": str(pattern.value)}.get(form, "_")
+    while pattern.form == form:
+        items.append(show_pattern(pattern.parts[0], nested=form == "cons"))
+        pattern = pattern.parts[1]
+    if form == "pair":
+        return f"({', '.join([*items, show_pattern(pattern)])})"
+    if pattern.form == "nil":
+        return f"[{', '.join(items)}]"
+    text = " :: ".join([*items, "_"])
+    return f"({text})" if nested else text

@@ -1,0 +1,182 @@
+"""Comparisons of numbers as Boolean functions of bits, for conditions in circuits and for oracles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qmlc.arithmetic import calculate
+from qmlc.errors import NoCircuitError
+from qmlc.fqc.expr import Expr
+from qmlc.lower.logic import FALSE, TRUE, Bool, constant
+from qmlc.lower.symbolic import Symbolic, Symbols, refuse_parameters
+from qmlc.source import Span
+
+_MOST_CASES = 1 << 14
+
+
+class _Word(NamedTuple):
+    """A whole number in two's complement, least significant bit first, known to lie in `low .. high`."""
+
+    bits: list[Bool]
+    low: int
+    high: int
+
+    def extended(self, width: int) -> list[Bool]:
+        return (self.bits + self.bits[-1:] * width)[:width]
+
+
+class _NotWhole(Exception):
+    pass
+
+
+def _width(low: int, high: int) -> int:
+    return max((bound if bound >= 0 else ~bound).bit_length() for bound in (low, high)) + 1
+
+
+def _word(bits: Callable[[int], list[Bool]], low: int, high: int) -> _Word:
+    """From a function that gives the lowest bits. Known bounds save computing the sign."""
+    width = _width(low, high)
+    return _Word(bits(width) if low < 0 <= high else [*bits(width - 1), constant(low < 0)], low, high)
+
+
+def _constant(value: int) -> _Word:
+    return _word(lambda width: [constant(bool(value >> k & 1)) for k in range(width)], value, value)
+
+
+class Blaster:
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols, self.logic = symbols, symbols.logic
+        self.terms: dict[int, Bool] = {}
+        self.words: dict[Expr, _Word] = {}
+
+    def blasted(self, function: Bool) -> Bool:
+        """The same function with no comparison in it."""
+        if not self.symbols.comparisons:
+            return function
+        return self.logic.substituted(function, self.comparison, self.terms)
+
+    def comparison(self, term: int) -> Bool | None:
+        if term not in self.symbols.comparisons:
+            return None
+        test, span = self.symbols.comparisons[term]
+        refuse_parameters([test], "this comparison", span)
+        try:
+            a, b = self.word(test.operands[0]), self.word(test.operands[1])
+        except _NotWhole:
+            return self.by_cases(test, span)
+        if test.operator in ("==", "!="):
+            equal, width = TRUE, max(len(a.bits), len(b.bits))
+            for x, y in zip(a.extended(width), b.extended(width), strict=True):
+                equal = self.logic.conjunction(equal, x ^ y ^ TRUE)
+            return equal ^ constant(test.operator == "!=")
+        smaller, larger = (a, b) if test.operator in ("<", ">=") else (b, a)
+        return self.add(smaller, larger, subtract=True).bits[-1] ^ constant(len(test.operator) == 2)
+
+    def by_cases(self, test: Expr, span: Span) -> Bool:
+        """For real numbers: decide the comparison on every value of the bits that it reads."""
+        symbols, remaining = Symbols(self.logic, self.symbols.limits), iter(range(_MOST_CASES))
+        symbols.comparisons = self.symbols.comparisons
+
+        def cases() -> Bool:
+            found = symbols.value(test, span, {})
+            if not isinstance(found, frozenset):
+                return constant(bool(found))
+            if next(remaining, None) is None:
+                hint = "compare whole numbers, or run it with `--backend qram`"
+                raise NoCircuitError("limit", "this comparison of real numbers reads too many bits", span, hint=hint)
+            sides = []
+            for fact in found, found ^ TRUE:
+                added = symbols.assume(fact)
+                sides.append(cases())
+                symbols.retract(added)
+            return self.logic.choice(self.blasted(found), *sides)
+
+        return cases()
+
+    def word(self, number: Symbolic) -> _Word:
+        if not isinstance(number, Expr):
+            if not isinstance(number, int):
+                raise _NotWhole
+            return _constant(number)
+        if number not in self.words:
+            self.words[number] = self.operation(number)
+        return self.words[number]
+
+    def operation(self, number: Expr) -> _Word:
+        operator, operands = number.operator, number.operands
+        if operator == "if":
+            return self.choice(self.blasted(operands[0].operands[0]), self.word(operands[1]), self.word(operands[2]))
+        words = [self.word(operand) for operand in operands]
+        a, b = words[0], words[-1]
+        if operator in ("+", "-"):
+            return self.add(a, b, subtract=operator == "-")
+        if operator in ("negate", "abs"):
+            negative = self.add(_constant(0), a, subtract=True)
+            return negative if operator == "negate" else self.choice(a.bits[-1], negative, a)
+        if operator == "*":
+            return self.multiply(a, b)
+        if operator in ("//", "%") and b.low > 0:
+            return self.divide(a, b)[operator == "%"]
+        if operator == "**" and b.low >= 0:
+            calculate("**", (max(-a.low, a.high), b.high), None, self.symbols.limits._replace(number_bits=4096))
+            power = _constant(1)
+            for bit in reversed(b.bits):
+                power = self.multiply(power, power)
+                power = self.choice(bit, self.multiply(power, a), power) if bit else power
+            return power
+        if operator == "floor":
+            return a
+        raise _NotWhole
+
+    def choice(self, condition: Bool, a: _Word, b: _Word) -> _Word:
+        if condition <= TRUE:
+            return a if condition else b
+
+        def bits(width: int) -> list[Bool]:
+            return [self.logic.choice(condition, x, y) for x, y in zip(a.extended(width), b.extended(width), strict=True)]
+
+        return _word(bits, min(a.low, b.low), max(a.high, b.high))
+
+    def ripple(self, xs: list[Bool], ys: list[Bool], carry: Bool) -> list[Bool]:
+        total = []
+        for x, y in zip(xs, ys, strict=True):
+            total.append(x ^ y ^ carry)
+            x, y, carry = sorted((x, y, carry), key=lambda operand: len(operand - TRUE))
+            carry = x ^ self.logic.conjunction(x ^ y, x ^ carry)
+        return total
+
+    def add(self, a: _Word, b: _Word, *, subtract: bool) -> _Word:
+        flip = constant(subtract)
+        low, high = (a.low - b.high, a.high - b.low) if subtract else (a.low + b.low, a.high + b.high)
+        return _word(lambda width: self.ripple(a.extended(width), [y ^ flip for y in b.extended(width)], flip), low, high)
+
+    def multiply(self, a: _Word, b: _Word) -> _Word:
+        def bits(width: int) -> list[Bool]:
+            total = [FALSE] * width
+            for shift, x in enumerate(a.extended(width)):
+                if x:
+                    row = [self.logic.conjunction(x, y) for y in b.extended(width - shift)]
+                    total[shift:] = self.ripple(total[shift:], row, FALSE)
+            return total
+
+        corners = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
+        return _word(bits, min(corners), max(corners))
+
+    def divide(self, a: _Word, b: _Word) -> tuple[_Word, _Word]:
+        """Quotient and remainder, rounding down, for a positive divisor."""
+        if b.low == b.high and b.low.bit_count() == 1:
+            shift = b.low.bit_length() - 1
+            quotient = _word(lambda width: a.extended(width + shift)[shift:], a.low >> shift, a.high >> shift)
+            return quotient, _word(a.extended, 0, b.low - 1)
+        # Long division. Starting from -1 times the divisor plus the divisor less one takes in the sign.
+        remainder = self.choice(a.bits[-1], self.add(b, _constant(1), subtract=True), _constant(0))
+        digits = [a.bits[-1]]
+        for bit in reversed(a.bits[:-1]):
+            doubled = _Word([bit, *remainder.bits], 2 * remainder.low, 2 * remainder.high + 1)
+            reduced = self.add(doubled, b, subtract=True)
+            digits.append(reduced.bits[-1] ^ TRUE)
+            chosen = self.choice(digits[-1], reduced, doubled)
+            remainder = _word(chosen.extended, 0, min(chosen.high, b.high - 1))
+        whole = _Word(digits[::-1], min(a.low, 0), max(a.high, 0))
+        return _word(whole.extended, whole.low // b.low, whole.high // b.low), remainder

@@ -1,0 +1,177 @@
+"""Gates that read Boolean functions of cells, changing no cell.
+
+An XOR that is only read is formed in place and undone. An AND that is needed as a wire becomes a
+*temporary*, which stays until one of its sources is about to change, so that none is computed twice.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from qmlc.fqc.expr import Angle
+from qmlc.fqc.ops import Op
+from qmlc.lower.logic import TRUE, Bool
+from qmlc.lower.store import Side, Store
+
+_MOST_FRUGAL_VARIABLES = 12
+
+
+class Computer:
+    def __init__(self, store: Store, *, frugal: bool) -> None:
+        self.store, self.logic = store, store.logic
+        self.frugal = frugal  # spend gates to spare work wires
+        self.readers: dict[int, list[int]] = {}  # the temporaries that may have been computed from a term
+        self.used_work_wires = False
+
+    def flip(self, wire: int, function: Bool) -> None:
+        """XOR the function into a wire that it does not read."""
+        store, ands, classical = self.store, self.logic.ands, self.logic.classical
+        linear = []
+        for term in sorted(function, reverse=True) if len(function) > 1 else function:
+            if term in classical:
+                continue
+            if term in ands and not self.worth_a_wire(term):
+                for factors in self.cubes(frozenset([term])):
+                    self.under(factors, lambda controls: [Op("x", (wire,), controls, (), store.span, store.call)])
+            else:
+                linear.append(term)
+        for term in linear:
+            store.emit("x", (wire,), (self.wire_of(term),))
+        if rest := function & classical:
+            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
+
+    def phase(self, function: Bool, angle: Angle) -> None:
+        """Multiply by `exp(i angle)` where the function holds."""
+        store = self.store
+        if angle in (math.pi, -math.pi) and len(function) > 1:
+            for term in sorted(function):  # the sign of an XOR is the product of signs
+                self.phase(frozenset([term]), angle)
+            return
+        for factors in self.cubes(function):
+            self.under(factors, lambda controls: [Op("gphase", (), controls, (angle,), store.span, store.call)])
+
+    def worth_a_wire(self, term: int) -> bool:
+        return term in self.store.temporaries or (self.store.counts.get(term, 0) > 1 and not self.frugal)
+
+    def cubes(self, function: Bool) -> list[list[Bool]]:
+        """The function as lists of factors, of which at most one holds. There is just one unless frugal."""
+        if not function:
+            return []
+        factors = self.factors(function)
+        needs_wires = any(term in self.logic.ands for factor in factors for term in factor - self.logic.classical)
+        if self.frugal and needs_wires and len(self.logic.support(function)) <= _MOST_FRUGAL_VARIABLES:
+            return self.logic.disjoint_cubes(function)
+        return [factors]
+
+    def factors(self, function: Bool) -> list[Bool]:
+        """A conjunction is taken apart as far as nothing else wants its parts."""
+        factors: dict[Bool, None] = {}
+        pending, opened = [function], set()
+        while pending:
+            factor = pending.pop()
+            term = min(factor)
+            is_conjunction = len(factor) == 1 and term in self.logic.ands and term not in self.logic.classical
+            if is_conjunction and not self.worth_a_wire(term):
+                pending += () if term in opened else self.logic.ands[term][::-1]
+                opened.add(term)
+            elif factor != TRUE:
+                factors[factor] = None
+        return list(factors)
+
+    def wire_of(self, term: int) -> int:
+        store = self.store
+        if (wire := store.wires.get(term)) is not None:
+            return wire
+        if term not in store.temporaries:
+            a, b = self.logic.ands[term]
+            factors = list(dict.fromkeys(self.factors(a) + self.factors(b)))
+            for source in sorted({source for factor in factors for source in factor} - self.logic.classical):
+                self.wire_of(source)
+                self.readers.setdefault(source, []).append(term)
+            temporary = store.allocate(), factors
+            self.used_work_wires = True
+            self.toggle(*temporary)
+            store.set_temporary(term, temporary)
+        return store.temporaries[term][0]
+
+    def toggle(self, wire: int, factors: list[Bool]) -> None:
+        self.under(factors, lambda controls: [Op("x", (wire,), controls, (), self.store.span, self.store.call)])
+
+    def flush(self, term: int) -> None:
+        """Uncompute the temporaries that depend on a term, newest first, and its own."""
+        store = self.store
+        if term in self.readers:
+            for reader in reversed(self.readers[term] if store.side else self.readers.pop(term)):
+                if reader in store.temporaries:
+                    self.flush(reader)
+        if temporary := store.temporaries.get(term):
+            self.toggle(*temporary)
+            store.emit("free", temporary[:1])
+            store.set_temporary(term, None)
+
+    def flush_all(self, side: Side | None = None) -> None:
+        """Uncompute every temporary, or those that the entered side has made."""
+        temporaries = self.store.temporaries
+        for term in reversed(list(side.temporaries if side else temporaries)):
+            if term in temporaries and (side is None or temporaries[term][0] >= side.first_wire):
+                self.flush(term)
+
+    def under(
+        self,
+        factors: list[Bool],
+        build: Callable[[tuple[int, ...]], list[Op]],
+        read: Collection[int] = (),
+        written: Collection[int] = (),
+    ) -> None:
+        """Emit `build(controls)`, where the controls hold exactly if all factors do.
+
+        `read` and `written` are the wires that the built operations touch, and those that they change.
+        """
+        store, classical = self.store, self.logic.classical
+        condition, controls, sums = TRUE, [], []
+        for factor in factors:
+            terms = factor - classical
+            if not terms:
+                condition = self.logic.conjunction(condition, factor)
+            elif len(factor) == 1 + (0 in factor) and (wire := self.wire_of(max(terms))) not in written:
+                controls.append(~wire if 0 in factor else wire)
+            else:
+                sums.append(factor)
+        if len(controls) > 1 and any([~control in controls for control in controls]):
+            return
+        formed = self.form(sums, factors, read) if sums else []
+        controls += [~wire if 0 in factor else wire for factor, (wire, _, _) in zip(sums, formed, strict=True)]
+        if condition == TRUE:
+            store.ops += build(tuple(controls))
+        else:
+            store.emit_if(condition, build(tuple(controls)))
+        for wire, rest, is_scratch in reversed(formed):
+            self.add_terms(wire, rest)
+            if is_scratch:
+                store.emit("free", (wire,))
+
+    def form(self, sums: list[Bool], factors: list[Bool], read: Collection[int]) -> list[tuple[int, Bool, bool]]:
+        """Put each sum on the wire of a term that only it has, or else on a scratch wire."""
+        classical, fixed = self.logic.classical, self.store.symbols.known
+        occurrences = Counter([term for factor in factors for term in factor - classical])
+        wires = {term: self.wire_of(term) for term in sorted(occurrences)}
+        formed = []
+        for factor in sums:
+            own = [t for t in factor - classical if occurrences[t] == 1 and t not in fixed and wires[t] not in read]
+            if own:
+                pivot = max(own, key=lambda term: (term in self.logic.ands, term))
+                formed.append((wires[pivot], factor - {pivot, 0}, False))
+            else:
+                formed.append((self.store.allocate(), factor - TRUE, True))
+                self.used_work_wires = True
+            self.add_terms(*formed[-1][:2])
+        return formed
+
+    def add_terms(self, wire: int, terms: Bool) -> None:
+        store, classical = self.store, self.logic.classical
+        for term in sorted(terms - classical):
+            store.emit("x", (wire,), (self.wire_of(term),))
+        if rest := terms & classical:
+            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])

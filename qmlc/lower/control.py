@@ -1,0 +1,151 @@
+"""Putting a list of operations under a control, while controlling as few of them as possible."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qmlc.fqc.gates import FIXED_PHASES, GATES
+from qmlc.fqc.ops import Op, controlled, inverse, renamed, walk, wires
+
+_MOST_SURVIVORS = 64
+
+
+def common_start(a: list[Op], b: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
+    """(what both lists can begin with, the rest of `a`, the rest of `b`)."""
+    if not a or not b:
+        return [], a, b
+    return _common(a, b, "alloc")
+
+
+def common_end(a: list[Op], b: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
+    if not a or not b:
+        return [], a, b
+    shared, a, b = _common(a[::-1], b[::-1], "free")
+    return shared[::-1], a[::-1], b[::-1]
+
+
+def _common(a: list[Op], b: list[Op], opener: str) -> tuple[list[Op], list[Op], list[Op]]:
+    """Work wires of the two lists are matched as they are met, by the first gate that touches them."""
+    openers = [{op.targets[0]: index for index, op in enumerate(ops) if op.name == opener} for ops in (a, b)]
+    queues: dict[int, list[int]] = {}
+    for index in reversed(range(len(b))):
+        if b[index].name != opener:
+            for wire in wires(b[index]):
+                queues.setdefault(wire, []).append(index)
+    names = {wire: wire for wire in openers[0] if wire in openers[1]}
+    blocked: set[int] = set()
+    taken_a, taken_b, shared = set(), set(), []
+    for index, op in enumerate(a):
+        touched = wires(op)
+        if op.name == opener or not touched:
+            continue
+        unnamed = [wire for wire in touched if wire in openers[0] and wire not in names]
+        anchor = next((queues.get(names.get(wire, wire)) for wire in touched if wire not in unnamed), None)
+        if anchor and blocked.isdisjoint(touched) and len(others := wires(b[anchor[-1]])) == len(touched):
+            match = anchor[-1]
+            pairs = {w: other for w, other in zip(touched, others, strict=True) if w in unnamed}
+            is_free = all(other in openers[1] and other not in names.values() for other in pairs.values())
+            translated = renamed([op], names | pairs if pairs else names)[0] if names or pairs else op
+            if is_free and _same(translated, b[match]) and all(queues[wire][-1] == match for wire in others):
+                names |= pairs
+                for wire, other in zip(touched, others, strict=True):
+                    queues[other].pop()
+                    if wire in openers[0] and openers[0][wire] not in taken_a:
+                        taken_a.add(openers[0][wire])
+                        taken_b.add(openers[1][other])
+                        shared.append(b[openers[1][other]])
+                taken_a.add(index)
+                taken_b.add(match)
+                shared.append(b[match])
+                continue
+        blocked.update(touched)
+    rest = [op for index, op in enumerate(a) if index not in taken_a]
+    return shared, renamed(rest, names) if names else rest, [op for index, op in enumerate(b) if index not in taken_b]
+
+
+def _same(a: Op, b: Op) -> bool:
+    if a[:4] != b[:4] or a.condition is not b.condition:
+        return False
+    blocks = zip(a.blocks, b.blocks, strict=True)
+    return all(len(x) == len(y) and all(map(_same, x, y)) for x, y in blocks)
+
+
+def specialised(ops: list[Op], control: int) -> list[Op]:
+    """The operations where `control` holds, no longer reading its wire."""
+    result = []
+    for op in ops:
+        if op.blocks:
+            result.append(op._replace(blocks=tuple([tuple(specialised(list(b), control)) for b in op.blocks])))
+        elif control in op.controls:
+            result.append(op._replace(controls=tuple([other for other in op.controls if other != control])))
+        elif ~control not in op.controls:
+            result.append(op)
+    return result
+
+
+def written_wires(ops: list[Op]) -> set[int]:
+    return {wire for op in walk(ops) for wire in op.targets}
+
+
+def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collection[int]) -> list[Op]:
+    """Like `controlled`. `zeros` are the wires that start in 0 where the controls don't hold.
+
+    There, gates that undo each other need no control, and nor do gates that a 0 keeps from acting.
+    """
+    if len(ops) == 1 and not zeros:
+        return controlled(ops, controls)
+    paired, still_zero, result = _undone(ops), set(zeros), []
+    for index, op in enumerate(ops):
+        if op.name == "alloc":
+            still_zero.add(op.targets[0])
+        is_phase = op.name == "p" or op.name in FIXED_PHASES
+        if not still_zero.isdisjoint(op.controls + op.targets if is_phase else op.controls):
+            result.append(op)
+        elif index in paired:
+            result.append(op)
+            if GATES[op.name].axis != "z":
+                still_zero.difference_update(op.targets)
+        else:
+            result += controlled([op], controls)
+    return result
+
+
+def _undone(ops: list[Op]) -> set[int]:
+    """Positions of gates that, taken alone and in order, multiply to the identity. They nest like brackets."""
+    paired: set[int] = set()
+    is_open: set[int] = set()
+    by_wire: dict[int, list[int]] = {}
+    awaiting: dict[tuple[object, ...], list[int]] = {}
+    for index, op in enumerate(ops):
+        if op.name not in GATES or not (op.targets or op.controls):
+            continue
+        candidates = awaiting.get(_key(op), [])
+        while candidates and candidates[-1] not in is_open:
+            candidates.pop()
+        if not candidates:
+            is_open.add(index)
+            awaiting.setdefault(_key(inverse(op)), []).append(index)
+            for wire in wires(op):
+                by_wire.setdefault(wire, []).append(index)
+            continue
+        opening = candidates.pop()
+        paired.update((opening, index))
+        is_open.remove(opening)
+        for wire in wires(op):
+            stack, survivors = by_wire[wire], []
+            while (inner := stack.pop()) != opening:
+                axis = _axis(op, wire)
+                if inner in is_open and axis and axis == _axis(ops[inner], wire) and len(survivors) < _MOST_SURVIVORS:
+                    survivors.append(inner)
+                else:
+                    is_open.discard(inner)
+            stack += reversed(survivors)
+    return paired
+
+
+def _key(op: Op) -> tuple[object, ...]:
+    return op.name, op.targets, frozenset(op.controls), op.parameters
+
+
+def _axis(op: Op, wire: int) -> str:
+    return GATES[op.name].axis if wire in op.targets else "z"

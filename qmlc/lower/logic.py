@@ -1,0 +1,143 @@
+"""Boolean functions as XORs of terms. A term is a number: 0 is the constant 1, the rest variables or ANDs.
+
+One table serves three uses: measured bits, qubits as functions of wires, and the facts known about wires.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from itertools import count
+
+Bool = frozenset[int]
+FALSE: Bool = frozenset()
+TRUE: Bool = frozenset([0])
+
+
+class Logic:
+    def __init__(self) -> None:
+        self.new_term = count(1).__next__  # a term is newer than the terms that it is made of
+        self.ands: dict[int, tuple[Bool, Bool]] = {}
+        self.classical = {0}  # the terms that depend on no qubit
+        self._known_ands: dict[frozenset[Bool], Bool] = {}
+
+    def variable(self) -> Bool:
+        return frozenset([self.new_term()])
+
+    def classical_variable(self) -> int:
+        term = self.new_term()
+        self.classical.add(term)
+        return term
+
+    def conjunction(self, a: Bool, b: Bool) -> Bool:
+        """`a && b`, keeping the operands as they are, because their form decides the cost of computing it."""
+        if not a or b == TRUE or a == b:
+            return a
+        if not b or a == TRUE:
+            return b
+        if abs(len(a) - len(b)) == 1 and a ^ b == TRUE:
+            return FALSE
+        for outer, inner in (a, b), (b, a):
+            if len(outer) == 1 and (operands := self.ands.get(min(outer))):
+                if inner in operands:
+                    return outer
+                if inner ^ TRUE in operands:
+                    return FALSE
+        key = frozenset([a, b])
+        if key not in self._known_ands:
+            term = self.new_term()
+            self.ands[term], self._known_ands[key] = (a, b), frozenset([term])
+            if a <= self.classical and b <= self.classical:
+                self.classical.add(term)
+        return self._known_ands[key]
+
+    def disjunction(self, a: Bool, b: Bool) -> Bool:
+        return self.conjunction(a ^ TRUE, b ^ TRUE) ^ TRUE
+
+    def choice(self, condition: Bool, then: Bool, otherwise: Bool) -> Bool:
+        if then <= TRUE and not otherwise <= TRUE:
+            return self.conjunction(condition ^ TRUE, otherwise ^ then) ^ then
+        return self.conjunction(condition, then ^ otherwise) ^ otherwise
+
+    def product(self, a: Bool, b: Bool) -> Bool:
+        """`a && b` with negations multiplied out, so that more equal facts look equal."""
+        if 0 in a:
+            return self.product(a ^ TRUE, b) ^ b
+        if 0 in b:
+            return self.conjunction(a, b ^ TRUE) ^ a
+        return self.conjunction(a, b)
+
+    def substituted(self, function: Bool, replace: Callable[[int], Bool | None], done: dict[int, Bool]) -> Bool:
+        """With each term replaced where `replace` says so. `done` remembers terms from call to call."""
+        result = FALSE
+        for term in function:
+            if term not in done:
+                found = replace(term)
+                if found is None and term in self.ands:
+                    a, b = self.ands[term]
+                    found = self.conjunction(self.substituted(a, replace, done), self.substituted(b, replace, done))
+                done[term] = frozenset([term]) if found is None else found
+            result ^= done[term]
+        return result
+
+    def terms(self, functions: Iterable[Bool], newer_than: int = 0) -> list[int]:
+        """All the terms in these functions, oldest first. ANDs up to `newer_than` are not looked into."""
+        seen: set[int] = set()
+        pending = [term for function in functions for term in function]
+        while pending:
+            if (term := pending.pop()) not in seen:
+                seen.add(term)
+                if term > newer_than and term in self.ands:
+                    pending += [inner for operand in self.ands[term] for inner in operand]
+        return sorted(seen - TRUE)
+
+    def support(self, function: Bool, newer_than: int = 0) -> list[int]:
+        return [term for term in self.terms([function], newer_than) if term <= newer_than or term not in self.ands]
+
+    def table(self, function: Bool, tables: dict[int, int]) -> int:
+        """The truth table as a bit mask, given those of the constant 1 and of the variables."""
+        result = 0
+        for term in function:
+            if term not in tables:
+                a, b = self.ands[term]
+                tables[term] = self.table(a, tables) & self.table(b, tables)
+            result ^= tables[term]
+        return result
+
+    def disjoint_cubes(self, function: Bool) -> list[list[Bool]]:
+        """Conjunctions of literals, no two true at once, that cover a function of few variables."""
+        variables = self.support(function)
+        tables = variable_tables(variables)
+
+        def cover(wanted: int, region: int, index: int) -> list[list[Bool]]:
+            if wanted & region in (0, region):
+                return [[]] if wanted & region else []
+            literal, ones = frozenset([variables[index]]), tables[variables[index]]
+            if (wanted & region & ones) >> (1 << index) == wanted & region & ~ones:
+                return cover(wanted, region & ones, index + 1)
+            return [
+                [side, *cube]
+                for side, half in ((literal, ones), (literal ^ TRUE, ~ones))
+                for cube in cover(wanted, region & half, index + 1)
+            ]
+
+        return cover(self.table(function, tables), tables[0], 0)
+
+
+@cache
+def _columns(size: int) -> tuple[int, ...]:
+    everything = (1 << (1 << size)) - 1
+    return everything, *[everything // ((1 << (1 << index)) + 1) << (1 << index) for index in range(size)]
+
+
+def variable_tables(variables: list[int]) -> dict[int, int]:
+    """Row `r` of a table is its bit `r`, in which the `k`th variable has the value of bit `k` of `r`."""
+    return dict(zip([0, *variables], _columns(len(variables)), strict=True))
+
+
+def constant(value: bool) -> Bool:
+    return TRUE if value else FALSE
+
+
+def with_terms_renamed(function: Bool, names: Mapping[int, int]) -> Bool:
+    return frozenset([names.get(term, term) for term in function])

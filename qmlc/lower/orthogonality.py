@@ -1,0 +1,243 @@
+"""Proofs that two lined-up branches are orthogonal. A proof is data, from which the control is erased."""
+
+from __future__ import annotations
+
+import cmath
+import random
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import NamedTuple
+
+from qmlc.fqc import sparse
+from qmlc.fqc.expr import evaluate, leaves
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.ops import Op, renamed, walk, wires
+from qmlc.lower.control import written_wires
+from qmlc.lower.recover import interpolate
+
+TOLERANCE = 1e-9
+_MOST_BITS = 8
+_PARAMETER_SAMPLES = 3
+_Vector = tuple[complex, complex]
+
+
+class Branches(NamedTuple):
+    """Two lists of gates on the same wires. `heap` starts in 0; `fixed` has inputs with a value in each."""
+
+    then: list[Op]
+    otherwise: list[Op]
+    heap: frozenset[int]
+    fixed: Mapping[int, tuple[bool, bool]]
+
+
+class KnownStates(NamedTuple):
+    """One wire is in a known state in each branch, apart from all others, and the two are orthogonal."""
+
+    wire: int
+    then: _Vector
+    otherwise: _Vector
+
+
+class DisjointSupports(NamedTuple):
+    """No basis state occurs in both; the XOR of these products of wires is 1 on those of `then`."""
+
+    products: list[tuple[int, ...]]
+
+
+class ZeroOverlap(NamedTuple):
+    """The gates that change these wires, and only read any other, give states whose inner products are all 0."""
+
+    changed: frozenset[int]
+
+
+class Overlap(NamedTuple):
+    """A refutation: the inner product at these values of the input wires."""
+
+    value: complex
+    then: dict[int, int]
+    otherwise: dict[int, int]
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def known_states(branches: Branches) -> KnownStates | None:
+    entangled = set()
+    for op in (*branches.then, *branches.otherwise):
+        if op.controls or op.blocks or len(op.targets) > 1 or leaves(op.parameters, "parameter"):
+            entangled.update(wires(op))
+    for wire in sorted(branches.heap - entangled):
+        a, b = (_state_of(ops, wire) for ops in branches[:2])
+        if abs(a[0].conjugate() * b[0] + a[1].conjugate() * b[1]) < TOLERANCE:
+            return KnownStates(wire, a, b)
+    return None
+
+
+def _state_of(ops: list[Op], wire: int) -> _Vector:
+    state: sparse.State = {0: 1}
+    for op in ops:
+        if op.targets == (wire,) and op.name in GATES:
+            state = sparse.apply(op._replace(targets=(0,)), state)
+    return complex(state.get(0, 0)), complex(state.get(1, 0))
+
+
+def by_inner_product(branches: Branches, effort: int) -> DisjointSupports | ZeroOverlap | Overlap | None:
+    """Look at independent parts one by one: the whole is orthogonal if any is. None if they are too large."""
+    written = written_wires(branches.then) | written_wires(branches.otherwise)
+    for part in _parts(branches, written):
+        if not part & branches.heap and part.isdisjoint(branches.fixed):
+            continue  # a unitary reaches every state
+        try:
+            if not isinstance(proof := _judge(branches, part, effort), Overlap):
+                return proof
+        except _TooLarge:
+            if any(_one_wire_tells(branches, wire, effort // len(part)) for wire in sorted(part)):
+                return ZeroOverlap(part)
+    # Parts that read the same wire may each be orthogonal for some of its values.
+    whole = Overlap(_phase_difference(branches), {}, {})
+    read = {wire for op in (*branches.then, *branches.otherwise) for wire in wires(op)}
+    for part in _parts(branches, read):
+        try:
+            found = _judge(branches, part, effort)
+        except _TooLarge:
+            return None
+        if not isinstance(found, Overlap):
+            return found
+        whole = Overlap(whole.value * found.value, whole.then | found.then, whole.otherwise | found.otherwise)
+    return whole
+
+
+def gates_on(ops: list[Op], part: frozenset[int]) -> tuple[list[Op], list[Op]]:
+    """(those that touch the part, the rest)."""
+    inside: list[Op] = []
+    outside: list[Op] = []
+    for op in ops:
+        (outside if part.isdisjoint(wires(op)) else inside).append(op)
+    return inside, outside
+
+
+def _phase_difference(branches: Branches) -> complex:
+    angles = [
+        sum(op.parameters[0] for op in ops if op.name == "gphase" and not op.controls and isinstance(op.parameters[0], float))
+        for ops in branches[:2]
+    ]
+    return cmath.exp(1j * (angles[1] - angles[0]))
+
+
+def _parts(branches: Branches, joining: set[int]) -> list[frozenset[int]]:
+    """The wires of `joining`, grouped where an operation touches several; small groups first."""
+    groups = {wire: {wire} for wire in joining | set(branches.fixed)}
+    for op in (*branches.then, *branches.otherwise):
+        touched = sorted((groups[wire] for wire in wires(op) if wire in joining), key=len)
+        for group in touched[:-1]:
+            if group is not touched[-1]:
+                touched[-1].update(group)
+                groups.update(dict.fromkeys(group, touched[-1]))
+    distinct = {id(group): group for group in groups.values()}
+    return sorted((frozenset(group) for group in distinct.values()), key=lambda part: (len(part), min(part)))
+
+
+def _cases(then: list[Op], otherwise: list[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
+    """The branches as plain gates, for every value of the measured bits that they read.
+
+    An inner product is analytic in the parameters, so one that vanishes at random points vanishes everywhere.
+    """
+    everything = list(walk([*then, *otherwise]))
+    bits = leaves([op.condition for op in everything], "bit")
+    names = leaves([angle for op in everything for angle in op.parameters], "parameter")
+    if len(bits) > _MOST_BITS:
+        raise _TooLarge
+    generator = random.Random(0)
+    for values in product((False, True), repeat=len(bits)):
+        for _ in range(_PARAMETER_SAMPLES if names else 1):
+            point = dict(zip(bits, values, strict=True)), {name: generator.uniform(0.1, 0.9) for name in names}
+            yield _plain(then, *point), _plain(otherwise, *point)
+
+
+def _plain(ops: list[Op], bits: dict[int, bool], parameters: dict[str, float]) -> list[Op]:
+    result = []
+    for op in ops:
+        if op.condition:
+            result += _plain(list(op.blocks[not evaluate(op.condition, bits, parameters)]), bits, parameters)
+        elif op.name in GATES:
+            result.append(op._replace(parameters=tuple([evaluate(p, bits, parameters) for p in op.parameters])))
+    return result
+
+
+def _columns(ops: list[Op], order: list[int], branches: Branches, side: int, effort: int) -> sparse.State:
+    """All columns at once: the input is kept in the bits above the wires, which are numbered by `order`."""
+    inputs = [0]
+    for position, wire in enumerate(order):
+        if wire in branches.fixed:
+            inputs = [basis | branches.fixed[wire][side] << position for basis in inputs]
+        elif wire not in branches.heap:
+            inputs += [basis | 1 << position for basis in inputs]
+        if len(inputs) > effort:
+            raise _TooLarge
+    state: sparse.State = {basis << len(order) | basis: 1 for basis in inputs}
+    for op in renamed(ops, {wire: position for position, wire in enumerate(order)}):
+        if (effort := effort - len(state)) < 0:
+            raise _TooLarge
+        state = sparse.apply(op, state)
+    return state
+
+
+def _largest_overlap(a: sparse.State, b: sparse.State, compared: int, effort: int) -> tuple[complex, int, int]:
+    """Over the bits of the mask `compared`; the other bits tell the vectors of each side apart."""
+    by_basis: dict[int, list[tuple[int, complex]]] = {}
+    for key, amplitude in a.items():
+        by_basis.setdefault(key & compared, []).append((key & ~compared, amplitude.conjugate()))
+    products: dict[tuple[int, int], complex] = {(0, 0): 0}
+    for key, amplitude in b.items():
+        matching = by_basis.get(key & compared, ())
+        if (effort := effort - len(matching)) < 0:
+            raise _TooLarge
+        for column, conjugate in matching:
+            pair = column, key & ~compared
+            products[pair] = products.get(pair, 0) + conjugate * amplitude
+    pair = max(products, key=lambda pair: round(abs(products[pair]), 12))
+    return products[pair], *pair
+
+
+def _judge(branches: Branches, part: frozenset[int], effort: int) -> DisjointSupports | ZeroOverlap | Overlap:
+    then, otherwise = gates_on(branches.then, part)[0], gates_on(branches.otherwise, part)[0]
+    order = sorted(part.union(*map(wires, then + otherwise)))
+    size, cases = len(order), list(_cases(then, otherwise))
+    everything = (1 << size) - 1
+    for case in cases:
+        a, b = (_columns(ops, order, branches, side, effort) for side, ops in enumerate(case))
+        ones, zeros = ({key & everything for key in state} for state in (a, b))
+        if len(cases) == 1 and ones.isdisjoint(zeros):
+            rows = [*ones, *zeros]
+            columns = {w: int("".join([str(row >> k & 1) for row in reversed(rows)]), 2) for k, w in enumerate(order)}
+            products = interpolate((1 << len(ones)) - 1, (1 << len(rows)) - 1, columns)
+            assert products is not None, "different basis states differ on some wire"
+            return DisjointSupports(products)
+        value, *inputs = _largest_overlap(a, b, everything, effort)
+        if abs(value) >= TOLERANCE:
+            free = [(k, wire) for k, wire in enumerate(order) if wire not in branches.heap]
+            return Overlap(value, *[{wire: key >> size + k & 1 for k, wire in free} for key in inputs])
+    return ZeroOverlap(part)
+
+
+def _one_wire_tells(branches: Branches, wire: int, effort: int) -> bool:
+    """Whether one wire is in orthogonal states whatever the others hold. Only the gates before it matter."""
+    cones, reached = [], {wire}
+    for ops in branches[:2]:
+        inside, cone = {wire}, []
+        for op in reversed(ops):
+            if not inside.isdisjoint(wires(op)):
+                inside.update(wires(op))
+                cone.append(op)
+        cones.append(cone[::-1])
+        reached |= inside
+    order = [wire, *sorted(reached - {wire})]
+    try:
+        for case in _cases(*cones):
+            a, b = (_columns(ops, order, branches, side, effort) for side, ops in enumerate(case))
+            if abs(_largest_overlap(a, b, 1, effort)[0]) >= TOLERANCE:
+                return False
+    except _TooLarge:
+        return False
+    return True

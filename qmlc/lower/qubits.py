@@ -1,0 +1,317 @@
+"""What can be done to a qubit value: let it go, give it a wire, change it, measure it.
+
+Every method consumes the values that it is given, unless it says otherwise.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from qmlc.errors import Note, ProgramError
+from qmlc.fqc.ops import Op, users_place
+from qmlc.lower.compute import Computer
+from qmlc.lower.factoring import factored
+from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.lower.recover import recover
+from qmlc.lower.store import Store
+from qmlc.source import Span
+
+_REVIVAL_WINDOW = 1000
+
+
+class Qubits:
+    def __init__(self, store: Store, computer: Computer, *, tolerates_loss: bool, wires_for_constants: bool) -> None:
+        self.store, self.computer, self.logic = store, computer, store.logic
+        self.tolerates_loss = tolerates_loss  # for `check`, which leaves `lost` to the callers
+        self.wires_for_constants = wires_for_constants  # whether `qfalse xor a` is a copy, or `a` shared
+        self.folded_a_constant = False
+        self.made_from: dict[int, Bool] = {}  # what a cell equalled when it was made, to erase it quickly
+        self.changes: dict[Bool, Span] = {}  # where a label was destroyed, for the message when one is missed
+        self.spent: dict[Bool, Op] = {}  # the `discard` of the wire that a bit was measured from
+
+    # Letting go
+
+    def release(self, qubits: Iterable[Bool]) -> None:
+        """Measure nothing: erase the wires that nothing holds any more."""
+        orphans: list[int] = []
+        for qubit in qubits:
+            self.store.unshare(qubit, orphans)
+        if orphans:
+            orphans.sort()
+            while orphans:
+                self.erase(orphans.pop(), orphans)
+
+    def recovered(self, cell: int, others: Iterable[int] = ()) -> Bool | None:
+        """The cell as a function of the other live cells, and of `others`."""
+        store = self.store
+        if store.labels[cell] <= TRUE:
+            return store.labels[cell]
+        if (source := self.made_from.get(cell)) is not None and self.is_readable(source):
+            return source
+        cells = {other: store.labels[other] for other in (*store.live_cells(), *others) if other != cell}
+        facts = [side.label for side in store.open_sides() if side.label != TRUE]
+        facts += [label ^ outcome ^ TRUE for label, outcome in store.measured.items()]
+        return recover(self.logic, store.labels[cell], cells, facts)
+
+    def is_readable(self, function: Bool) -> bool:
+        """Whether every cell in it is held."""
+        pending, seen = list(function), set(function)
+        while pending:
+            term = pending.pop()
+            if term not in self.store.counts and term not in self.logic.classical:
+                if term not in self.logic.ands:
+                    return False
+                inner = (self.logic.ands[term][0] | self.logic.ands[term][1]) - seen
+                seen |= inner
+                pending += inner
+        return True
+
+    def erase(self, cell: int, orphans: list[int]) -> None:
+        store = self.store
+        if store.labels[cell] in store.measured and not store.strict:
+            store.emit("discard", (self.take(cell),))  # it has collapsed already
+            return
+        function = self.recovered(cell, orphans)
+        if function is None and not self.tolerates_loss:
+            raise self.loss(cell)
+        wire = self.take(cell)
+        self.computer.flip(wire, function or FALSE)
+        store.emit("free", (wire,))
+
+    def loss(self, cell: int) -> ProgramError:
+        store = self.store
+        born = users_place(store.births[cell], store.call) or store.span
+        name = f"`{born.text}`" if len(born.text) < 40 and "\n" not in born.text else "a qubit"
+        notes = [Note(born, "this is the qubit")]
+        atoms = set(self.logic.support(store.labels[cell]))
+        for label, place in reversed(self.changes.items()):
+            if atoms.intersection(self.logic.support(label)):
+                notes.append(Note(place, "this has since changed a qubit that it could be computed from"))
+                break
+        message = f"{name} is let go here, but it cannot be recovered from the qubits that are still held"
+        hint = "keep it in the result, let it go before what it depends on changes, or `discard` it, which measures"
+        return ProgramError("lost", message, store.span, notes=notes, hint=hint)
+
+    def free_zero(self, qubit: Bool) -> None:
+        """Let go of a qubit that is certainly 0."""
+        qubit = self.store.resolved(qubit)
+        if self.pivot(qubit) is None:
+            self.release([qubit])
+        else:
+            self.store.emit("free", (self.take(min(self.settled(qubit))),))
+
+    def discard(self, qubit: Bool) -> None:
+        """Trace out one use, which dephases the others."""
+        self.store.require_lenient("discards a qubit")
+        qubit = self.store.resolved(qubit)
+        if self.is_shared_cell(qubit):
+            self.measure(qubit)
+        elif not qubit <= self.logic.classical:
+            self.store.emit("discard", (self.changed(qubit),))
+
+    def measure(self, qubit: Bool) -> Bool:
+        store = self.store
+        store.require_lenient("measures")
+        if qubit <= self.logic.classical and not qubit <= TRUE:
+            return qubit  # it only stands for the outcome of an earlier measurement
+        outcome, index = store.symbols.measured_bit()
+        if self.is_shared_cell(qubit):
+            store.emit("measure", (store.wires[max(qubit)],), (), index)
+            store.note_measured(store.labels[max(qubit)], outcome)
+            store.unshare(qubit, [])
+            return outcome ^ (qubit & TRUE)
+        wire = self.changed(qubit)
+        store.emit("measure", (wire,), (), index)
+        store.emit("discard", (wire,))
+        self.spent[outcome] = store.ops[-1]
+        return outcome
+
+    def is_shared_cell(self, qubit: Bool) -> bool:
+        return self.is_literal(qubit) and self.store.counts[max(qubit)] > 1
+
+    def is_literal(self, qubit: Bool) -> bool:
+        """Whether it is one cell, or the negation of one."""
+        return len(qubit) == 1 + (0 in qubit) and max(qubit) in self.store.wires
+
+    # Giving a value a wire
+
+    def pivot(self, qubit: Bool) -> int | None:
+        """A cell that only this value holds, and only once, so that the value can take its wire."""
+        counts, wires, found = self.store.counts, self.store.wires, None
+        for term in qubit:
+            if term in wires and counts[term] == 1 and (found is None or term > found):
+                found = term
+        return found
+
+    def take(self, cell: int) -> int:
+        """The wire of a cell that is about to change or go."""
+        if cell in self.computer.readers:
+            self.computer.flush(cell)
+        if self.made_from and not self.store.side:
+            self.made_from.pop(cell, None)
+        return self.store.remove_cell(cell)
+
+    def flipped(self, cell: int, function: Bool) -> Bool:
+        """XOR a function, which is only read, into a cell that nothing else holds."""
+        store = self.store
+        label, source = store.labels[cell] ^ store.label_of(function), self.made_from.get(cell)
+        wire = self.take(cell)
+        self.computer.flip(wire, function)
+        result = store.new_cell(wire, label)
+        if source is not None and len(source) < 64:
+            self.made_from[min(result)] = source ^ function
+        return result
+
+    def copied(self, qubit: Bool) -> Bool:
+        """A new wire with the value, which is only read."""
+        store = self.store
+        wire = self.revived(qubit)
+        if wire is None:
+            wire = store.allocate()
+            self.computer.flip(wire, qubit)
+        result = store.new_cell(wire, store.label_of(qubit))
+        self.made_from[min(result)] = qubit
+        return result
+
+    def revived(self, outcome: Bool) -> int | None:
+        """The wire that this bit was measured from, if it has just been discarded."""
+        discard, ops = self.spent.pop(outcome, None), self.store.ops
+        for index in range(len(ops) - 1, max(-1, len(ops) - _REVIVAL_WINDOW), -1) if discard else ():
+            if ops[index] is discard:
+                return ops.pop(index).targets[0]
+        return None
+
+    def settled(self, qubit: Bool) -> Bool:
+        """The value as one cell that nothing else holds."""
+        qubit = self.store.resolved(qubit)
+        pivot = self.pivot(qubit)
+        if pivot is None:
+            result, rest = self.copied(qubit), qubit
+        elif len(qubit) == 1:
+            return qubit
+        else:
+            rest = qubit - {pivot}
+            result = self.flipped(pivot, rest)
+        self.release([rest])
+        return result
+
+    def absorbed(self, qubit: Bool) -> Bool:
+        """After logic: an operand that is used up becomes the result at once."""
+        if len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None:
+            return self.settled(qubit)
+        return qubit
+
+    def anchored(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
+        """Make `qubits[index]` a single cell, on the wire of one that only `qubits` hold, and only as a summand.
+
+        The others are rewritten in terms of the new cell. `holders` has the positions in which each term stands.
+        """
+        store, qubit = self.store, qubits[index]
+        own = [term for term in qubit if term in store.wires and store.counts[term] == len(holders.get(term, ()))]
+        if not own:
+            return False
+        pivot = min(own, key=lambda term: (store.counts[term], -term))
+        if len(qubit) > 1:
+            rest, positions = qubit - {pivot}, holders.pop(pivot)
+            result = self.flipped(pivot, rest)
+            orphans: list[int] = []
+            for position in sorted(positions, key=lambda position: position == index):
+                old = qubits[position] - {pivot}
+                qubits[position] = new = old ^ rest | result
+                store.share(new - old)
+                store.unshare(old - new, orphans)
+                for term in rest:
+                    holders.setdefault(term, set()).symmetric_difference_update([position])
+            store.unshare(result, orphans)
+            orphans = sorted({cell for cell in orphans if cell not in store.counts})
+            while orphans:
+                self.erase(orphans.pop(), orphans)
+        return True
+
+    def all_settled(self, qubits: list[Bool]) -> list[Bool]:
+        """A wire of its own for each value, in an order that lets as many as possible take one over."""
+        store = self.store
+        qubits = [store.resolved(qubit) for qubit in qubits]
+        holders = holders_of(qubits, range(len(qubits)))
+        waiting = [index for index, qubit in enumerate(qubits) if not self.is_literal(qubit)]
+        while waiting:
+            before = len(waiting)
+            waiting = [index for index in reversed(waiting) if not self.anchored_alone(qubits, index, holders)]
+            if len(waiting) == before:
+                waiting.sort(key=lambda index: len(qubits[index]), reverse=True)
+                index = waiting.pop()
+                if not self.anchored(qubits, index, holders):
+                    for term in qubits[index]:
+                        holders[term].discard(index)
+                    qubits[index] = self.settled(qubits[index])
+        # Uses of one cell get their copies in a chain, which suits devices whose qubits have few neighbours.
+        remaining, latest = Counter(qubits), {}
+        for index, qubit in enumerate(qubits):
+            if qubit in latest:
+                qubits[index] = latest[qubit] = self.copied(latest[qubit])
+            elif remaining[qubit] > 1:
+                for _ in range(remaining[qubit] - 1):
+                    store.unshare(qubit, [])
+                qubits[index] = latest[qubit] = self.settled(qubit)
+            else:
+                qubits[index] = self.settled(qubit)
+        return qubits
+
+    def anchored_alone(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
+        if self.is_literal(qubits[index]):
+            return True
+        return self.pivot(qubits[index]) is not None and self.anchored(qubits, index, holders)
+
+    # Changing a value
+
+    def changed(self, qubit: Bool) -> int:
+        """The wire of a value whose label is about to be destroyed."""
+        store = self.store
+        cell = min(self.settled(qubit))
+        if not store.span.source.library:
+            self.changes[store.labels[cell]] = store.span
+        return self.take(cell)
+
+    def gate(self, name: str, qubit: Bool, *parameters: Any) -> Bool:
+        """A gate on one qubit that is neither diagonal nor classical."""
+        wire = self.changed(qubit)
+        self.store.emit(name, (wire,), (), *parameters)
+        return self.store.new_cell(wire)
+
+    def combined(self, function: Bool, *operands: Bool) -> Bool:
+        """A function of the operands, in their place."""
+        store = self.store
+        store.share(function)
+        self.release(operands)
+        if len(function) > 1 and sum([term in self.logic.ands for term in function]):
+            simpler = factored(self.logic, function, lambda term: store.counts.get(term) == 1)
+            if simpler is not function:
+                store.share(simpler)
+                self.release([function])
+                function = simpler
+        return self.absorbed(function)
+
+    def exclusive_or(self, a: Bool, b: Bool) -> Bool:
+        store = self.store
+        a, b = store.resolved(a), store.resolved(b)
+        if len(a) == 1 and (pivot := self.pivot(a)) is not None:
+            result = self.flipped(pivot, b) if b else a
+            self.release([b])
+            return result
+        result = self.combined(a ^ b, a, b)
+        return self.constant_updated(result) if a <= TRUE and not b <= TRUE else result
+
+    def constant_updated(self, qubit: Bool) -> Bool:
+        """A constant that has been XORed into may be meant as a work wire. Both readings are worth a try."""
+        self.folded_a_constant = True
+        return self.settled(qubit) if self.wires_for_constants else qubit
+
+
+def holders_of(qubits: list[Bool], positions: Iterable[int]) -> dict[int, set[int]]:
+    holders: dict[int, set[int]] = {}
+    for position in positions:
+        for term in qubits[position]:
+            holders.setdefault(term, set()).add(position)
+    return holders

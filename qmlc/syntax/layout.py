@@ -1,0 +1,101 @@
+"""What happens to text before the grammar sees it. Every step keeps each character at its offset."""
+
+from __future__ import annotations
+
+import re
+
+from qmlc.errors import ProgramError
+from qmlc.limits import Limits
+from qmlc.source import Source, Span
+
+_LOOK_ALIKES = str.maketrans(
+    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "º": "°", "∘": "°", "˚": "°"}
+    | {"\u2329": "⟨", "\u232a": "⟩", "\u3008": "⟨", "\u3009": "⟩"}
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff\x1a", " ")
+)
+_COMMENT_OR_PATH = re.compile(r'"[^"\n]*"|--[^\n]*|\{-')
+_COMMENT_EDGE = re.compile(r"\{-|-\}")
+_TOKEN = re.compile(r"\"[^\"\n]*\"|[^\Wλ][\w']*|->|\S")
+_BEFORE_A_TERM = {"let", "letrec", "rec", "in", "if", "ifo", "then", "else", "match", "with", "xor"}
+_CONTINUES = re.compile(r"(?:in|then|else)(?![\w'])|[|)\]⟩]")
+_WAITS_FOR_A_TERM = re.compile(r"(?<![\w'])(?:in|then|else)$")
+_NAMES_SOMETHING = re.compile(r"import\b|(?!let)[^=\\λ]*=(?!=)|[\w', ]+(?::(?!:)|∈)")
+
+
+def check_size(source: Source, limits: Limits) -> None:
+    if len(source.text) > limits.size:
+        raise limits.exceeded("size", "the file has too many characters", Span(source, 0, 0))
+
+
+def without_line_comments(source: Source) -> str:
+    """What `clean` is to the classic syntax, which has no other comments."""
+    return re.sub(r"--[^\n]*", lambda comment: " " * len(comment[0]), source.text.translate(_LOOK_ALIKES))
+
+
+def clean(source: Source, limits: Limits) -> str:
+    """The text with look-alike characters unified and comments blanked."""
+    check_size(source, limits)
+    text = source.text.translate(_LOOK_ALIKES)
+    pieces, position = [], 0
+    while found := _COMMENT_OR_PATH.search(text, position):
+        end = _comment_end(source, text, found.start()) if found[0] == "{-" else found.end()
+        piece = text[found.start() : end]
+        pieces += [text[position : found.start()], piece if piece[0] == '"' else re.sub(r"[^\n]", " ", piece)]
+        position = end
+    return "".join(pieces) + text[position:]
+
+
+def _comment_end(source: Source, text: str, start: int) -> int:
+    depth = 0
+    for edge in _COMMENT_EDGE.finditer(text, start):
+        depth += 1 if edge[0] == "{-" else -1
+        if depth == 0:
+            return edge.end()
+    raise ProgramError("syntax", "this comment is never closed", Span(source, start, start + 2), hint="end it with `-}`")
+
+
+def item_ranges(source: Source, text: str) -> list[tuple[int, int]]:
+    """Where each import, signature and definition starts and ends in the cleaned text."""
+    ranges: list[tuple[int, int]] = []
+    margin, previous, offset = None, "", 0
+    for line, written in zip(text.split("\n"), source.text.translate(_LOOK_ALIKES).split("\n"), strict=True):
+        if code := line.strip():
+            indent = len(written[: len(written) - len(written.lstrip())].expandtabs())
+            margin = indent if margin is None else min(margin, indent)
+            end = offset + len(line.rstrip())
+            unfinished = _WAITS_FOR_A_TERM.search(previous[-5:]) and not _NAMES_SOMETHING.match(code)
+            if ranges and (indent > margin or unfinished or _CONTINUES.match(code)):
+                ranges[-1] = (ranges[-1][0], end)
+            else:
+                ranges.append((end - len(code), end))
+            previous = code
+        offset += len(line) + 1
+    return ranges
+
+
+def mark_tuples(text: str, span: Span, limits: Limits) -> str:
+    """One item's text with the `<` and `>` of tuples as `⟨` and `⟩`. Refuses brackets nested too deep."""
+    if "<" not in text and len(text) < limits.nesting:
+        return text
+    characters = list(text)
+    brackets: list[str] = []
+    after_term = False
+    for token in _TOKEN.finditer(text):
+        word, at = token[0], token.start()
+        following = text[at + 1 : at + 2]
+        if word == "<" and following != "=" and (not after_term or (text[at - 1].isspace() and following.strip())):
+            brackets.append(word)
+            characters[at] = "⟨"
+        elif word == ">" and brackets[-1:] == ["<"]:
+            brackets.pop()
+            word = characters[at] = "⟩"
+        elif word in ("(", "[", "⟨"):
+            brackets.append(word)
+        elif word in (")", "]", "⟩") and brackets:
+            brackets.pop()
+        if len(brackets) > limits.nesting:
+            place = Span(span.source, span.start + at, span.start + at + 1)
+            raise limits.exceeded("nesting", "brackets are nested too deep", place)
+        is_word = word != "λ" and (word[0].isalnum() or word[0] == "_")
+        after_term = word in (")", "]", "⟩", "}") or (is_word and word not in _BEFORE_A_TERM)
+    return "".join(characters)

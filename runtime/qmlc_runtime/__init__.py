@@ -1,0 +1,1 @@
+"""Runs circuits and interactive programs. It never imports `qmlc`."""
