@@ -72,7 +72,9 @@ def calculate(name: str, operands: tuple[Number, ...], span: Span | None, limits
         return result
     if not cmath.isfinite(result):
         message = f"`{name}` of {' and '.join(map(show_number, operands))} is not a finite number"
-        raise ProgramError("arithmetic", message, span, hint="real numbers stay below 1e308, and `log` needs more than 0")
+        raise ProgramError(
+            "arithmetic", message, span, hint="real numbers stay below 1e308, and `log` needs more than 0"
+        )
     return result.real if result.imag == 0 else result
 
 

@@ -17,7 +17,9 @@ def check_coverage(match: Match) -> None:
     if missing is not None:
         case = show_pattern(missing[0])
         place = Span(match.span.source, match.span.start, match.subject.span.end)
-        raise ProgramError("type", f"this `match` has no case for `{case}`", place, hint=f"add an arm `| {case} -> ...`")
+        raise ProgramError(
+            "type", f"this `match` has no case for `{case}`", place, hint=f"add an arm `| {case} -> ...`"
+        )
 
 
 def _is_wild(pattern: Pattern) -> bool:

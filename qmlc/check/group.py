@@ -69,7 +69,9 @@ class _Member:
         if found is None:
             return None
         self.checked.uses[name.name] = found
-        return core.Global(name.span, found.definition), member.type if member else types.instance(found.scheme.type, {})
+        return core.Global(name.span, found.definition), member.type if member else types.instance(
+            found.scheme.type, {}
+        )
 
     def unknown(self, name: tree.Name, local_names: Iterable[str]) -> ProgramError:
         return self.scope.unknown(name, local_names)

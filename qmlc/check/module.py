@@ -86,7 +86,9 @@ def _gate(gate: core.Unitary) -> Checked:
 class Module:
     """`parent` holds earlier definitions that these add to, as in a notebook."""
 
-    def __init__(self, source: Source, dialect: core.Dialect, loader: Loader, folder: Path, parent: Module | None = None):
+    def __init__(
+        self, source: Source, dialect: core.Dialect, loader: Loader, folder: Path, parent: Module | None = None
+    ):
         self.source, self.dialect, self.loader, self.folder, self.parent = source, dialect, loader, folder, parent
         self.limits = loader.limits
         self.discipline: Discipline = "qml" if dialect == "qml" else "affine"
@@ -220,7 +222,9 @@ class Module:
 
     def all_errors(self) -> list[ProgramError]:
         """Every error, in the order of the text. In a classic file most concern only their own definition."""
-        errors = dict.fromkeys([*self.errors, *[error for checked in self.checked.values() for error in checked.errors]])
+        errors = dict.fromkeys(
+            [*self.errors, *[error for checked in self.checked.values() for error in checked.errors]]
+        )
         return sorted(errors, key=lambda e: (e.span.source is self.source, e.span.start) if e.span else (True, 0))
 
     def _add(self, item: tree.Item) -> None:

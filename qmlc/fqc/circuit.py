@@ -32,6 +32,8 @@ class Circuit:
     name: str = "main"
     width: int | None = None
     garbage: tuple[int, ...] = ()
+    is_measured: bool = False  # whether the last `len(outputs)` bits hold the outputs, in order
+    work: frozenset[int] = frozenset()  # in a virtual circuit, the wires that count against `--ancillas`
 
     @property
     def heap(self) -> int:

@@ -96,7 +96,9 @@ def inverse(op: Op) -> Op:
         return op._replace(blocks=tuple([tuple(inverted(block)) for block in op.blocks]))
     if name in GATES:
         if name == "unitary":
-            parameters = tuple([z.conjugate() for column in zip(*matrix(name, parameters), strict=True) for z in column])
+            parameters = tuple(
+                [z.conjugate() for column in zip(*matrix(name, parameters), strict=True) for z in column]
+            )
         elif parameters:
             angles = [negated(angle) for angle in parameters]
             parameters = (angles[0], angles[2], angles[1]) if name == "u" else tuple(angles)

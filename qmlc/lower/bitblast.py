@@ -134,7 +134,9 @@ class Blaster:
             return a if condition else b
 
         def bits(width: int) -> list[Bool]:
-            return [self.logic.choice(condition, x, y) for x, y in zip(a.extended(width), b.extended(width), strict=True)]
+            return [
+                self.logic.choice(condition, x, y) for x, y in zip(a.extended(width), b.extended(width), strict=True)
+            ]
 
         return _word(bits, min(a.low, b.low), max(a.high, b.high))
 
@@ -149,7 +151,9 @@ class Blaster:
     def add(self, a: _Word, b: _Word, *, subtract: bool) -> _Word:
         flip = constant(subtract)
         low, high = (a.low - b.high, a.high - b.low) if subtract else (a.low + b.low, a.high + b.high)
-        return _word(lambda width: self.ripple(a.extended(width), [y ^ flip for y in b.extended(width)], flip), low, high)
+        return _word(
+            lambda width: self.ripple(a.extended(width), [y ^ flip for y in b.extended(width)], flip), low, high
+        )
 
     def multiply(self, a: _Word, b: _Word) -> _Word:
         def bits(width: int) -> list[Bool]:

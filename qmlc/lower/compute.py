@@ -23,11 +23,15 @@ class Computer:
         self.store, self.logic = store, store.logic
         self.frugal = frugal  # spend gates to spare work wires
         self.readers: dict[int, list[int]] = {}  # the temporaries that may have been computed from a term
-        self.used_work_wires = False
 
     def flip(self, wire: int, function: Bool) -> None:
         """XOR the function into a wire that it does not read."""
         store, ands, classical = self.store, self.logic.ands, self.logic.classical
+        if len(function) == 1 and (source := store.wires.get(min(function))) is not None:
+            store.ops.append(Op("x", (wire,), (source,), (), store.span, store.call))
+            return
+        if rest := function & classical:  # first, so that branches which differ only in it end alike
+            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
         linear = []
         for term in sorted(function, reverse=True) if len(function) > 1 else function:
             if term in classical:
@@ -39,8 +43,6 @@ class Computer:
                 linear.append(term)
         for term in linear:
             store.emit("x", (wire,), (self.wire_of(term),))
-        if rest := function & classical:
-            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
 
     def phase(self, function: Bool, angle: Angle) -> None:
         """Multiply by `exp(i angle)` where the function holds."""
@@ -90,8 +92,7 @@ class Computer:
             for source in sorted({source for factor in factors for source in factor} - self.logic.classical):
                 self.wire_of(source)
                 self.readers.setdefault(source, []).append(term)
-            temporary = store.allocate(), factors
-            self.used_work_wires = True
+            temporary = store.allocate_work(), factors
             self.toggle(*temporary)
             store.set_temporary(term, temporary)
         return store.temporaries[term][0]
@@ -164,8 +165,7 @@ class Computer:
                 pivot = max(own, key=lambda term: (term in self.logic.ands, term))
                 formed.append((wires[pivot], factor - {pivot, 0}, False))
             else:
-                formed.append((self.store.allocate(), factor - TRUE, True))
-                self.used_work_wires = True
+                formed.append((self.store.allocate_work(), factor - TRUE, True))
             self.add_terms(*formed[-1][:2])
         return formed
 

@@ -119,7 +119,11 @@ def gates_on(ops: list[Op], part: frozenset[int]) -> tuple[list[Op], list[Op]]:
 
 def _phase_difference(branches: Branches) -> complex:
     angles = [
-        sum(op.parameters[0] for op in ops if op.name == "gphase" and not op.controls and isinstance(op.parameters[0], float))
+        sum(
+            op.parameters[0]
+            for op in ops
+            if op.name == "gphase" and not op.controls and isinstance(op.parameters[0], float)
+        )
         for ops in branches[:2]
     ]
     return cmath.exp(1j * (angles[1] - angles[0]))

@@ -5,30 +5,34 @@ Every method consumes the values that it is given, unless it says otherwise.
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable
 from typing import Any
 
 from qmlc.errors import Note, ProgramError
-from qmlc.fqc.ops import Op, users_place
+from qmlc.fqc.ops import Call, Op, users_place
 from qmlc.lower.compute import Computer
 from qmlc.lower.factoring import factored
+from qmlc.lower.laziness import Laziness
 from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.recover import recover
 from qmlc.lower.store import Store
 from qmlc.source import Span
 
 _REVIVAL_WINDOW = 1000
+_REMEMBERED_CHANGES = 1000
 
 
 class Qubits:
-    def __init__(self, store: Store, computer: Computer, *, tolerates_loss: bool, wires_for_constants: bool) -> None:
-        self.store, self.computer, self.logic = store, computer, store.logic
+    def __init__(
+        self, store: Store, computer: Computer, laziness: Laziness, *, tolerates_loss: bool, wires_for_constants: bool
+    ) -> None:
+        self.store, self.computer, self.logic, self.laziness = store, computer, store.logic, laziness
         self.tolerates_loss = tolerates_loss  # for `check`, which leaves `lost` to the callers
         self.wires_for_constants = wires_for_constants  # whether `qfalse xor a` is a copy, or `a` shared
         self.folded_a_constant = False
         self.made_from: dict[int, Bool] = {}  # what a cell equalled when it was made, to erase it quickly
-        self.changes: dict[Bool, Span] = {}  # where a label was destroyed, for the message when one is missed
+        self.changes: deque[tuple[Bool, Span, Call | None]] = deque(maxlen=_REMEMBERED_CHANGES)  # for messages
         self.spent: dict[Bool, Op] = {}  # the `discard` of the wire that a bit was measured from
 
     # Letting go
@@ -74,7 +78,7 @@ class Qubits:
             store.emit("discard", (self.take(cell),))  # it has collapsed already
             return
         function = self.recovered(cell, orphans)
-        if function is None and not self.tolerates_loss:
+        if function is None and not self.tolerates_loss and not self.laziness.too_lazy:
             raise self.loss(cell)
         wire = self.take(cell)
         self.computer.flip(wire, function or FALSE)
@@ -86,8 +90,9 @@ class Qubits:
         name = f"`{born.text}`" if len(born.text) < 40 and "\n" not in born.text else "a qubit"
         notes = [Note(born, "this is the qubit")]
         atoms = set(self.logic.support(store.labels[cell]))
-        for label, place in reversed(self.changes.items()):
+        for label, span, call in reversed(self.changes):
             if atoms.intersection(self.logic.support(label)):
+                place = users_place(span, call)
                 notes.append(Note(place, "this has since changed a qubit that it could be computed from"))
                 break
         message = f"{name} is let go here, but it cannot be recovered from the qubits that are still held"
@@ -167,10 +172,12 @@ class Qubits:
     def copied(self, qubit: Bool) -> Bool:
         """A new wire with the value, which is only read."""
         store = self.store
-        wire = self.revived(qubit)
+        wire = self.revived(qubit - TRUE) if self.spent else None
         if wire is None:
             wire = store.allocate()
             self.computer.flip(wire, qubit)
+        else:
+            self.computer.flip(wire, qubit & TRUE)
         result = store.new_cell(wire, store.label_of(qubit))
         self.made_from[min(result)] = qubit
         return result
@@ -199,8 +206,10 @@ class Qubits:
 
     def absorbed(self, qubit: Bool) -> Bool:
         """After logic: an operand that is used up becomes the result at once."""
-        if len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None:
+        is_wanted_now = self.laziness.is_eager()
+        if is_wanted_now or (len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None):
             return self.settled(qubit)
+        self.laziness.note(qubit)
         return qubit
 
     def anchored(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
@@ -247,16 +256,18 @@ class Qubits:
                         holders[term].discard(index)
                     qubits[index] = self.settled(qubits[index])
         # Uses of one cell get their copies in a chain, which suits devices whose qubits have few neighbours.
-        remaining, latest = Counter(qubits), {}
+        uses = Counter([qubit - TRUE if 0 in qubit else qubit for qubit in qubits])
+        latest: dict[Bool, Bool] = {}
         for index, qubit in enumerate(qubits):
-            if qubit in latest:
-                qubits[index] = latest[qubit] = self.copied(latest[qubit])
-            elif remaining[qubit] > 1:
-                for _ in range(remaining[qubit] - 1):
-                    store.unshare(qubit, [])
-                qubits[index] = latest[qubit] = self.settled(qubit)
+            cell, negation = (qubit - TRUE, TRUE) if 0 in qubit else (qubit, FALSE)
+            if cell in latest:
+                qubits[index] = self.copied(latest[cell] ^ negation)
             else:
+                for _ in range(uses[cell] - 1):
+                    store.unshare(qubit, [])
                 qubits[index] = self.settled(qubit)
+            if not cell <= self.logic.classical:
+                latest[cell] = qubits[index] ^ negation if negation else qubits[index]
         return qubits
 
     def anchored_alone(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
@@ -269,10 +280,16 @@ class Qubits:
     def changed(self, qubit: Bool) -> int:
         """The wire of a value whose label is about to be destroyed."""
         store = self.store
+        if self.laziness.values:
+            self.note_used_up([qubit := store.resolved(qubit)])
         cell = min(self.settled(qubit))
-        if not store.span.source.library:
-            self.changes[store.labels[cell]] = store.span
+        self.changes.append((store.labels[cell], store.span, store.call))
         return self.take(cell)
+
+    def note_used_up(self, qubits: list[Bool]) -> None:
+        for qubit in qubits:
+            if self.is_shared_cell(qubit):
+                self.laziness.note_last_use(max(qubit))
 
     def gate(self, name: str, qubit: Bool, *parameters: Any) -> Bool:
         """A gate on one qubit that is neither diagonal nor classical."""
@@ -297,6 +314,7 @@ class Qubits:
         store = self.store
         a, b = store.resolved(a), store.resolved(b)
         if len(a) == 1 and (pivot := self.pivot(a)) is not None:
+            self.laziness.is_eager()
             result = self.flipped(pivot, b) if b else a
             self.release([b])
             return result

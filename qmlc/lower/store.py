@@ -52,6 +52,7 @@ class Store:
         self.exporter = Exporter(self.symbols)
         self.ops: list[Op] = []
         self.next_wire = 0
+        self.work_wires: set[int] = set()  # those that the compiler wants, and not the program
         self.counts: dict[int, int] = {}
         self.wires: dict[int, int] = {}
         self.labels: dict[int, Bool] = {0: TRUE}
@@ -60,6 +61,7 @@ class Store:
         self.measured: dict[Bool, Bool] = {}  # the bit that a label was measured into
         self.side: Side | None = None
         self.strict: Span | None = None  # the construct that forbids measuring here
+        self.classical_only: Span | None = None  # the oracle whose symbolic bits no gate may read
         self.span = span
         self.call: Call | None = None
 
@@ -71,17 +73,31 @@ class Store:
         blocks = tuple(then), tuple(otherwise)
         if not any(blocks):
             return
+        if self.classical_only:
+            note, hint = Note(self.classical_only, "the oracle"), "compute with bits and numbers only"
+            raise ProgramError("type", "an oracle's function acts on qubits here", self.span, notes=[note], hint=hint)
         test = self.exporter.condition(condition)
         if isinstance(test, Expr):
             self.ops.append(Op("if", (), (), (), self.span, self.call, test, blocks))
         else:
             self.ops += blocks[not test]
 
+    def allocate_work(self) -> int:
+        self.work_wires.add(self.next_wire)
+        return self.allocate()
+
     def allocate(self) -> int:
         if len(self.counts) >= self.limits.wires and len(self.live_cells()) >= self.limits.wires:
             raise self.limits.exceeded("wires", "too many qubits are alive", self.span)
         self.next_wire += 1
         self.emit("alloc", (self.next_wire - 1,))
+        return self.next_wire - 1
+
+    def renamed_wire(self, like: int) -> int:
+        """A new number for a wire that is allocated once more."""
+        if like in self.work_wires:
+            self.work_wires.add(self.next_wire)
+        self.next_wire += 1
         return self.next_wire - 1
 
     def live_cells(self) -> list[int]:

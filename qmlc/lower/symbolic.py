@@ -70,14 +70,16 @@ class Symbols:
     def resolved(self, function: Bool) -> Bool:
         """With its outermost terms replaced where the open branches fix them."""
         known = self.known
-        if self.known_sums and (value := self.known_sums.get(function - TRUE)) is not None:
-            self.times_assumptions_helped += 1
-            return constant(value != (0 in function))
+        simpler = function
         for term in function:
             if term in known:
                 self.times_assumptions_helped += 1
-                function = function ^ frozenset([term, 0] if known[term] else [term])
-        return function
+                simpler = simpler ^ frozenset([term, 0] if known[term] else [term])
+        for form in (function, simpler) if self.known_sums else ():
+            if (value := self.known_sums.get(form - TRUE)) is not None:
+                self.times_assumptions_helped += 1
+                return constant(value != (0 in form))
+        return simpler
 
     def decided(self, condition: Bool) -> Bool:
         """A condition on bits, as a constant if the open branches leave it one value."""
@@ -176,7 +178,9 @@ class Symbols:
             else:
                 operands: list[Any] = [self.value(operand, span, done) for operand in number.operands]
                 undecided = [operand for operand in operands if isinstance(operand, frozenset)]
-                done[number] = undecided[0] if undecided else calculate(number.operator, (*operands,), span, self.limits)
+                done[number] = (
+                    undecided[0] if undecided else calculate(number.operator, (*operands,), span, self.limits)
+                )
         return done[number]
 
     def linear(self, number: Symbolic) -> Linear | None:
@@ -206,7 +210,9 @@ class Symbols:
         if operator == "if":
             difference = self._product(parts[0], _sum(parts[1], parts[2], -1))
             return None if difference is None else _sum(parts[2], difference, 1)
-        return _sum({}, parts[0], -1) if operator == "negate" else _sum(parts[0], parts[1], 1 if operator == "+" else -1)
+        return (
+            _sum({}, parts[0], -1) if operator == "negate" else _sum(parts[0], parts[1], 1 if operator == "+" else -1)
+        )
 
     def _product(self, a: Linear, b: Linear) -> Linear | None:
         if min(len(a), len(b)) > 1 and len(a) * len(b) > _MOST_PRODUCTS:
@@ -244,5 +250,5 @@ def number_choice(condition: Bool, then: Symbolic, otherwise: Symbolic) -> Expr:
 
 def refuse_parameters(numbers: list[Any], use: str, span: Span) -> None:
     if names := leaves(numbers, "parameter"):
-        hint = f"a parameter may only set angles; give it a value with `-e`, as in `-e \"f 3\"`"
+        hint = f'a parameter may only set angles; give it a value with `-e`, as in `-e "f 3"`'
         raise ProgramError("shape", f"{use} depends on the circuit parameter `{names[0]}`", span, hint=hint)

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from qmlc.core import Dialect
+from qmlc.core import Dialect, Term
 from qmlc.fqc.expr import Expr
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.source import Span
@@ -64,27 +64,28 @@ class Inject(Compound):
 
 
 class Code:
-    """A function's compiled body, which reads its arguments and then its captures from the start of a frame."""
+    """A function's compiled body. Its frame has the arguments, the captures, one slot for recursion, then locals.
 
-    __slots__ = ("arity", "body", "dialect", "is_named", "lineage_slot", "name", "padding", "self_slot")
+    That slot holds the function itself in a `let rec`, and the `Lineage` in a recursive definition.
+    """
 
-    def __init__(self, name: str, arity: int, dialect: Dialect, *, is_named: bool) -> None:
-        self.name, self.arity, self.dialect, self.is_named = name, arity, dialect, is_named
+    __slots__ = ("arity", "body", "dialect", "is_let_rec", "is_named", "is_recursive", "name", "padding", "term")
+
+    def __init__(self, term: Term, name: str, arity: int, dialect: Dialect, *, is_named: bool) -> None:
+        self.term, self.name, self.arity, self.dialect, self.is_named = term, name, arity, dialect, is_named
+        self.is_recursive = self.is_let_rec = False
         self.padding: tuple[None, ...] = ()
-        self.self_slot: int | None = None
-        self.lineage_slot: int | None = None
         self.body: Callable[[Frame], Value]
 
 
 class Lineage(NamedTuple):
-    """An active call of a recursive function, as the calls that it makes of itself see it."""
+    """A chain of recursive calls, with a link for each one that a measurement decided to make."""
 
-    code: Code
-    arguments: tuple[Value, ...]
-    branches: int  # measured choices open when it began
-    depth: int
-    measured_calls: int
-    is_loop: bool
+    choices: int  # measured choices that were open at the last link
+    length: int = 1
+    unbounded: int = 1  # links at which no argument got smaller
+    call: Compound | None = None
+    parent: Lineage | None = None
 
 
 class Closure(Compound):
@@ -136,6 +137,7 @@ class Choice(Compound):
 
 
 NIL = Compound("nil", ())
+NUMBERS = (int, float, complex, Expr)
 
 
 def has_qubits(value: Value) -> bool:
@@ -238,4 +240,10 @@ def show_shape(value: Value, room: int = 8) -> str:
         return "<not yet known>"
     if isinstance(value, Compound | Primitive):
         return "<function>"
-    return "q" if type(value) is frozenset else f"{value:d}" if isinstance(value, int) and abs(value) < 1e20 else "<number>"
+    return (
+        "q"
+        if type(value) is frozenset
+        else f"{value:d}"
+        if isinstance(value, int) and abs(value) < 1e20
+        else "<number>"
+    )

@@ -115,7 +115,9 @@ class _Translation(peg.Reader):
         super().__init__(whole)
         self.defined: dict[str, tuple[str, list[Shape], Shape]] = {}
 
-    def definition(self, name: str, node: Parsed, parameters: list[tuple[Parsed, Shape]], result: Shape) -> list[tree.Item]:
+    def definition(
+        self, name: str, node: Parsed, parameters: list[tuple[Parsed, Shape]], result: Shape
+    ) -> list[tree.Item]:
         span, written_type = self.span(node.children[0]), _type(result, self.span(node.children[5]))
         body = _regrouped(self.term(node.children[3], {self.word(v): shape for v, shape in parameters}), result)
         for variable, shape in reversed(parameters):
@@ -151,7 +153,12 @@ class _Translation(peg.Reader):
             summands.append((term, shape))
         span, shape = self.span(node), summands[1][1]
         weighed = [
-            (1, tree.Binary(self.span(factor).to(summand[0].span), "*", self.number(factor), _regrouped(summand, shape)))
+            (
+                1,
+                tree.Binary(
+                    self.span(factor).to(summand[0].span), "*", self.number(factor), _regrouped(summand, shape)
+                ),
+            )
             for factor, summand in zip((node.children[0], node.children[4]), summands, strict=True)
         ]
         # The `let` keeps an enclosing sum from reading through this one: each has its own norm.
@@ -207,7 +214,9 @@ class _Translation(peg.Reader):
         shapes = [shape for _, shape in arguments]
         _require_size(tuple(shapes), _size(tuple(parameters)), span)
         numbers = count()
-        values = [term for term, _ in arguments] if shapes == parameters else [_value(p, numbers, span) for p in parameters]
+        values = (
+            [term for term, _ in arguments] if shapes == parameters else [_value(p, numbers, span) for p in parameters]
+        )
         call: tree.Term = tree.Name(self.span(node.children[0]), name)
         if values:
             call = tree.Apply(span, call, tuple(values))

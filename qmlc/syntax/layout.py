@@ -51,7 +51,9 @@ def _comment_end(source: Source, text: str, start: int) -> int:
         depth += 1 if edge[0] == "{-" else -1
         if depth == 0:
             return edge.end()
-    raise ProgramError("syntax", "this comment is never closed", Span(source, start, start + 2), hint="end it with `-}`")
+    raise ProgramError(
+        "syntax", "this comment is never closed", Span(source, start, start + 2), hint="end it with `-}`"
+    )
 
 
 def item_ranges(source: Source, text: str) -> list[tuple[int, int]]:

@@ -83,12 +83,16 @@ def classic_syntax_error(span: Span, text: str, position: int, tried: set[str]) 
     return error
 
 
-def _expecting(names: tuple[tuple[str, str], ...], span: Span, text: str, position: int, tried: set[str]) -> ProgramError:
+def _expecting(
+    names: tuple[tuple[str, str], ...], span: Span, text: str, position: int, tried: set[str]
+) -> ProgramError:
     expected = next((words for rule, words in names if rule in tried), "something else")
     token = re.match(r"[\w']+|->|\S", text[position : position + 40])
     place = Span(span.source, span.start + position, span.start + position + (token.end() if token else 0))
     if token is None:
-        return ProgramError("syntax", f"expected {expected}, but the definition ends here", place, hint=f"add {expected}")
+        return ProgramError(
+            "syntax", f"expected {expected}, but the definition ends here", place, hint=f"add {expected}"
+        )
     found = token[0] if token[0].isprintable() else ascii(token[0])[1:-1]
     hint = f"put {expected} here, or remove what stands in its place"
     return ProgramError("syntax", f"expected {expected}, but found `{found}`", place, hint=hint)

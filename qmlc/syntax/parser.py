@@ -240,8 +240,7 @@ class _Builder(peg.Reader):
 
     def pattern(self, node: Parsed) -> tree.Pattern:
         factors = [
-            self.joined("cons", [self.tagged_pattern(part) for part in separated(factor)])
-            for factor in separated(node)
+            self.joined("cons", [self.tagged_pattern(part) for part in separated(factor)]) for factor in separated(node)
         ]
         return self.joined("pair", factors)
 

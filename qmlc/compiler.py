@@ -1,0 +1,95 @@
+"""From a checked definition to a circuit, and the part of `check` that needs lowering."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from qmlc.check.group import Checked
+from qmlc.check.module import Module
+from qmlc.entry import entry_of, takes_only_wires
+from qmlc.errors import NoCircuitError, ProgramError
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.ops import Op
+from qmlc.limits import Limits
+from qmlc.lower.context import Settings
+from qmlc.lower.derivation import Derivation
+from qmlc.lower.program import lower
+from qmlc.options import Options
+
+_CHECK_DEPTH = 3
+_CHECK_STEPS = 20_000
+
+
+class Report(NamedTuple):
+    errors: list[ProgramError]
+    derivations: list[Derivation]
+    postponed: list[str]  # definitions too large to lower, which are checked when they are compiled
+
+
+def virtual_circuit(checked: Checked, options: Options, limits: Limits, *, frugal: bool = False) -> Circuit:
+    settings = Settings(limits, options.depth, plain=options.optimization_level == 0, frugal=frugal)
+    circuit = lower(entry_of(checked, options.sizes, limits), settings).circuit
+    return _measured(circuit) if options.measure else circuit
+
+
+def placed_circuit(checked: Checked, options: Options, limits: Limits) -> Circuit:
+    from qmlc.optimize.pipeline import OverBudget, optimized
+
+    least = []
+    for frugal in False, True:
+        try:
+            return optimized(virtual_circuit(checked, options, limits, frugal=frugal), options)
+        except OverBudget as over:
+            least.append(over.least)
+    message = (
+        f"`{checked.definition.name}` needs at least {min(least)} work wires, but the budget is {options.ancillas}"
+    )
+    raise ProgramError("limit", message, checked.definition.span, hint=f"use `--ancillas {min(least)}`")
+
+
+def _measured(circuit: Circuit) -> Circuit:
+    """Output `k` is measured into the `k`th of the last bits."""
+    measurements = [Op("measure", (wire,), (), (circuit.bits + k,)) for k, wire in enumerate(circuit.outputs)]
+    bits = circuit.bits + len(measurements)
+    return replace(circuit, ops=(*circuit.ops, *measurements), bits=bits, is_measured=True)
+
+
+def checked_control(module: Module) -> Report:
+    """Lower each definition that has quantum control, its own or that of a function which only its uses can check."""
+    report = Report([], [], [])
+    limits = module.limits._replace(steps=min(module.limits.steps, _CHECK_STEPS))
+    settings = Settings(limits, _CHECK_DEPTH, is_check=True)
+    states: dict[Checked, str] = {}  # `done`, `open` (left to its uses), `large` or `wrong`
+
+    def state(checked: Checked) -> str:
+        if checked not in states:
+            states[checked] = "open" if checked.has_quantum_control else "done"
+            used = {state(other) for other in checked.uses.values()}
+            states[checked] = judged(checked, used)
+        return states[checked]
+
+    def judged(checked: Checked, used: set[str]) -> str:
+        if checked.errors or "wrong" in used:
+            return "wrong"
+        if not checked.has_quantum_control and "open" not in used:
+            return "done"
+        if not takes_only_wires(checked) or checked.definition.span.source.library:
+            return "open"
+        try:
+            if "large" not in used:
+                report.derivations.extend(lower(entry_of(checked, (), limits), settings).derivations)
+                return "done"
+        except NoCircuitError:
+            return "open"
+        except ProgramError as error:
+            if error.kind != "limit":
+                report.errors.append(error)
+                return "wrong"
+        report.postponed.append(checked.definition.name)
+        return "large"
+
+    for checked in module.checked.values():
+        state(checked)
+    own = {d.span: d for d in reversed(report.derivations) if d.span.source is module.source}
+    return report._replace(derivations=sorted(own.values(), key=lambda derivation: derivation.span.start))

@@ -1,0 +1,1 @@
+"""Placed circuits as text, Qiskit objects and pictures."""

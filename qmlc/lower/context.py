@@ -1,0 +1,103 @@
+"""The state of one lowering, and what can be done with any value."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qmlc import core
+from qmlc.limits import Limits
+from qmlc.lower.compute import Computer
+from qmlc.lower.derivation import Derivation
+from qmlc.lower.laziness import Laziness
+from qmlc.lower.logic import FALSE, Bool
+from qmlc.lower.qubits import Qubits
+from qmlc.lower.store import Side, Store
+from qmlc.lower.values import Closure, Compound, Value, has_qubits, qubits_of
+from qmlc.source import Span
+
+Thunk = Callable[[], Value]
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    limits: Limits
+    depth: int | None = None
+    plain: bool = False  # control every gate of a branch
+    frugal: bool = False  # spend gates to spare work wires
+    is_check: bool = False  # `lost` is left to the callers, and proofs are kept
+    wires_for_constants: bool = True
+    loops: frozenset[core.Term] = frozenset()  # functions that an earlier pass saw repeat a call
+    eager: frozenset[int] = frozenset()  # see `laziness.py`
+
+
+class CutOff(Exception):
+    """This path goes deeper than `--depth`."""
+
+
+class Context:
+    def __init__(self, settings: Settings, span: Span) -> None:
+        self.settings, self.limits = settings, settings.limits
+        self.store = Store(settings.limits, span)
+        self.logic, self.symbols = self.store.logic, self.store.symbols
+        self.computer = Computer(self.store, frugal=settings.frugal)
+        self.laziness = Laziness(self.store, settings.eager)
+        self.qubits = Qubits(
+            self.store,
+            self.computer,
+            self.laziness,
+            tolerates_loss=settings.is_check,
+            wires_for_constants=settings.wires_for_constants,
+        )
+        self.depth = settings.depth
+        self.choices = 0  # open measured choices that can decide whether a recursion goes on
+        self.unfinished: Bool = FALSE
+        self.derivations: dict[Span, Derivation] = {}
+        self.recursive_names: set[str] = set()  # of the functions that the user wrote, for messages
+
+    def share(self, value: Value) -> None:
+        for qubit in qubits_of(value):
+            self.store.share(qubit)
+
+    def discard(self, value: Value) -> None:
+        for qubit in qubits_of(value):
+            self.qubits.discard(qubit)
+
+    def drop(self, values: list[Value], dialect: core.Dialect) -> None:
+        """See `core.Drop`."""
+        released: list[Bool] = []
+        pending = values[::-1]
+        while pending:
+            value = pending.pop()
+            if dialect == "qml" or (type(value) is Closure and value.form.dialect == "qml"):
+                released += qubits_of(value)
+            elif type(value) is frozenset:
+                self.qubits.discard(value)
+            elif has_qubits(value):
+                pending += (value.parts if isinstance(value, Compound) else value)[::-1]
+        self.qubits.release(released)
+
+    def within(self, side: Side, action: Thunk) -> None:
+        """Go on with a side. What `action` gives becomes its value."""
+        self.store.enter(side)
+        try:
+            side.value = action()
+        finally:
+            self.store.leave(side)
+
+    def explored(self, assumption: Bool, action: Thunk) -> Side:
+        side = self.store.new_side(assumption)
+        self.within(side, action)
+        return side
+
+    def adopted(self, side: Side) -> Value:
+        """Go on as if the side had been no branch."""
+        self.store.adopt(side)
+        self.store.ops += side.ops
+        return side.value
+
+    def taken(self, qubits: list[Bool]) -> tuple[list[int], list[Bool]]:
+        """Give each value a wire and consume it. Returns the wires and their labels."""
+        cells = [min(qubit) for qubit in self.qubits.all_settled(qubits)]
+        labels = [self.store.labels[cell] for cell in cells]
+        return [self.qubits.take(cell) for cell in cells], labels

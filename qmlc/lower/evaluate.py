@@ -1,0 +1,352 @@
+"""Core terms as Python closures over a frame. Running one evaluates the term and leaves its gates in the store.
+
+A term in tail position may give a `Tail`, a call that its caller then makes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from qmlc import core
+from qmlc.amplitudes import amplitudes
+from qmlc.arithmetic import Number
+from qmlc.check.coverage import show_pattern
+from qmlc.errors import NoCircuitError, ProgramError
+from qmlc.lower.builtins import Builtins
+from qmlc.lower.calls import Calls, missing_arguments
+from qmlc.lower.context import Context
+from qmlc.lower.erasure import Site
+from qmlc.lower.logic import TRUE, constant
+from qmlc.lower.measured import branch, with_numbers
+from qmlc.lower.patterns import Matcher, Patterns, UnknownForm
+from qmlc.lower.quantum import quantum_if
+from qmlc.lower.superposition import Summand, superposed, written_constants
+from qmlc.lower.values import (
+    Closure,
+    Code,
+    Frame,
+    Primitive,
+    Tail,
+    Value,
+    has_qubits,
+    list_of,
+    show_shape,
+)
+
+Run = Callable[[Frame], Value]
+_QUBIT_FREE = (int, bool, float)
+
+
+class Evaluator:
+    """Compiles each definition when it is first called."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.calls = context, Calls(context)
+        self.builtins = Builtins(self.calls)
+        self.codes: dict[core.Definition, Code] = {}
+
+    def value(self, definition: core.Definition) -> Value:
+        function = Closure(self.code(definition), ())
+        return function if function.form.arity else self.calls.call(function, (), definition.span)
+
+    def code(self, definition: core.Definition) -> Code:
+        if definition in self.codes:
+            return self.codes[definition]
+        term = definition.body
+        parameters, body = (term.parameters, term.body) if isinstance(term, core.Lambda) else ((), term)
+        dialect = term.dialect if isinstance(term, core.Lambda) else "qml"
+        code = self.codes[definition] = Code(term, definition.name, len(parameters), dialect, is_named=True)
+        code.is_recursive = definition.cycle is not None
+
+        def compile_and_run(frame: Frame) -> Value:
+            _Function(self, definition).compile(code, parameters, (), body)
+            return code.body([*frame, *code.padding])
+
+        code.body = compile_and_run
+        return code
+
+
+class _Function:
+    """The slots of one function's frame, and the closures of its body."""
+
+    def __init__(self, evaluator: Evaluator, definition: core.Definition) -> None:
+        self.evaluator, self.definition = evaluator, definition
+        self.context, self.store, self.calls = evaluator.context, evaluator.context.store, evaluator.calls
+        self.slots: dict[object, int] = {}
+        self.reads: list[core.Variable] = []
+        self.patterns = Patterns(self.context, self.slot)
+
+    def slot(self, key: object) -> int:
+        return self.slots.setdefault(key, len(self.slots))
+
+    def compile(
+        self, code: Code, parameters: tuple[core.Pattern, ...], captures: tuple[object, ...], body: core.Term
+    ) -> None:
+        for key in (*[parameter.variable or parameter for parameter in parameters], *captures):
+            self.slot(key)
+        if code.is_recursive:
+            self.slot(code.term.itself if isinstance(code.term, core.Lambda) and code.is_let_rec else self.definition)
+            if not code.term.span.source.library:
+                self.context.recursive_names.add(code.name)
+        given = len(self.slots)
+        matchers = [(k, p, self.patterns.matcher(p)) for k, p in enumerate(parameters) if not p.variable]
+        run = self.term(body, tail=True)
+        for index, pattern, matcher in reversed(matchers):
+            run = self.binding(pattern, matcher, partial(_read, index), run, tail=True)
+        code.body, code.padding = run, (None,) * (len(self.slots) - given)
+
+    def term(self, term: core.Term, *, tail: bool = False) -> Run:
+        if isinstance(term, core.Local):
+            return self.local(term)
+        if isinstance(term, core.Apply):
+            return self.apply(term, tail)
+        if isinstance(term, core.Primitive):
+            return self.primitive(term)
+        if isinstance(term, core.Let):
+            return self.let(term, tail)
+        if isinstance(term, core.Global):
+            return self.reference(term, tail)
+        if isinstance(term, core.Lambda):
+            return self.function(term)
+        if isinstance(term, core.If):
+            return self.quantum_if(term) if term.quantum else self.choice(term, tail)
+        if isinstance(term, core.Match):
+            return self.match(term, tail)
+        if isinstance(term, core.Drop):
+            return self.drop(term, tail)
+        if isinstance(term, core.Superpose):
+            return self.superposition(term)
+        value = self.constant(term)
+        return lambda frame: value
+
+    def constant(self, term: core.Term) -> Value:
+        builtins = self.evaluator.builtins
+        if isinstance(term, core.Builtin):
+            return builtins.values[term.name]
+        if isinstance(term, core.Unitary):
+            return Primitive(term.name, 1, partial(builtins.gates.unitary, term.operations))
+        assert isinstance(term, core.Constant | core.BasisState)
+        return constant(term.value) if isinstance(term, core.BasisState) else term.value
+
+    def local(self, term: core.Local) -> Run:
+        slot, share_qubit, share = self.slots[term.variable], self.store.share, self.context.share
+        self.reads.append(term.variable)
+        if term.last:
+            return lambda frame: frame[slot]
+
+        def shared(frame: Frame) -> Value:
+            value = frame[slot]
+            if type(value) is frozenset:
+                share_qubit(value)
+            elif type(value) not in _QUBIT_FREE and has_qubits(value):
+                share(value)
+            return value
+
+        return shared
+
+    def reference(self, term: core.Global, tail: bool) -> Run:
+        code, span, call = self.evaluator.code(term.definition), term.span, self.calls.call
+        plain = Closure(code, ())
+        if term.definition.cycle is None or term.definition.cycle is not self.definition.cycle:
+            function: Run = lambda frame: plain  # noqa: E731
+        else:
+            lineage = self.slots[self.definition]
+            function = lambda frame: Closure(code, (), frame[lineage])  # noqa: E731
+        if code.arity:
+            return function
+        return (lambda frame: Tail(span, (function(frame),))) if tail else lambda frame: call(function(frame), (), span)
+
+    def function(self, term: core.Lambda, *, is_named: bool = False) -> Run:
+        code = Code(term, term.name, len(term.parameters), term.dialect, is_named=is_named)
+        code.is_recursive = code.is_let_rec = term.itself is not None
+        captures = [self.local(capture) for capture in term.captures]
+        keys: list[object] = [capture.variable for capture in term.captures]
+        if self.definition.cycle is not None:
+            captures.append(partial(_read, self.slots[self.definition]))
+            keys.append(self.definition)
+        _Function(self.evaluator, self.definition).compile(code, term.parameters, tuple(keys), term.body)
+        return lambda frame: Closure(code, tuple([capture(frame) for capture in captures]))
+
+    def apply(self, term: core.Apply, tail: bool) -> Run:
+        function, span, store, call = self.term(term.function), term.span, self.store, self.calls.call
+        arguments = [self.term(argument) for argument in term.arguments]
+        count = len(arguments)
+        known = self.constant(term.function) if isinstance(term.function, core.Builtin) else None
+        if known is not None and known.arity == count:
+            run, first, last = known.run, arguments[0], arguments[-1]
+
+            def unary(frame: Frame) -> Value:
+                argument = first(frame)
+                store.span = span
+                return run(argument)
+
+            def binary(frame: Frame) -> Value:
+                a, b = first(frame), last(frame)
+                store.span = span
+                return run(a, b)
+
+            return unary if count == 1 else binary
+
+        def applied(frame: Frame) -> Value:
+            callee, rest = function(frame), arguments
+            is_saturated = count == 1 or (type(callee) is Closure and callee.form.arity >= count)
+            while not is_saturated and (missing := missing_arguments(callee)) < len(rest):
+                callee, rest = call(callee, [argument(frame) for argument in rest[:missing]], span), rest[missing:]
+            values = []
+            for argument in rest:
+                values.append(argument(frame))
+            return Tail(span, (callee, *values)) if tail else call(callee, values, span)
+
+        return applied
+
+    def primitive(self, term: core.Primitive) -> Run:
+        operands, builtins = [self.term(operand) for operand in term.operands], self.evaluator.builtins
+        if term.operator == "list":
+            return lambda frame: list_of([operand(frame) for operand in operands])
+        left, right = operands[0], operands[-1]
+        if term.operator == "negate":
+            return lambda frame: builtins.negate(left(frame), term.span)
+        if term.operator == "⊗":
+            return lambda frame: (left(frame), right(frame))
+        operate = builtins.binary(term.operator, term.span)
+        return lambda frame: operate(left(frame), right(frame))
+
+    def let(self, term: core.Let, tail: bool) -> Run:
+        is_function = isinstance(term.value, core.Lambda) and term.pattern.variable is not None
+        value = self.function(term.value, is_named=True) if is_function else self.term(term.value)  # type: ignore[arg-type]
+        if not term.pattern.variable:
+            matcher = self.patterns.matcher(term.pattern)
+            return self.binding(term.pattern, matcher, value, self.term(term.body, tail=tail), tail=tail)
+        slot = self.slot(term.pattern.variable)
+        body = self.term(term.body, tail=tail)
+
+        def named(frame: Frame) -> Value:
+            frame[slot] = value(frame)
+            return body(frame)
+
+        return named
+
+    def binding(self, pattern: core.Pattern, matcher: Matcher, value: Run, body: Run, *, tail: bool) -> Run:
+        bind = matcher.bind
+        if matcher.test:
+            return self.arms(pattern, value, [(matcher, body)], tail=tail, is_total=False)
+
+        def bound(frame: Frame) -> Value:
+            bind(value(frame), frame)
+            return body(frame)
+
+        return bound
+
+    def match(self, term: core.Match, tail: bool) -> Run:
+        subject = self.term(term.subject)
+        arms = [(self.patterns.matcher(pattern), self.term(body, tail=tail)) for pattern, body in term.arms]
+        return self.arms(term.arms[0][0], subject, arms, tail=tail, is_total=True)
+
+    def arms(
+        self, first: core.Pattern, subject: Run, arms: list[tuple[Matcher, Run]], *, tail: bool, is_total: bool
+    ) -> Run:
+        context, complete = self.context, self.calls.complete if tail else None
+        table = [(test, bind, body, index) for index, ((test, bind), body) in enumerate(arms)]
+        last = len(arms) - 1 if is_total else None
+
+        def taken(index: int, value: Value, frame: Frame) -> Value:
+            table[index][1](value, frame)
+            return table[index][2](frame)
+
+        def tried(start: int, value: Value, frame: Frame) -> Value:
+            for test, bind, body, index in table[start:] if start else table:
+                try:
+                    condition = test(value) if test else TRUE
+                except UnknownForm as unknown:
+                    guard = unknown.guard
+                else:
+                    if not condition and index != last:
+                        continue
+                    if condition is TRUE or index == last or (condition := context.symbols.decided(condition)) == TRUE:
+                        bind(value, frame)
+                        return body(frame)
+                    if not condition:
+                        continue
+                    context.store.span = first.span
+                    rest = partial(tried, index + 1, value, frame)
+                    return branch(context, condition, partial(taken, index, value, frame), rest, complete)
+                context.store.span = first.span
+                again = partial(tried, index, value, frame)
+                return branch(context, guard, again, again, complete, open=0)
+            error = NoCircuitError if context.symbols.assumed else ProgramError
+            message = f"this pattern has the shape `{show_pattern(first)}`, but the value has `{show_shape(value)}`"
+            raise error("shape", message, first.span, hint="give it a value of that shape, or use `match`")
+
+        return lambda frame: tried(0, subject(frame), frame)
+
+    def choice(self, term: core.If, tail: bool) -> Run:
+        condition, context = self.term(term.condition), self.context
+        then, otherwise = self.term(term.then, tail=tail), self.term(term.otherwise, tail=tail)
+        complete, store = self.calls.complete if tail else None, self.store
+
+        def chosen(frame: Frame) -> Value:
+            value = condition(frame)
+            if value is True:
+                return then(frame)
+            if value is False:
+                return otherwise(frame)
+            store.span = term.condition.span
+            function = context.qubits.measure(store.resolved(value)) if type(value) is frozenset else value.function
+            store.span = term.span
+            return branch(context, function, lambda: then(frame), lambda: otherwise(frame), complete)
+
+        return chosen
+
+    def variables(self, start: int) -> Callable[[Frame], list[tuple[str, Value]]]:
+        """The variables that were read since `start`, with their values."""
+        end = len(self.reads)
+        return lambda frame: [(variable.name, frame[self.slots[variable]]) for variable in self.reads[start:end][::-1]]
+
+    def quantum_if(self, term: core.If) -> Run:
+        condition, start, context = self.term(term.condition), len(self.reads), self.context
+        then, otherwise = self.term(term.then), self.term(term.otherwise)
+        variables = self.variables(start)
+
+        def controlled(frame: Frame) -> Value:
+            site = Site(term.span, term.then.span, term.otherwise.span, "branches", partial(variables, frame))
+            return quantum_if(context, condition(frame), lambda: then(frame), lambda: otherwise(frame), site)
+
+        return controlled
+
+    def superposition(self, term: core.Superpose) -> Run:
+        factors, start, context = [self.term(factor) for factor in term.factors], len(self.reads), self.context
+        summands = [(self.term(summand), summand.span, written_constants(summand)) for summand in term.summands]
+        variables = self.variables(start)
+
+        def weighed(frame: Frame, numbers: list[Number]) -> Value:
+            present = [
+                Summand(amplitude, partial(summands[index][0], frame), *summands[index][1:])
+                for index, amplitude in amplitudes(term, numbers)
+            ]
+            return superposed(context, present, term.span, partial(variables, frame))
+
+        def summed(frame: Frame) -> Value:
+            numbers = [factor(frame) for factor in factors]
+            context.store.span = term.span
+            return with_numbers(context, numbers, "this amplitude", partial(weighed, frame))
+
+        return summed
+
+    def drop(self, term: core.Drop, tail: bool) -> Run:
+        slots, body = [self.slots[variable] for variable in term.variables], self.term(term.body, tail=tail)
+        store, drop = self.store, self.context.drop
+
+        def dropped(frame: Frame) -> Value:
+            for slot in slots:
+                if type(frame[slot]) not in _QUBIT_FREE and has_qubits(frame[slot]):
+                    store.span = term.span
+                    drop([frame[slot] for slot in slots], term.dialect)
+                    break
+            return body(frame)
+
+        return dropped
+
+
+def _read(slot: int, frame: Frame) -> Value:
+    return frame[slot]

@@ -1,0 +1,156 @@
+"""The built-in gates on qubit values. Each method consumes its qubits, and gives those that result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from qmlc import amplitudes
+from qmlc.arithmetic import Number, real_angle
+from qmlc.fqc.expr import Angle, Expr, scaled
+from qmlc.fqc.gates import FIXED_PHASES, GATES
+from qmlc.fqc.ops import Op, renamed, walk, wire_of
+from qmlc.lower.context import Context
+from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.lower.measured import with_numbers
+from qmlc.lower.numbers import angle_parts, calculated
+from qmlc.lower.symbolic import Symbolic
+from qmlc.lower.values import Value, qubits_of, with_qubits
+
+
+class Gates:
+    def __init__(self, context: Context) -> None:
+        self.context, self.store, self.logic = context, context.store, context.logic
+        self.qubits, self.computer = context.qubits, context.computer
+
+    def diagonal(self, name: str, qubit: Bool, *angle: Angle) -> Bool:
+        """It only reads the qubit, so a shared one is not copied."""
+        store = self.store
+        if store.symbols.assumed:
+            qubit = store.resolved(qubit)
+        if self.qubits.is_literal(qubit) and store.counts[max(qubit)] == 1:
+            if len(qubit) > 1:
+                qubit = self.qubits.settled(qubit)
+            store.ops.append(Op(name, (store.wires[max(qubit)],), (), angle, store.span, store.call))
+        else:
+            self.phase_where(TRUE, name, qubit, angle[0] if angle else FIXED_PHASES[name])
+        return qubit
+
+    def phase_where(self, condition: Bool, name: str, qubit: Bool, angle: Angle) -> None:
+        if name == "rz":
+            self.computer.phase(condition, scaled(-0.5, angle))
+        self.computer.phase(self.logic.conjunction(condition, qubit), angle)
+
+    def rotation(self, name: str, angle: Symbolic, qubit: Bool) -> Value:
+        store, is_diagonal = self.store, GATES[name].axis == "z"
+        if not isinstance(angle, Expr):
+            turn = angle if type(angle) is float else real_angle(angle, store.span)
+            return self.diagonal(name, qubit, turn) if is_diagonal else self.qubits.gate(name, qubit, turn)
+        parts = angle_parts(self.context, angle)
+        if parts is None:
+            return with_numbers(self.context, [angle], "this angle", lambda known: self.rotation(name, known[0], qubit))
+        qubit = store.resolved(qubit)
+        if is_diagonal and not (len(qubit) == 1 and self.qubits.pivot(qubit)):
+            for condition, part in parts.items():
+                self.phase_where(condition, name, qubit, part)
+            return qubit
+        wire = store.wires[min(qubit)] if is_diagonal else self.qubits.changed(qubit)
+        for condition, part in parts.items():
+            store.emit_if(condition, [Op(name, (wire,), (), (part,), store.span, store.call)])
+        return qubit if is_diagonal else store.new_cell(wire)
+
+    def scaled(self, factor: Symbolic, value: Value, *, divides: bool = False) -> Value:
+        """`κ * t` outside a sum, which is a phase."""
+        store = self.store
+        if isinstance(factor, Expr) and factor.operator == "exp":
+            parts = angle_parts(self.context, factor.operands[0], -1j if divides else 1j)
+            if parts is not None:
+                for condition, part in parts.items():
+                    self.computer.phase(condition, part)
+                return value
+
+        def turn(known: list[Number]) -> Value:
+            number = calculated(self.context, "/", (1, known[0]), store.span) if divides else known[0]
+            assert not isinstance(number, Expr)
+            if angle := amplitudes.phase(number, store.span):
+                store.emit("gphase", (), (), angle)
+            return value
+
+        return with_numbers(self.context, [factor], "this amplitude", turn)
+
+    def pauli_y(self, qubit: Bool) -> Bool:
+        cell = min(self.qubits.settled(qubit))
+        label = self.store.labels[cell] ^ TRUE
+        wire = self.qubits.take(cell)
+        self.store.emit("y", (wire,))
+        return self.store.new_cell(wire, label)
+
+    def flipped(self, target: Bool, function: Bool) -> Bool:
+        """The function is only read. The target gets a wire, so a parity check reads real qubits."""
+        if function <= TRUE:
+            return target ^ function
+        return self.qubits.flipped(min(self.qubits.settled(target)), function)
+
+    def cnot(self, pair: Value) -> Value:
+        control = self.store.resolved(pair[0])
+        return control, self.flipped(pair[1], control)
+
+    def ccx(self, triple: Value) -> Value:
+        a, b = self.store.resolved(triple[0]), self.store.resolved(triple[1][0])
+        return a, (b, self.flipped(triple[1][1], self.logic.conjunction(a, b)))
+
+    def cz(self, pair: Value) -> Value:
+        a, b = self.store.resolved(pair[0]), self.store.resolved(pair[1])
+        self.computer.phase(self.logic.conjunction(a, b), math.pi)
+        return a, b
+
+    def cswap(self, triple: Value) -> Value:
+        control, (a, b) = self.store.resolved(triple[0]), triple[1]
+        if control <= TRUE:
+            return control, (b, a) if control else (a, b)
+        wires, (x, y) = self.context.taken([a, b])
+        swap = Op("swap", tuple(wires), (), (), self.store.span, self.store.call)
+        for factors in self.computer.cubes(control):
+            self.computer.under(factors, lambda controls: [swap._replace(controls=controls)])
+        change = self.logic.product(self.store.label_of(control), x ^ y)
+        return control, (self.store.new_cell(wires[0], x ^ change), self.store.new_cell(wires[1], y ^ change))
+
+    def barrier(self, value: Value) -> Value:
+        qubits = self.qubits.all_settled(qubits_of(value))
+        if qubits:
+            self.store.emit("barrier", tuple([self.store.wires[min(qubit)] for qubit in qubits]))
+        return with_qubits(value, iter(qubits))
+
+    def unitary(self, ops: Sequence[Op], value: Value) -> Value:
+        """Operations on wires 0, 1, ... applied to the value's qubits."""
+        store = self.store
+        qubits = [store.resolved(qubit) for qubit in qubits_of(value)]
+        self.qubits.note_used_up(qubits)
+        wires, labels = self.context.taken(qubits)
+        placed = [op._replace(span=store.span, call=store.call) for op in renamed(ops, dict(enumerate(wires)))]
+        return with_qubits(value, iter(self.replayed(placed, wires, labels)))
+
+    def replayed(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
+        """Emit operations on wires that had these labels. Gives new cells, which keep what classical gates tell."""
+        store, logic = self.store, self.logic
+        known = dict(zip(wires, labels, strict=True))
+        if not {wire_of(control) for op in ops for control in op.controls} <= known.keys():
+            known |= {store.wires[cell]: store.labels[cell] for cell in store.live_cells()}
+            known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.temporaries.items()}
+        for op in ops:
+            if op.name == "alloc":
+                known[op.targets[0]] = FALSE
+            elif op.name in ("x", "y", "swap"):
+                condition = TRUE
+                for control in op.controls:
+                    condition = logic.product(condition, known[control] if control >= 0 else known[~control] ^ TRUE)
+                if op.name == "swap":
+                    condition = logic.product(condition, known[op.targets[0]] ^ known[op.targets[1]])
+                for wire in op.targets:
+                    known[wire] ^= condition
+            else:
+                for inner in walk([op]):
+                    if inner.name in GATES and GATES[inner.name].axis != "z":
+                        known |= {wire: logic.variable() for wire in inner.targets}
+        store.ops += ops
+        return [store.new_cell(wire, known[wire]) for wire in wires]

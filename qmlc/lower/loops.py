@@ -1,0 +1,81 @@
+"""Repeat until success: a tail call that a measurement decides, with the same shapes and classical values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qmlc.errors import NoCircuitError
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.ops import Op
+from qmlc.lower.context import Context
+from qmlc.lower.lineup import Ending, line_up
+from qmlc.lower.logic import FALSE, TRUE
+from qmlc.lower.measured import opened
+from qmlc.lower.merge import options_of
+from qmlc.lower.values import Choice, Compound, Value, qubits_of, same_shape, with_qubits
+
+
+class _Head(NamedTuple):
+    call: Compound
+    nesting: int
+
+
+class _Again(Compound):
+    """The value of a path that goes round once more: its form is the `_Head`, its parts are the qubits."""
+
+    __slots__ = ()
+
+
+class Loops:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self.heads: list[_Head] = []
+
+    def again(self, call: Compound, nesting: int) -> Value | None:
+        """The value that stands for this call, if it is a tail call that repeats an open one."""
+        for head in reversed(self.heads):
+            if head.nesting != nesting:
+                break
+            if same_shape(call, head.call):
+                return _Again(head, tuple(qubits_of(call)))
+        return None
+
+    def looped(self, call: Compound, nesting: int, run: Callable[[Compound], Value]) -> Value:
+        """What is known about the call's qubits is forgotten, since each round starts from other states."""
+        context, store = self.context, self.context.store
+        span, caller = store.span, store.call
+        inputs, _ = context.taken(qubits_of(call))
+        head = _Head(call, nesting)
+        self.heads.append(head)
+        side = context.explored(TRUE, lambda: run(with_qubits(call, (store.new_cell(wire) for wire in inputs))))
+        self.heads.pop()
+        value, goes_on, endings = side.value, FALSE, []
+        for guard, option in options_of(value):
+            if type(option) is _Again and option.form is head:
+                goes_on ^= guard
+            else:
+                endings.append((guard, option))
+        if not goes_on:
+            return context.adopted(side)
+        store.span, store.call = span, caller
+        condition = store.exporter.condition(goes_on)
+        if not endings or not isinstance(condition, Expr):
+            message = f"`{call.form.name}` calls itself again on every outcome, so it never ends"
+            raise NoCircuitError("limit", message, span, hint="give it a branch that returns")
+
+        def ended() -> list[int]:
+            outputs, _ = context.taken(qubits_of(value))
+            context.computer.flush_all(side)
+            return outputs
+
+        context.within(side, ended)
+        store.adopt(side)
+        origin = Op("alloc", span=span, call=caller)
+        extra = [store.renamed_wire(wire) for wire in side.value[len(inputs) :]]
+        start = Ending([origin._replace(targets=(wire,)) for wire in extra], inputs + extra)
+        lined = line_up(Ending(side.ops, side.value), start, side.first_wire, origin)
+        store.ops += [origin._replace(targets=(wire,)) for wire in lined.born]
+        store.ops += [Op("loop", (), (), (), span, caller, condition, (tuple(lined.then),)), *lined.ended]
+        result = Choice(tuple(endings), tuple([store.new_cell(wire) for wire in lined.outputs]))
+        return opened(context, endings[0][1], result) if len(endings) == 1 else result

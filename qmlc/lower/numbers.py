@@ -1,0 +1,40 @@
+"""Operations on numbers that may depend on measurements or parameters."""
+
+from __future__ import annotations
+
+from qmlc.arithmetic import calculate, real_angle
+from qmlc.fqc.expr import Angle, Expr, added, scaled
+from qmlc.lower.context import Context
+from qmlc.lower.logic import Bool
+from qmlc.lower.symbolic import Symbolic
+from qmlc.lower.values import Bit, bit
+from qmlc.source import Span
+
+
+def calculated(context: Context, operator: str, operands: tuple[Symbolic, ...], span: Span) -> Symbolic:
+    if type(operands[0]) is not Expr and type(operands[-1]) is not Expr:
+        return calculate(operator, operands, span, context.limits)  # type: ignore[arg-type]
+    if operator in ("/", "//", "%") and operands[1] == 0:
+        calculate(operator, (1, 0), span, context.limits)
+    return Expr(operator, *operands)
+
+
+def compared(context: Context, operator: str, a: Symbolic, b: Symbolic, span: Span) -> bool | Bit:
+    if isinstance(a, Expr) or isinstance(b, Expr):
+        return bit(context.symbols.comparison(operator, a, b, span))
+    return bool(calculate(operator, (a, b), span, context.limits))
+
+
+def angle_parts(context: Context, number: Symbolic, unit: complex = 1) -> dict[Bool, Angle] | None:
+    """The number over `unit` as a sum of real angles, each counted where a bit holds. None if it is no such sum."""
+    linear = context.symbols.linear(number)
+    if linear is None:
+        return None
+    parts: dict[Bool, Angle] = {}
+    for (condition, factor), coefficient in linear.items():
+        angle: Angle = real_angle(coefficient / unit if unit != 1 else coefficient, context.store.span)
+        if factor is not None and not isinstance(angle, Expr):
+            angle = scaled(angle, factor)
+        if condition := context.symbols.resolved(condition):
+            parts[condition] = added(parts.get(condition, 0.0), angle)
+    return parts

@@ -1,0 +1,142 @@
+"""An entry as a virtual circuit. Some things are learned only by trying, so this may take several passes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from qmlc.entry import Argument, Entry
+from qmlc.errors import Note, ProgramError
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.ops import users_place, walk
+from qmlc.lower.calls import FoundLoop
+from qmlc.lower.context import Context, CutOff, Settings
+from qmlc.lower.derivation import Derivation
+from qmlc.lower.evaluate import Evaluator
+from qmlc.lower.logic import Bool
+from qmlc.lower.values import Value, bit, list_of, qubits_of
+
+_MOST_EAGER_PASSES = 8
+_WORTH_A_SECOND_READING = 3000  # operations
+
+
+class Lowered(NamedTuple):
+    circuit: Circuit
+    derivations: list[Derivation]
+
+
+def lower(entry: Entry, settings: Settings) -> Lowered:
+    """`qfalse xor a` may be meant as a work wire or as `a` itself, so a small program is read both ways."""
+    contexts: list[Context] = []
+    try:
+        first = _passes(entry, settings, contexts)
+    except ProgramError as error:
+        if error.kind not in ("lost", "not-orthogonal", "unproved") or not contexts[-1].qubits.folded_a_constant:
+            raise
+        return _passes(entry, replace(settings, wires_for_constants=False), contexts)
+    is_worth_it = len(first.circuit.ops) < _WORTH_A_SECOND_READING and not (settings.plain or settings.is_check)
+    if not is_worth_it or not contexts[-1].qubits.folded_a_constant:
+        return first
+    try:
+        second = _passes(entry, replace(settings, wires_for_constants=False), contexts)
+    except ProgramError:
+        return first
+    return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
+
+
+def _rough_cost(circuit: Circuit) -> int:
+    return sum([max(len(op.controls), 3 * len(op.controls) - 3) for op in walk(circuit.ops)])
+
+
+def _passes(entry: Entry, settings: Settings, contexts: list[Context]) -> Lowered:
+    eager_passes = 0
+    while True:
+        context = Context(settings, entry.definition.span)
+        contexts[:] = [context]
+        context.laziness.is_watching = eager_passes < _MOST_EAGER_PASSES
+        try:
+            circuit = _Pass(context, entry).circuit()
+            if not context.laziness.too_lazy:
+                return Lowered(circuit, list(context.derivations.values()))
+        except FoundLoop as found:
+            settings = replace(settings, loops=settings.loops | {found.function}, eager=frozenset())
+            continue
+        except ProgramError as error:
+            if not context.laziness.too_lazy:
+                raise _at_the_users_call(error, context) from None
+        eager_passes += 1
+        settings = replace(settings, eager=settings.eager | context.laziness.too_lazy)
+
+
+def _at_the_users_call(error: ProgramError, context: Context) -> ProgramError:
+    call = context.store.call
+    place = users_place(error.span, call)
+    if place != error.span:
+        while call is not None and call.span != place:
+            call = call.caller
+        error.notes.append(Note(None, f"inside the library's `{call.name if call else ''}`, at {error.span}"))
+        error.span = place
+    error.notes = [note for note in error.notes if note.span is None or not note.span.source.library]
+    return error
+
+
+class _Pass:
+    def __init__(self, context: Context, entry: Entry) -> None:
+        self.context, self.store, self.entry = context, context.store, entry
+        self.inputs: list[str] = []
+        self.parameters: list[str] = []
+
+    def circuit(self) -> Circuit:
+        context, store, entry = self.context, self.store, self.entry
+        span, evaluator = entry.definition.span, Evaluator(context)
+        cells = iter([self.input(wire) for argument in entry.arguments for wire in _wires(argument)])
+        arguments = [self.value(argument, cells) for argument in entry.arguments]
+        shell = Circuit(tuple(self.inputs), (), (), Expr("unit"), 0, tuple(self.parameters), True)
+        shell = replace(shell, input_type=entry.input_type, output_type=entry.output_type, name=entry.definition.name)
+        try:
+            value = evaluator.value(entry.definition)
+            if arguments:
+                value = evaluator.calls.call(value, arguments, span)
+        except CutOff:
+            store.ops = []
+            for wire in range(len(self.inputs)):
+                store.emit("discard", (wire,))
+            return replace(shell, ops=tuple(store.ops))
+        store.span = span
+        result = None if context.settings.is_check else store.exporter.result(value, entry.result_type, span)
+        outputs = [store.wires[min(qubit)] for qubit in context.qubits.all_settled(qubits_of(value))]
+        context.computer.flush_all()
+        if len(store.ops) > context.limits.operations:
+            raise context.limits.exceeded("operations", f"`{entry.definition.name}` gives too many operations", span)
+        return replace(
+            shell,
+            ops=tuple(store.ops),
+            outputs=tuple(outputs),
+            result=result,
+            bits=len(context.symbols.bit_index),
+            unfinished=store.exporter.bit(context.unfinished),
+            work=frozenset(store.work_wires),
+        )
+
+    def input(self, argument: Argument) -> Bool:
+        self.inputs.append(argument.name)
+        self.store.span, self.store.next_wire = argument.span, len(self.inputs)
+        return self.store.new_cell(len(self.inputs) - 1)
+
+    def value(self, argument: Argument, cells: Iterator[Bool]) -> Value:
+        self.store.span = argument.span
+        if argument.kind in ("qbit", "bit"):
+            return next(cells) if argument.kind == "qbit" else bit(self.context.qubits.measure(next(cells)))
+        if argument.kind == "num":
+            self.parameters.append(argument.name + "_" * self.parameters.count(argument.name))
+            return Expr("parameter", self.parameters[-1])
+        parts = [self.value(part, cells) for part in argument.parts]
+        return list_of(parts) if argument.kind == "list" else tuple(parts)
+
+
+def _wires(argument: Argument) -> list[Argument]:
+    return (
+        [argument] if argument.kind in ("qbit", "bit") else [wire for part in argument.parts for wire in _wires(part)]
+    )

@@ -1,0 +1,1 @@
+"""Circuit to circuit passes, from a virtual circuit to a placed one."""

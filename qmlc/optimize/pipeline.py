@@ -1,0 +1,19 @@
+"""The order of the passes."""
+
+from __future__ import annotations
+
+from qmlc.fqc.circuit import Circuit
+from qmlc.optimize.place import placed
+from qmlc.options import Options
+
+
+class OverBudget(Exception):
+    """The circuit needs more work wires than `--ancillas` allows."""
+
+    def __init__(self, least: int) -> None:
+        self.least = least
+
+
+def optimized(circuit: Circuit, options: Options) -> Circuit:
+    """From a virtual circuit to a placed one with the same meaning, global phase included."""
+    return placed(circuit, resets=options.target != "static", keep_permutation=options.keep_permutation)
