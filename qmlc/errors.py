@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from qmlc.source import Span
+from qmlc.terminal import spelled, visible, width
 
 Kind = Literal[
     "syntax", "name", "type", "clone", "unused", "not-orthogonal", "unproved", "lost", "not-strict",
@@ -14,6 +14,7 @@ Kind = Literal[
 ]  # fmt: skip
 
 _SHOWN_CHARACTERS = 120
+_BOLD, _RED, _GREEN, _CYAN = "1", "1;31", "1;32", "1;36"
 
 
 class Note(NamedTuple):
@@ -38,17 +39,15 @@ class QmlError(Exception):
         self.others: list[QmlError] = []  # errors in other definitions, found in the same run
 
     def __str__(self) -> str:
-        return "\n\n".join(error._render() for error in (self, *self.others))
+        return Renderer().errors(self)
 
-    def _render(self) -> str:
-        place = f"{self.span}: " if self.span else ""
-        lines = [f"{place}error[{self.kind}]: {self.message}", *_excerpt(self.span)]
-        for note in self.notes:
-            lines += [f"{note.span}: note: {note.message}" if note.span else f"note: {note.message}"]
-            lines += _excerpt(note.span)
-        if self.hint:
-            lines.append(f"help: {self.hint}")
-        return "\n".join(lines)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The constructors differ, so an error crosses between processes as its fields."""
+        return BaseException.__new__, (type(self), *self.args), vars(self)
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return str(self).split("\n")
 
 
 class ProgramError(QmlError):
@@ -79,30 +78,56 @@ def raise_all(errors: Sequence[QmlError]) -> None:
         raise distinct[0]
 
 
-def _excerpt(span: Span | None) -> list[str]:
-    if span is None:
-        return []
-    text = span.source.text
-    first = text.rfind("\n", 0, span.start) + 1
-    last = text.find("\n", span.start)
-    last = len(text) if last < 0 else last
-    left = first if last - first <= _SHOWN_CHARACTERS else max(first, span.start - _SHOWN_CHARACTERS // 2)
-    right = min(last, left + _SHOWN_CHARACTERS)
-    end = min(span.end, right)
-    before = ("..." if left > first else "") + _visible(text[left : span.start])
-    marked = _visible(text[span.start : end])
-    after = _visible(text[end:right]) + ("..." if right < last else "")
-    number = f"{span.line:>4}"
-    return [
-        f"{number} | {before}{marked}{after}".rstrip(),
-        f"{' ' * len(number)} | {' ' * _width(before)}{'^' * max(1, _width(marked))}",
-    ]
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint that names the nearest known word, or nothing if none is near."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(word, list(known), 1, 0.6)
+    return f"did you mean `{close[0]}`?" if close else ""
 
 
-def _visible(text: str) -> str:
-    """Tabs as spaces, so that marks line up, and no control character that could drive the terminal."""
-    return "".join("    " if c == "\t" else c if c.isprintable() else " " for c in text)
+class Renderer(NamedTuple):
+    """Diagnostics for a console with this encoding. Marks line up under the text as that console shows it."""
 
+    colour: bool = False
+    encoding: str = "utf-8"
 
-def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+    def errors(self, first: QmlError) -> str:
+        return "\n\n".join([self._error(error) for error in (first, *first.others)])
+
+    def _error(self, error: QmlError) -> str:
+        lines = self._remark(error.span, f"error[{error.kind}]", error.message, _RED)
+        for note in error.notes:
+            lines += self._remark(note.span, "note", note.message, _CYAN)
+        if error.hint:
+            lines += self._remark(None, "help", error.hint, _GREEN)
+        return "\n".join(lines)
+
+    def _remark(self, span: Span | None, title: str, message: str, colour: str) -> list[str]:
+        place = self._painted(self._shown(f"{span}:"), _BOLD) + " " if span else ""
+        text = "\n".join(map(self._shown, message.split("\n")))
+        excerpt = self._excerpt(span, colour) if span and span.end else []  # a span of nothing at 0 is the whole file
+        return [f"{place}{self._painted(title + ':', colour)} {text}", *excerpt]
+
+    def _excerpt(self, span: Span, colour: str) -> list[str]:
+        text = span.source.text
+        first = text.rfind("\n", 0, span.start) + 1
+        last = text.find("\n", span.start)
+        last = len(text) if last < 0 else last
+        left = first if last - first <= _SHOWN_CHARACTERS else max(first, span.start - _SHOWN_CHARACTERS // 2)
+        right = min(last, left + _SHOWN_CHARACTERS)
+        end = min(span.end, right)
+        before = ("..." if left > first else "") + self._shown(text[left : span.start])
+        marked = self._shown(text[span.start : end])
+        after = self._shown(text[end:right]) + ("..." if right < last else "")
+        number = f"{span.line:>4}"
+        return [
+            f"{number} | {before}{marked}{after}".rstrip(),
+            f"{' ' * len(number)} | {' ' * width(before)}{self._painted('^' * max(1, width(marked)), colour)}",
+        ]
+
+    def _shown(self, text: str) -> str:
+        return spelled(visible(text), self.encoding)
+
+    def _painted(self, text: str, colour: str) -> str:
+        return f"\x1b[{colour}m{text}\x1b[0m" if self.colour else text

@@ -8,16 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from qmlc.check.module import Module
+from qmlc.circuit import Circuit
 from qmlc.errors import UsageError, raise_all
+from qmlc.limits import Limits
 from qmlc.program import Program, new_loader, read_file, read_text
 from qmlc.source import Source, decode
 
 
 def add_file(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a .qml or .qlc file, or - for standard input")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument("--dialect", choices=("qml", "qlc"), help="for standard input and other extensions")
     parser.add_argument("--linear", action="store_true", help="in .qlc, refuse to drop a qubit")
-    parser.add_argument("--limit", metavar="NAME=N", type=_limit, action="append", default=[], help="change a limit")
+    limits = "change a limit: " + ", ".join(Limits._fields)
+    parser.add_argument("--limit", metavar="NAME=N", type=_limit, action="append", default=[], help=limits)
 
 
 def add_entry(parser: ArgumentParser) -> None:
@@ -33,7 +40,8 @@ def add_size_and_depth(parser: ArgumentParser) -> None:
 
 def add_circuit_options(parser: ArgumentParser) -> None:
     add_size_and_depth(parser)
-    parser.add_argument("-O", dest="level", type=int, choices=(0, 1, 2), default=2, help="0 is the plain translation")
+    levels = "from 0, the plain translation, to 2 (default)"
+    parser.add_argument("-O", dest="level", type=int, choices=(0, 1, 2), default=2, help=levels)
     parser.add_argument("--ancillas", metavar="N", type=int, help="at most N work wires")
     parser.add_argument("--target", default="dynamic", help="dynamic (default), static, fake:NAME or ibm:NAME")
     parser.add_argument("--keep-permutation", action="store_true", help="leave the result's qubits where they are")
@@ -52,7 +60,8 @@ def module(arguments: Namespace) -> Module:
         return read_file(Path(arguments.file), arguments.dialect, loader)
     if not arguments.dialect:
         raise UsageError("standard input has no extension", hint="pass `--dialect qml` or `--dialect qlc`")
-    return read_text(Source("<stdin>", decode(sys.stdin.buffer.read())), arguments.dialect, loader)
+    data = sys.stdin.buffer.read(4 * loader.limits.size + 8) if sys.stdin else b""  # enough to pass the limit `size`
+    return read_text(Source("<stdin>", decode(data)), arguments.dialect, loader)
 
 
 def program(arguments: Namespace) -> Program:
@@ -70,6 +79,12 @@ def entry(arguments: Namespace, loaded: Program) -> str:
     if name.rstrip("'").isidentifier() and name not in loaded._module.visible_names():
         raise loaded._no_such_entry(name)
     return name
+
+
+def circuit(arguments: Namespace) -> Circuit:
+    """The circuit that the arguments of `add_entry` and `add_circuit_options` ask for."""
+    loaded = program(arguments)
+    return loaded.compile(entry(arguments, loaded), **circuit_options(arguments))
 
 
 def _sizes(text: str) -> list[int]:
