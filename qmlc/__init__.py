@@ -6,3 +6,10 @@ from qmlc.program import Program, load, loads
 
 __version__ = "0.1.0"
 __all__ = ["Circuit", "Program", "ProgramError", "QmlError", "UsageError", "load", "loads"]
+
+
+def load_ipython_extension(shell: object) -> None:
+    """`%load_ext qmlc`."""
+    from qmlc.notebook import load_extension
+
+    load_extension(shell)

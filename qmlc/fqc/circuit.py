@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from qmlc.fqc import ops as operations
 from qmlc.fqc.expr import Condition, Expr
@@ -33,6 +34,7 @@ class Circuit:
     width: int | None = None
     garbage: tuple[int, ...] = ()
     is_measured: bool = False  # whether the last `len(outputs)` bits hold the outputs, in order
+    names: Mapping[int, str] = field(default_factory=dict)  # the first variable that held a heap wire
     work: frozenset[int] = frozenset()  # in a virtual circuit, the wires that count against `--ancillas`
 
     @property

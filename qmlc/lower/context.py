@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from qmlc.lower.values import Closure, Compound, Value, has_qubits, qubits_of
 from qmlc.source import Span
 
 Thunk = Callable[[], Value]
+_MOST_NAMED_WIRES = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,11 +55,31 @@ class Context:
         self.choices = 0  # open measured choices that can decide whether a recursion goes on
         self.unfinished: Bool = FALSE
         self.derivations: dict[Span, Derivation] = {}
+        self.wire_names: dict[int, str] = {}
+        self.named_below = 0  # no name is looked for until a wire beyond this one exists
         self.recursive_names: set[str] = set()  # of the functions that the user wrote, for messages
 
     def share(self, value: Value) -> None:
         for qubit in qubits_of(value):
             self.store.share(qubit)
+
+    def name_wires(self, bindings: list[tuple[str, Value]]) -> None:
+        """For drawings. Wires that are made inside a branch may still be renumbered, so they wait."""
+        store = self.store
+        if store.side:
+            return
+        self.named_below = store.next_wire if store.next_wire < _MOST_NAMED_WIRES else sys.maxsize
+        for name, value in bindings:
+            for wire, label in self.labelled_wires(name, value):
+                self.wire_names.setdefault(wire, label)
+
+    def labelled_wires(self, name: str, value: Value) -> list[tuple[int, str]]:
+        qubits, wires = qubits_of(value), self.store.wires
+        return [
+            (wires[min(qubit)], name if len(qubits) == 1 else f"{name}[{index}]")
+            for index, qubit in enumerate(qubits)
+            if len(qubit) == 1 and min(qubit) in wires
+        ]
 
     def discard(self, value: Value) -> None:
         for qubit in qubits_of(value):

@@ -31,7 +31,7 @@ from qmlc.lower.orthogonality import (
     gates_on,
     known_states,
 )
-from qmlc.lower.values import Value, qubits_of
+from qmlc.lower.values import Value
 from qmlc.source import Span
 
 
@@ -178,12 +178,7 @@ def _ket(state: tuple[complex, complex]) -> str:
 
 
 def _not_orthogonal(context: Context, site: Site, overlap: Overlap) -> ProgramError:
-    names: dict[int, str] = {}
-    for name, value in site.variables():
-        qubits = qubits_of(value)
-        for index, qubit in enumerate(qubits):
-            if len(qubit) == 1 and (wire := context.store.wires.get(min(qubit))) is not None:
-                names[wire] = name if len(qubits) == 1 else f"{name}[{index}]"
+    names = dict([pair for binding in site.variables() for pair in context.labelled_wires(*binding)])
     notes = []
     for span, inputs in sorted(
         ((site.then, overlap.then), (site.otherwise, overlap.otherwise)), key=lambda s: s[0].start

@@ -12,6 +12,7 @@ from qmlc import core
 from qmlc.amplitudes import amplitudes
 from qmlc.arithmetic import Number
 from qmlc.check.coverage import show_pattern
+from qmlc.check.usage import variables_of
 from qmlc.errors import NoCircuitError, ProgramError
 from qmlc.lower.builtins import Builtins
 from qmlc.lower.calls import Calls, missing_arguments
@@ -215,17 +216,30 @@ class _Function:
     def let(self, term: core.Let, tail: bool) -> Run:
         is_function = isinstance(term.value, core.Lambda) and term.pattern.variable is not None
         value = self.function(term.value, is_named=True) if is_function else self.term(term.value)  # type: ignore[arg-type]
+        matcher = self.patterns.matcher(term.pattern)
+        body = self.naming(term.pattern, self.term(term.body, tail=tail))
         if not term.pattern.variable:
-            matcher = self.patterns.matcher(term.pattern)
-            return self.binding(term.pattern, matcher, value, self.term(term.body, tail=tail), tail=tail)
-        slot = self.slot(term.pattern.variable)
-        body = self.term(term.body, tail=tail)
+            return self.binding(term.pattern, matcher, value, body, tail=tail)
+        slot = self.slots[term.pattern.variable]
 
         def named(frame: Frame) -> Value:
             frame[slot] = value(frame)
             return body(frame)
 
         return named
+
+    def naming(self, pattern: core.Pattern, body: Run) -> Run:
+        """The body, after new wires have been named for the variables that hold them."""
+        slots, context, store = [(v.name, self.slots[v]) for v in variables_of(pattern)], self.context, self.store
+        if pattern.span.source.library or not slots:
+            return body
+
+        def run(frame: Frame) -> Value:
+            if store.next_wire > context.named_below:
+                context.name_wires([(name, frame[slot]) for name, slot in slots])
+            return body(frame)
+
+        return run
 
     def binding(self, pattern: core.Pattern, matcher: Matcher, value: Run, body: Run, *, tail: bool) -> Run:
         bind = matcher.bind

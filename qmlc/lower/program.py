@@ -17,6 +17,7 @@ from qmlc.lower.derivation import Derivation
 from qmlc.lower.evaluate import Evaluator
 from qmlc.lower.logic import Bool
 from qmlc.lower.values import Value, bit, list_of, qubits_of
+from qmlc.source import Span
 
 _MOST_EAGER_PASSES = 8
 _WORTH_A_SECOND_READING = 3000  # operations
@@ -76,10 +77,18 @@ def _at_the_users_call(error: ProgramError, context: Context) -> ProgramError:
     if place != error.span:
         while call is not None and call.span != place:
             call = call.caller
+        if error.kind == "shape" and error.span and (demand := _comment_on(error.span)):
+            error.message, error.hint = demand, "change the arguments of this call"
         error.notes.append(Note(None, f"inside the library's `{call.name if call else ''}`, at {error.span}"))
         error.span = place
     error.notes = [note for note in error.notes if note.span is None or not note.span.source.library]
     return error
+
+
+def _comment_on(span: Span) -> str:
+    """The library says what a refutable pattern demands in a comment at the end of its line."""
+    text = span.source.text
+    return text[span.start : text.find("\n", span.start)].partition("  -- ")[2]
 
 
 class _Pass:
@@ -117,6 +126,7 @@ class _Pass:
             result=result,
             bits=len(context.symbols.bit_index),
             unfinished=store.exporter.bit(context.unfinished),
+            names={wire: name for wire, name in context.wire_names.items() if wire >= len(self.inputs)},
             work=frozenset(store.work_wires),
         )
 
