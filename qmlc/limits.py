@@ -20,6 +20,7 @@ class Limits(NamedTuple):
     number_bits: int = 1_000_000
     unrolling: int = 200  # recursive calls under measured choices, without --depth
     proof: int = 2_000_000  # amplitudes followed to prove two branches orthogonal
+    picture: int = 10_000  # places in a drawing: its wires times its columns
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:
         for name, value in (changes or {}).items():
