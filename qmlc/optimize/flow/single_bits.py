@@ -1,0 +1,156 @@
+"""The `dynamic` target: conditions become tests of single bits, which is all that Qiskit's importer reads.
+
+An `if` on anything but a conjunction is taken apart, and each straight run of operations in it gets its own
+tests. So copies are never copied again, and the text grows by a bounded factor. Past that the expression stays.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.ops import Op, wires
+from qmlc.optimize.flow.conditions import (
+    SELF_INVERSE,
+    Spares,
+    both,
+    conditional,
+    is_global_phase,
+    literal,
+    negation,
+)
+from qmlc.optimize.flow.diagrams import FALSE, TRUE, Cube, Diagrams
+
+_FREE_COPIES = 8  # of a run of any length
+_MOST_COPIED = 512  # operations, where there are more copies
+_MOST_TERMS = 4096
+
+
+def on_single_bits(circuit: Circuit) -> Circuit:
+    spares = Spares(circuit)
+    return spares.circuit(_Rewriting(spares).block(circuit.ops, {}, None))
+
+
+class _Rewriting:
+    """`known` holds the bits that enclosing `if`s have tested; `guard` is what is still to be tested."""
+
+    def __init__(self, spares: Spares) -> None:
+        self.spares, self.diagrams = spares, Diagrams()
+
+    def block(self, ops: Iterable[Op], known: Cube, guard: Expr | None) -> list[Op]:
+        result: list[Op] = []
+        for is_run, group in groupby(ops, lambda op: op.name in GATES or op.name in ("measure", "reset")):
+            run = list(group)
+            if is_run:
+                result += run if guard is None else self.run(run, known, guard)
+                continue
+            for op in run:
+                if op.name == "if":
+                    result += self.choice(op, known, guard)
+                elif op.blocks:
+                    result += self.loop(op, known) if guard is None else self.guarded_loop(op, known, guard)
+                else:
+                    result.append(op)  # a wire that a branch allocates simply stays 0 on the other paths
+        return result
+
+    def diagram(self, condition: Expr, known: Cube) -> int | None:
+        diagram = self.diagrams.of(condition)
+        return None if diagram is None else self.diagrams.given(diagram, known)
+
+    def single_test(self, condition: Expr, known: Cube) -> tuple[int, bool] | None:
+        diagram = self.diagram(condition, known)
+        if diagram is None or diagram <= TRUE:
+            return None
+        bit, low, high = self.diagrams.nodes[diagram]
+        return (bit, high == TRUE) if max(low, high) == TRUE else None
+
+    def choice(self, op: Op, known: Cube, guard: Expr | None) -> list[Op]:
+        condition, (then, otherwise) = op.condition, op.blocks
+        assert condition is not None
+        if guard is None and (test := self.single_test(condition, known)):
+            bit, value = test
+            sides = self.block(then, known | {bit: value}, None), self.block(otherwise, known | {bit: not value}, None)
+            return _tested(op, bit, value, *sides)
+        result = []
+        diagram = self.diagram(condition, known)
+        if (diagram is None or self.diagrams.paths[diagram] > _FREE_COPIES) and self.spares.is_too_long(condition):
+            storing, condition = self.spares.shortened(condition, op)
+            result = self.block(storing, known, None)
+        for block, holds in (then, condition), (otherwise, negation(condition)):
+            if block:
+                result += self.side(op, block, known, both(guard, holds))
+        return result
+
+    def side(self, origin: Op, block: Sequence[Op], known: Cube, guard: Expr) -> list[Op]:
+        diagram = self.diagram(guard, known)
+        if diagram == FALSE:
+            return []
+        if diagram is None or self.diagrams.paths[diagram] > 1:
+            return self.block(block, known, guard)
+        (cube,) = self.diagrams.disjoint_cubes(diagram)
+        return _nested(origin, cube, self.block(block, known | cube, None))
+
+    def run(self, ops: list[Op], known: Cube, guard: Expr) -> list[Op]:
+        ops = [op for op in ops if not is_global_phase(op)]
+        if not ops:
+            return []
+        diagram = self.diagram(guard, known)
+        if diagram is not None:
+            copies = self.diagrams.paths[diagram]
+            is_affordable = copies <= _FREE_COPIES or copies * len(ops) <= _MOST_COPIED
+            if all(op.name in SELF_INVERSE for op in ops):
+                layers = _layers(ops)
+                most = copies - (len(layers) > 1) if is_affordable else _MOST_TERMS
+                if (cubes := self.diagrams.parity_cubes(diagram, most)) is not None:
+                    return [op for layer in layers for cube in cubes for op in _nested(layer[0], cube, layer)]
+            if is_affordable:
+                return self.tree(diagram, ops)
+        return [conditional(ops[0], guard, ops)]
+
+    def tree(self, diagram: int, ops: list[Op]) -> list[Op]:
+        if diagram <= TRUE:
+            return ops if diagram else []
+        bit, low, high = self.diagrams.nodes[diagram]
+        return _tested(ops[0], bit, True, self.tree(high, ops), self.tree(low, ops))
+
+    def loop(self, op: Op, known: Cube) -> list[Op]:
+        assert op.condition is not None
+        (body,) = op.blocks
+        if test := self.single_test(op.condition, {}):
+            return [op._replace(condition=literal(*test), blocks=(tuple(self.block(body, known, None)),))]
+        bit = self.spares.bit()
+        first = self.spares.stored(op.condition, bit, op) if op.name == "while" else []
+        rounds = self.block([*body, *self.spares.stored(op.condition, bit, op)], known, None)
+        return [*self.block(first, known, None), op._replace(condition=literal(bit), blocks=(tuple(rounds),))]
+
+    def guarded_loop(self, op: Op, known: Cube, guard: Expr) -> list[Op]:
+        bit = self.spares.bit()
+        return self.block([*self.spares.stored(guard, bit, op), conditional(op, literal(bit), [op])], known, None)
+
+
+def _tested(origin: Op, bit: int, value: bool, then: list[Op], otherwise: list[Op]) -> list[Op]:
+    if then:
+        return [conditional(origin, literal(bit, value), then, otherwise)]
+    return [conditional(origin, literal(bit, not value), otherwise)] if otherwise else []
+
+
+def _nested(origin: Op, cube: Cube, ops: list[Op]) -> list[Op]:
+    for bit in sorted(cube, reverse=True):
+        ops = _tested(origin, bit, cube[bit], ops, [])
+    return ops
+
+
+def _layers(ops: list[Op]) -> list[list[Op]]:
+    """Runs of gates on separate wires. Such a run of self-inverse gates is self-inverse."""
+    layers: list[list[Op]] = [[]]
+    used: set[int] = set()
+    for op in ops:
+        if not used.isdisjoint(wires(op)):
+            layers.append([])
+            used.clear()
+        layers[-1].append(op)
+        used.update(wires(op))
+    return layers

@@ -1,0 +1,215 @@
+"""Each target's form of classical control is the same channel, with the same classical results."""
+
+import random
+from collections import defaultdict
+from dataclasses import replace
+
+import pytest
+
+from qmlc.errors import ProgramError
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr, evaluate, leaves, nodes
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.ops import Op, walk
+from qmlc.optimize.flow import for_target
+from qmlc.options import Options
+from qmlc.stack import deep
+from simulation import assert_same_channel, branches
+
+TARGETS = ["dynamic", "static", "fake:kingston"]
+
+
+def bit(index):
+    return Expr("bit", index)
+
+
+def when(condition, then, otherwise=()):
+    return Op("if", condition=condition, blocks=(tuple(then), tuple(otherwise)))
+
+
+def measure(wire, index):
+    return Op("measure", (wire,), (), (index,))
+
+
+def coin(wire, index):
+    return [Op("alloc", (wire,)), Op("ry", (wire,), (), (1.2,)), measure(wire, index), Op("discard", (wire,))]
+
+
+def after_coins(count, *ops):
+    coins = [op for index in range(count) for op in coin(index + 1, index)]
+    return Circuit(("q",), (*coins, *ops), (0,), Expr("list"), count)
+
+
+def compiled(circuit, target, **options):
+    return deep(for_target)(circuit, Options(target=target, **options))
+
+
+def instrument(circuit):
+    """The Kraus operators of each result, which is a list of conditions."""
+    operators = defaultdict(list)
+    last = range(circuit.bits - len(circuit.outputs), circuit.bits) if circuit.is_measured else ()
+    for bits, operator in branches(circuit):
+        read = [*circuit.result.operands, circuit.unfinished, *map(bit, last)]
+        operators[tuple(bool(evaluate(part, defaultdict(bool, bits), {})) for part in read)].append(operator)
+    return operators
+
+
+def assert_same_meaning(have, want):
+    have, want = instrument(have), instrument(want)
+    for result in have.keys() | want.keys():
+        assert_same_channel(have[result], want[result])
+
+
+def is_literal(condition):
+    return (condition.operands[0] if condition.operator == "not" else condition).operator == "bit"
+
+
+def assert_form(circuit, target):
+    if target == "dynamic":
+        assert all(is_literal(op.condition) for op in walk(circuit.ops) if op.blocks)
+    elif target == "static":
+        names = [op.name for op in circuit.ops if op.name != "discard"]
+        assert not {"if", "reset"} & set(names)
+        assert set(names[len(names) - names.count("measure") :]) <= {"measure"}
+        read = len(leaves([circuit.result, circuit.unfinished], "bit"))
+        assert circuit.bits == read + len(circuit.outputs) * circuit.is_measured
+    else:
+        assert all(op.name in GATES for outer in circuit.ops for block in outer.blocks for op in block)
+
+
+class Generator:
+    def __init__(self, seed):
+        self.random, self.bits, self.wires = random.Random(seed), 0, 3
+
+    def condition(self, depth=2):
+        if not depth or self.random.random() < 0.35:
+            return bit(self.random.randrange(self.bits))
+        operator = self.random.choice(["not", "and", "xor"])
+        return Expr(operator, *[self.condition(depth - 1) for _ in range(1 if operator == "not" else 2)])
+
+    def measurement(self, wire):
+        self.bits += 1
+        return measure(wire, self.bits - 1)
+
+    def block(self, live, length, depth):
+        ops, own = [], []
+        for _ in range(length):
+            a, b = self.random.sample(live + own, 2)
+            kind = self.random.choice("ggxxmraiii")
+            if kind == "g":
+                ops.append(Op("u", (a,), (), tuple(self.random.uniform(0, 3) for _ in range(3))))
+            elif kind == "x":
+                ops.append(Op(self.random.choice("xzh"), (a,), self.random.choice([(), (b,), (~b,)])))
+            elif kind == "m" and self.bits < 6:
+                ops.append(self.measurement(a))
+            elif kind == "r":
+                ops.append(Op("reset", (a,)))
+            elif kind == "a" and self.wires < 5:
+                own.append(self.wires)
+                self.wires += 1
+                ops += [Op("alloc", (own[-1],)), Op("ry", (own[-1],), (a,), (1.0,))]
+            elif kind == "i" and depth:
+                condition = self.condition()
+                ops.append(
+                    when(condition, *[self.block(live + own, self.random.randrange(4), depth - 1) for _ in "te"])
+                )
+        return ops + [Op("discard", (wire,)) for wire in own]
+
+    def circuit(self):
+        ops = [Op("alloc", (1,)), Op("alloc", (2,))]
+        for wire in 1, 2:
+            ops += [Op("h", (wire,)), self.measurement(wire), Op("ry", (wire,), (), (0.7,))]
+        ops += [*self.block([0, 1, 2], 6, 2), Op("discard", (1,))]
+        result = Expr("list", *map(bit, self.random.sample(range(self.bits), self.random.randrange(self.bits + 1))))
+        circuit = Circuit(("q",), tuple(ops), (2, 0), result, self.bits, unfinished=self.condition())
+        if self.random.random() < 0.8:
+            return circuit
+        return replace(circuit, ops=(*ops, self.measurement(2), self.measurement(0)), bits=self.bits, is_measured=True)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_random_dynamic_circuits_keep_their_meaning(target):
+    for seed in range(150):
+        circuit = Generator(seed).circuit()
+        result = compiled(circuit, target, ancillas=0 if seed % 4 == 0 else None)
+        assert_form(result, target)
+        assert_same_meaning(result, circuit)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_circuit_without_classical_control_is_left_alone(target):
+    circuit = Circuit(("q",), (Op("h", (0,)),), (0,))
+    assert compiled(circuit, target) is circuit
+
+
+def test_a_flip_under_a_parity_is_one_if_for_each_bit():
+    result = compiled(after_coins(300, when(Expr("xor", *map(bit, range(300))), [Op("x", (0,))])), "dynamic")
+    assert_form(result, "dynamic")
+    assert sum(op.name == "if" for op in walk(result.ops)) == 300
+
+
+def test_an_expression_stays_where_single_bits_would_blow_up():
+    circuit = after_coins(40, when(Expr("xor", *map(bit, range(40))), [Op("t", (0,))]))
+    assert len(list(walk(compiled(circuit, "dynamic").ops))) == len(list(walk(circuit.ops)))
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_nested_disjunctions_do_not_multiply(target):
+    ops = [Op("t", (0,))]
+    for level in range(30):
+        ops = [when(Expr("and", bit(2 * level), bit(2 * level + 1)), [Op("h", (0,))], [Op("s", (0,)), *ops])]
+    assert len(list(walk(compiled(after_coins(60, *ops), target).ops))) < 12_000
+
+
+def tangle(count, rounds):
+    """A condition with few parts, whose text doubles in each round."""
+    parts = [bit(index) for index in range(count)]
+    for k in range(rounds):
+        parts.append(Expr("xor", Expr("and", parts[-1], parts[-2]), parts[-3], bit(k * 7 % count)))
+    return parts[-1]
+
+
+def text_length(condition):
+    lengths = {}
+    for node in nodes([condition]):
+        lengths[node] = 1 + sum(lengths.get(operand, 0) for operand in node.operands)
+    return lengths[condition]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_shared_parts_of_a_condition_are_computed_once(target):
+    small = after_coins(6, when(tangle(6, 20), [Op("t", (0,))], [Op("h", (0,))]))
+    assert_same_meaning(compiled(small, target), small)
+    large = compiled(after_coins(40, when(tangle(40, 120), [Op("t", (0,))])), target)
+    assert sum(text_length(op.condition) if op.blocks else 1 for op in walk(large.ops)) < 20_000
+
+
+def two_coin_loop():
+    body = (*coin(10, 2), *coin(11, 3), Op("t", (0,)))
+    return Op("loop", condition=Expr("and", bit(2), Expr("and", bit(3), bit(0))), blocks=(body,))
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+def test_a_loop_on_several_bits_tests_one(guarded):
+    loop = two_coin_loop()
+    circuit = replace(after_coins(2, when(Expr("xor", bit(0), bit(1)), [loop]) if guarded else loop), bits=4)
+    circuit = replace(circuit, ops=(*circuit.ops, Op("h", (0,)), measure(0, 4)), bits=5, is_measured=True)
+    result = compiled(circuit, "dynamic")
+    assert_form(result, "dynamic")
+    assert_same_meaning(result, circuit)
+
+
+@pytest.mark.parametrize("target", TARGETS[1:])
+def test_a_loop_is_refused_with_the_way_out(target):
+    with pytest.raises(ProgramError, match=r"(?s)error\[target\].*--depth"):
+        compiled(replace(after_coins(2, two_coin_loop()), bits=4), target)
+
+
+@pytest.mark.parametrize("target", TARGETS[1:])
+def test_a_measurement_in_a_chosen_basis_takes_no_spare_wire(target):
+    choice = when(bit(0), [measure(0, 1)], [Op("h", (0,)), measure(0, 2)])
+    circuit = replace(after_coins(1, choice, Op("discard", (0,))), outputs=(), bits=3)
+    circuit = replace(circuit, result=Expr("list", bit(1), bit(2)))
+    result = compiled(circuit, target)
+    assert sum(op.name == "alloc" for op in walk(result.ops)) == 1
+    assert_same_meaning(result, circuit)
