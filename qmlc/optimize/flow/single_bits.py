@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
+from qmlc.fqc.expr import Expr, nodes
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, wires
 from qmlc.optimize.flow.conditions import (
@@ -26,7 +26,7 @@ from qmlc.optimize.flow.diagrams import FALSE, TRUE, Cube, Diagrams
 
 _FREE_COPIES = 8  # of a run of any length
 _MOST_COPIED = 512  # operations, where there are more copies
-_MOST_TERMS = 4096
+_TERMS_PER_PART = 2  # of a condition, where each term gets its own `if`
 
 
 def on_single_bits(circuit: Circuit) -> Circuit:
@@ -103,7 +103,7 @@ class _Rewriting:
             is_affordable = copies <= _FREE_COPIES or copies * len(ops) <= _MOST_COPIED
             if all(op.name in SELF_INVERSE for op in ops):
                 layers = _layers(ops)
-                most = copies - (len(layers) > 1) if is_affordable else _MOST_TERMS
+                most = copies - (len(layers) > 1) if is_affordable else _TERMS_PER_PART * len(nodes([guard]))
                 if (cubes := self.diagrams.parity_cubes(diagram, most)) is not None:
                     return [op for layer in layers for cube in cubes for op in _nested(layer[0], cube, layer)]
             if is_affordable:
