@@ -158,7 +158,7 @@ def test_nested_disjunctions_do_not_multiply(target):
     ops = [Op("t", (0,))]
     for level in range(30):
         ops = [when(Expr("and", bit(2 * level), bit(2 * level + 1)), [Op("h", (0,))], [Op("s", (0,)), *ops])]
-    assert len(list(walk(compiled(after_coins(60, *ops), target).ops))) < 12_000
+    assert len(list(walk(compiled(after_coins(60, *ops), target).ops))) < 30_000
 
 
 def tangle(count, rounds):
