@@ -155,7 +155,7 @@ class Builtins:
     def logical(self, name: str, a: Value, b: Value) -> Value:
         combine = self.logic.conjunction if name == "&&" else self.logic.disjunction if name == "||" else operator.xor
         if type(a) is not frozenset:
-            return bit(combine(truth(a), truth(b)))
+            return self.context.computed_bit(combine(truth(a), truth(b)))
         if name == "xor":
             return self.qubits.exclusive_or(a, b)
         a, b = self.store.resolved(a), self.store.resolved(b)

@@ -78,9 +78,13 @@ class Calls:
                     elif lineage is not None and context.choices > lineage.choices:
                         result = self.measured_call(function, arguments, lineage, span)
                     elif code.is_let_rec or self.looping:
-                        result = self.recursive_call(function, arguments, lineage or Lineage(context.choices), span)
+                        result = self.recursive_call(
+                            function, arguments, lineage or Lineage(context.choices, context.decisions), span
+                        )
                     else:
-                        result = code.body([*arguments, lineage or Lineage(context.choices), *code.padding])
+                        result = code.body(
+                            [*arguments, lineage or Lineage(context.choices, context.decisions), *code.padding]
+                        )
                 else:
                     result = self.other_call(function, arguments, span)
                 if type(result) is not Tail:
@@ -150,8 +154,9 @@ class Calls:
         context, whole = self.context, Compound(function.form, (function, *arguments))
         if (again := self.loops.again(whole, self.nesting)) is not None:
             return again
-        unbounded = parent.unbounded + (not _is_smaller(whole, parent.call))
-        lineage = Lineage(context.choices, parent.length + 1, unbounded, whole, parent)
+        is_decided = context.decisions > parent.decisions
+        unbounded = parent.unbounded + (is_decided and not _is_smaller(whole, parent.call))
+        lineage = Lineage(context.choices, context.decisions, parent.length + is_decided, unbounded, whole, parent)
         if context.depth is not None:
             if lineage.length > context.depth:
                 raise CutOff
@@ -167,7 +172,7 @@ class Calls:
         """Both sides of a choice often make the same classical call. Its result is kept if it was pure."""
         function, *arguments = whole.parts
         key = (whole.form, *[(type(v), id(v) if type(v) is tuple else v) for v in (*function.parts, *arguments)])
-        if self.context.depth is None and key in self.pure_results:
+        if key in self.pure_results and self.context.depth is None:
             return self.pure_results[key][0]
         before = self.effects()
         result = self.run_to_the_end(lineage, whole)

@@ -7,7 +7,7 @@ An XOR that is only read is formed in place and undone. An AND that is needed as
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Collection
 
 from qmlc.fqc.expr import Angle
@@ -16,6 +16,7 @@ from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.store import Side, Store
 
 _MOST_FRUGAL_VARIABLES = 12
+_LONGEST_PLAIN_SUM = 8
 
 
 class Computer:
@@ -23,6 +24,7 @@ class Computer:
         self.store, self.logic = store, store.logic
         self.frugal = frugal  # spend gates to spare work wires
         self.readers: dict[int, list[int]] = {}  # the temporaries that may have been computed from a term
+        self.long_sums: deque[tuple[Bool, int]] = deque(maxlen=4)  # each with its temporary's term, or 0
 
     def flip(self, wire: int, function: Bool) -> None:
         """XOR the function into a wire that it does not read."""
@@ -32,13 +34,13 @@ class Computer:
             return
         if rest := function & classical:  # first, so that branches which differ only in it end alike
             store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
-        linear = []
+        linear, function = [], self.shortened(function - rest)
         for term in sorted(function, reverse=True) if len(function) > 1 else function:
             if term in classical:
                 continue
             if term in ands and not self.worth_a_wire(term):
                 for factors in self.cubes(frozenset([term])):
-                    self.under(factors, lambda controls: [Op("x", (wire,), controls, (), store.span, store.call)])
+                    self.toggle(wire, [self.shortened(factor) for factor in factors])
             else:
                 linear.append(term)
         for term in linear:
@@ -51,8 +53,30 @@ class Computer:
             for term in sorted(function):  # the sign of an XOR is the product of signs
                 self.phase(frozenset([term]), angle)
             return
-        for factors in self.cubes(function):
+        for cube in self.cubes(function):
+            factors = [self.shortened(factor) for factor in cube]
             self.under(factors, lambda controls: [Op("gphase", (), controls, (angle,), store.span, store.call)])
+
+    def shortened(self, function: Bool) -> Bool:
+        """A long XOR that is nearly one of the last few gets a wire, so that a running parity has a linear cost."""
+        if len(function) <= _LONGEST_PLAIN_SUM or self.frugal or not function & self.logic.classical <= TRUE:
+            return function
+        terms = function - TRUE
+        near = [(len(terms ^ other), -k) for k, (other, _) in enumerate(self.long_sums)]
+        if not near or 2 * min(near)[0] >= len(terms):
+            self.long_sums.append((terms, 0))
+            return function
+        other, term = self.long_sums[-min(near)[1]]
+        if term not in self.store.temporaries or other != terms:
+            parts = sorted(terms ^ other | {term} if term in self.store.temporaries else terms)
+            sources = [self.wire_of(part) for part in parts]
+            term, wire = self.logic.new_term(), self.store.allocate_work()
+            for part, source in zip(parts, sources, strict=True):
+                self.readers.setdefault(part, []).append(term)
+                self.store.emit("x", (wire,), (source,))
+            self.store.set_temporary(term, (wire, [frozenset(parts)]))
+            self.long_sums.append((terms, term))
+        return frozenset([term]) | function & TRUE
 
     def worth_a_wire(self, term: int) -> bool:
         return term in self.store.temporaries or (self.store.counts.get(term, 0) > 1 and not self.frugal)
@@ -89,6 +113,7 @@ class Computer:
         if term not in store.temporaries:
             a, b = self.logic.ands[term]
             factors = list(dict.fromkeys(self.factors(a) + self.factors(b)))
+            factors = [self.shortened(factor) for factor in factors]
             for source in sorted({source for factor in factors for source in factor} - self.logic.classical):
                 self.wire_of(source)
                 self.readers.setdefault(source, []).append(term)
@@ -98,7 +123,10 @@ class Computer:
         return store.temporaries[term][0]
 
     def toggle(self, wire: int, factors: list[Bool]) -> None:
-        self.under(factors, lambda controls: [Op("x", (wire,), controls, (), self.store.span, self.store.call)])
+        if len(factors) == 1:
+            self.add_terms(wire, factors[0])
+        else:
+            self.under(factors, lambda controls: [Op("x", (wire,), controls, (), self.store.span, self.store.call)])
 
     def flush(self, term: int) -> None:
         """Uncompute the temporaries that depend on a term, newest first, and its own."""

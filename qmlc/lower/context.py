@@ -10,11 +10,13 @@ from qmlc import core
 from qmlc.limits import Limits
 from qmlc.lower.compute import Computer
 from qmlc.lower.derivation import Derivation
+from qmlc.lower.factoring import factored
 from qmlc.lower.laziness import Laziness
 from qmlc.lower.logic import FALSE, Bool
 from qmlc.lower.qubits import Qubits
+from qmlc.lower.settle import all_settled
 from qmlc.lower.store import Side, Store
-from qmlc.lower.values import Closure, Compound, Value, has_qubits, qubits_of
+from qmlc.lower.values import Bit, Closure, Compound, Value, bit, has_qubits, qubits_of
 from qmlc.source import Span
 
 Thunk = Callable[[], Value]
@@ -29,6 +31,7 @@ class Settings:
     frugal: bool = False  # spend gates to spare work wires
     is_check: bool = False  # `lost` is left to the callers, and proofs are kept
     wires_for_constants: bool = True
+    calls_early: bool = True  # see `choices.EarlyCall`
     loops: frozenset[core.Term] = frozenset()  # functions that an earlier pass saw repeat a call
     eager: frozenset[int] = frozenset()  # see `laziness.py`
 
@@ -52,16 +55,25 @@ class Context:
             wires_for_constants=settings.wires_for_constants,
         )
         self.depth = settings.depth
-        self.choices = 0  # open measured choices that can decide whether a recursion goes on
+        self.choices = 0  # open measured choices
+        self.decisions = 0  # those of them that can decide whether a recursion goes on
+        self.called_early = False
         self.unfinished: Bool = FALSE
         self.derivations: dict[Span, Derivation] = {}
         self.wire_names: dict[int, str] = {}
         self.named_below = 0  # no name is looked for until a wire beyond this one exists
+        self.factors_bits = False
         self.recursive_names: set[str] = set()  # of the functions that the user wrote, for messages
 
     def share(self, value: Value) -> None:
         for qubit in qubits_of(value):
             self.store.share(qubit)
+
+    def computed_bit(self, function: Bool) -> bool | Bit:
+        """Inside an oracle a bit will cost gates, so it is worth a cheaper form."""
+        if self.factors_bits and len(function) > 1:
+            function = factored(self.logic, function, {})
+        return bit(function)
 
     def name_wires(self, bindings: list[tuple[str, Value]]) -> None:
         """For drawings. Wires that are made inside a branch may still be renumbered, so they wait."""
@@ -120,6 +132,6 @@ class Context:
 
     def taken(self, qubits: list[Bool]) -> tuple[list[int], list[Bool]]:
         """Give each value a wire and consume it. Returns the wires and their labels."""
-        cells = [min(qubit) for qubit in self.qubits.all_settled(qubits)]
+        cells = [min(qubit) for qubit in all_settled(self.qubits, qubits)]
         labels = [self.store.labels[cell] for cell in cells]
         return [self.qubits.take(cell) for cell in cells], labels

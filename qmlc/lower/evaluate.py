@@ -11,31 +11,28 @@ from functools import partial
 from qmlc import core
 from qmlc.amplitudes import amplitudes
 from qmlc.arithmetic import Number
-from qmlc.check.coverage import show_pattern
 from qmlc.check.usage import variables_of
-from qmlc.errors import NoCircuitError, ProgramError
 from qmlc.lower.builtins import Builtins
 from qmlc.lower.calls import Calls, missing_arguments
+from qmlc.lower.choices import EarlyCall, Paths, controlled_if, matching, measuring_if
 from qmlc.lower.context import Context
-from qmlc.lower.erasure import Site
-from qmlc.lower.logic import TRUE, constant
-from qmlc.lower.measured import branch, with_numbers
-from qmlc.lower.patterns import Matcher, Patterns, UnknownForm
-from qmlc.lower.quantum import quantum_if
+from qmlc.lower.logic import constant
+from qmlc.lower.measured import with_numbers
+from qmlc.lower.patterns import Matcher, Patterns
 from qmlc.lower.superposition import Summand, superposed, written_constants
 from qmlc.lower.values import (
     Closure,
     Code,
     Frame,
     Primitive,
+    Run,
     Tail,
     Value,
     has_qubits,
     list_of,
-    show_shape,
 )
+from qmlc.recursion import CommonCall, always_recurs, common_calls, paths_of
 
-Run = Callable[[Frame], Value]
 _QUBIT_FREE = (int, bool, float)
 
 
@@ -71,8 +68,13 @@ class Evaluator:
 class _Function:
     """The slots of one function's frame, and the closures of its body."""
 
-    def __init__(self, evaluator: Evaluator, definition: core.Definition) -> None:
+    def __init__(
+        self, evaluator: Evaluator, definition: core.Definition, selves: tuple[core.Variable, ...] = ()
+    ) -> None:
         self.evaluator, self.definition = evaluator, definition
+        self.selves = selves  # the names by which the enclosing `let rec`s call themselves
+        self.early_slots: dict[core.Term, int] = {}
+        self.early_runs: dict[core.Term, Run] = {}
         self.context, self.store, self.calls = evaluator.context, evaluator.context.store, evaluator.calls
         self.slots: dict[object, int] = {}
         self.reads: list[core.Variable] = []
@@ -101,7 +103,7 @@ class _Function:
         if isinstance(term, core.Local):
             return self.local(term)
         if isinstance(term, core.Apply):
-            return self.apply(term, tail)
+            return self.maybe_early(term, tail) if term in self.early_slots else self.apply(term, tail)
         if isinstance(term, core.Primitive):
             return self.primitive(term)
         if isinstance(term, core.Let):
@@ -111,7 +113,7 @@ class _Function:
         if isinstance(term, core.Lambda):
             return self.function(term)
         if isinstance(term, core.If):
-            return self.quantum_if(term) if term.quantum else self.choice(term, tail)
+            return self.choice(term, tail)
         if isinstance(term, core.Match):
             return self.match(term, tail)
         if isinstance(term, core.Drop):
@@ -149,7 +151,7 @@ class _Function:
     def reference(self, term: core.Global, tail: bool) -> Run:
         code, span, call = self.evaluator.code(term.definition), term.span, self.calls.call
         plain = Closure(code, ())
-        if term.definition.cycle is None or term.definition.cycle is not self.definition.cycle:
+        if not self.is_recursive(term):
             function: Run = lambda frame: plain  # noqa: E731
         else:
             lineage = self.slots[self.definition]
@@ -166,7 +168,8 @@ class _Function:
         if self.definition.cycle is not None:
             captures.append(partial(_read, self.slots[self.definition]))
             keys.append(self.definition)
-        _Function(self.evaluator, self.definition).compile(code, term.parameters, tuple(keys), term.body)
+        selves = (*self.selves, term.itself) if term.itself else self.selves
+        _Function(self.evaluator, self.definition, selves).compile(code, term.parameters, tuple(keys), term.body)
         return lambda frame: Closure(code, tuple([capture(frame) for capture in captures]))
 
     def apply(self, term: core.Apply, tail: bool) -> Run:
@@ -200,6 +203,12 @@ class _Function:
             return Tail(span, (callee, *values)) if tail else call(callee, values, span)
 
         return applied
+
+    def maybe_early(self, term: core.Apply, tail: bool) -> Run:
+        slot, run = self.early_slots[term], self.apply(term, tail)
+        if not tail:
+            self.early_runs[term] = run
+        return lambda frame: run(frame) if frame[slot] is None else frame[slot]
 
     def primitive(self, term: core.Primitive) -> Run:
         operands, builtins = [self.term(operand) for operand in term.operands], self.evaluator.builtins
@@ -244,7 +253,8 @@ class _Function:
     def binding(self, pattern: core.Pattern, matcher: Matcher, value: Run, body: Run, *, tail: bool) -> Run:
         bind = matcher.bind
         if matcher.test:
-            return self.arms(pattern, value, [(matcher, body)], tail=tail, is_total=False)
+            paths = Paths(self.context, self.calls.complete if tail else None)
+            return matching(pattern, value, [(matcher, body)], paths, covers=False)
 
         def bound(frame: Frame) -> Value:
             bind(value(frame), frame)
@@ -253,80 +263,49 @@ class _Function:
         return bound
 
     def match(self, term: core.Match, tail: bool) -> Run:
-        subject = self.term(term.subject)
+        subject, common = self.term(term.subject), self.common_calls(term)
         arms = [(self.patterns.matcher(pattern), self.term(body, tail=tail)) for pattern, body in term.arms]
-        return self.arms(term.arms[0][0], subject, arms, tail=tail, is_total=True)
-
-    def arms(
-        self, first: core.Pattern, subject: Run, arms: list[tuple[Matcher, Run]], *, tail: bool, is_total: bool
-    ) -> Run:
-        context, complete = self.context, self.calls.complete if tail else None
-        table = [(test, bind, body, index) for index, ((test, bind), body) in enumerate(arms)]
-        last = len(arms) - 1 if is_total else None
-
-        def taken(index: int, value: Value, frame: Frame) -> Value:
-            table[index][1](value, frame)
-            return table[index][2](frame)
-
-        def tried(start: int, value: Value, frame: Frame) -> Value:
-            for test, bind, body, index in table[start:] if start else table:
-                try:
-                    condition = test(value) if test else TRUE
-                except UnknownForm as unknown:
-                    guard = unknown.guard
-                else:
-                    if not condition and index != last:
-                        continue
-                    if condition is TRUE or index == last or (condition := context.symbols.decided(condition)) == TRUE:
-                        bind(value, frame)
-                        return body(frame)
-                    if not condition:
-                        continue
-                    context.store.span = first.span
-                    rest = partial(tried, index + 1, value, frame)
-                    return branch(context, condition, partial(taken, index, value, frame), rest, complete)
-                context.store.span = first.span
-                again = partial(tried, index, value, frame)
-                return branch(context, guard, again, again, complete, open=0)
-            error = NoCircuitError if context.symbols.assumed else ProgramError
-            message = f"this pattern has the shape `{show_pattern(first)}`, but the value has `{show_shape(value)}`"
-            raise error("shape", message, first.span, hint="give it a value of that shape, or use `match`")
-
-        return lambda frame: tried(0, subject(frame), frame)
+        return matching(term.arms[0][0], subject, arms, self.paths(term, common, tail), covers=True)
 
     def choice(self, term: core.If, tail: bool) -> Run:
-        condition, context = self.term(term.condition), self.context
+        tail = tail and not term.quantum
+        condition, start, common = self.term(term.condition), len(self.reads), self.common_calls(term)
         then, otherwise = self.term(term.then, tail=tail), self.term(term.otherwise, tail=tail)
-        complete, store = self.calls.complete if tail else None, self.store
+        paths = self.paths(term, common, tail)
+        if term.quantum:
+            return controlled_if(term, condition, then, otherwise, paths, self.variables(start))
+        return measuring_if(term, condition, then, otherwise, paths)
 
-        def chosen(frame: Frame) -> Value:
-            value = condition(frame)
-            if value is True:
-                return then(frame)
-            if value is False:
-                return otherwise(frame)
-            store.span = term.condition.span
-            function = context.qubits.measure(store.resolved(value)) if type(value) is frozenset else value.function
-            store.span = term.span
-            return branch(context, function, lambda: then(frame), lambda: otherwise(frame), complete)
+    def is_recursive(self, term: core.Term) -> bool:
+        if isinstance(term, core.Global):
+            return term.definition.cycle is not None and term.definition.cycle is self.definition.cycle
+        return isinstance(term, core.Local) and term.variable in self.selves
 
-        return chosen
+    def common_calls(self, term: core.If | core.Match) -> list[CommonCall]:
+        """Gives each a slot, so it comes before the paths are compiled."""
+        found = common_calls(term, self.is_recursive) if self.definition.cycle or self.selves else []
+        found = [common for common in found if all(variable in self.slots for variable in common.variables)]
+        for common in found:
+            slot = self.slot(common.calls[0])
+            for call in common.calls:
+                self.early_slots.setdefault(call, slot)
+        return found
+
+    def paths(self, term: core.If | core.Match, found: list[CommonCall], tail: bool) -> Paths:
+        early = []
+        for calls, _, contested in found:  # tail calls need no help, and may be a loop
+            if call := next((call for call in calls if call in self.early_runs), None):
+                early.append(
+                    EarlyCall(self.early_slots[call], self.early_runs[call], [self.slots[v] for v in contested])
+                )
+        may_recur = self.definition.cycle or self.selves
+        decides = not (may_recur and all(always_recurs(path, self.is_recursive) for path in paths_of(term)))
+        return Paths(self.context, self.calls.complete if tail else None, decides, tuple(early))
 
     def variables(self, start: int) -> Callable[[Frame], list[tuple[str, Value]]]:
         """The variables that were read since `start`, with their values."""
         end = len(self.reads)
         return lambda frame: [(variable.name, frame[self.slots[variable]]) for variable in self.reads[start:end][::-1]]
-
-    def quantum_if(self, term: core.If) -> Run:
-        condition, start, context = self.term(term.condition), len(self.reads), self.context
-        then, otherwise = self.term(term.then), self.term(term.otherwise)
-        variables = self.variables(start)
-
-        def controlled(frame: Frame) -> Value:
-            site = Site(term.span, term.then.span, term.otherwise.span, "branches", partial(variables, frame))
-            return quantum_if(context, condition(frame), lambda: then(frame), lambda: otherwise(frame), site)
-
-        return controlled
 
     def superposition(self, term: core.Superpose) -> Run:
         factors, start, context = [self.term(factor) for factor in term.factors], len(self.reads), self.context

@@ -2,52 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Mapping
 
 from qmlc.lower.logic import FALSE, TRUE, Bool, Logic, variable_tables
 
 Polynomial = frozenset[frozenset[int]]
 _MOST_MONOMIALS = 64
 _MOST_TABLE_VARIABLES = 10
-_LEVELS = 3
+_MOST_OPENED = 7
+_HIGHEST_DEGREE = 4
 
 
 class _TooLarge(Exception):
     pass
 
 
-def factored(logic: Logic, function: Bool, is_private: Callable[[int], bool]) -> Bool:
-    """If the ANDs that only this function uses multiply out to degree 2, the form with the fewest of them."""
-    opened: set[int] = set()
-
-    def polynomial(function: Bool, levels: int) -> Polynomial:
-        result: Polynomial = frozenset()
-        for term in function:
-            if levels and term in logic.ands and is_private(term):
-                opened.add(term)
-                a, b = logic.ands[term]
-                result ^= _times(polynomial(a, levels - 1), polynomial(b, levels - 1))
-            else:
-                result ^= {frozenset([term]) - TRUE}
-        return result
-
+def factored(logic: Logic, function: Bool, holders: Mapping[int, int]) -> Bool:
+    """Multiply out the newest ANDs that only this function uses. Where that has degree 2, take its cheapest form."""
     if len(function) > _MOST_MONOMIALS:
         return function
-    for levels in range(_LEVELS, 0, -1):
-        opened.clear()
+    form, ands = _polynomial(function), logic.ands
+    spent, best_gain, best = _sum_cost(logic, function), 0, None
+    inside = Counter(function)
+    for opened in range(_MOST_OPENED):
+        private = [t for monomial in form for t in monomial if t in ands and holders.get(t, 0) <= inside[t]]
+        newest = max(private, default=0)
+        if not newest:
+            break
+        a, b = ands[newest]
+        inside.update([*a, *b])
         try:
-            expanded = polynomial(function, levels)
-            if len(opened) < 2:
+            multiples = frozenset([monomial - {newest} for monomial in form if newest in monomial])
+            form = frozenset([monomial for monomial in form if newest not in monomial])
+            form ^= _times(multiples, _times(_polynomial(a), _polynomial(b)))
+            spent += _and_cost(a, b)
+            degree = max(map(len, form), default=0)
+            if degree > _HIGHEST_DEGREE:
                 break
-            if all(len(monomial) <= 2 for monomial in expanded):
-                products, linear = _dickson(logic, expanded)
-                if len(products) < len(opened):
-                    for a, b in products:
-                        linear ^= logic.conjunction(a, b)
-                    return linear
+            if degree <= 2 and (opened or (a & b) - TRUE):
+                products, linear = _dickson(logic, form)
+                gain = spent - _sum_cost(logic, linear) - sum([_and_cost(*pair) + 3 for pair in products])
+                if gain > best_gain:
+                    best_gain, best = gain, (products, linear)
         except _TooLarge:
-            continue
-    return function
+            break
+    if best is None:
+        return function
+    products, linear = best
+    for a, b in products:
+        linear ^= logic.conjunction(a, b)
+    return linear
+
+
+def _and_cost(a: Bool, b: Bool) -> int:
+    return 2 * len(a - TRUE) + 2 * len(b - TRUE) + 4
+
+
+def _sum_cost(logic: Logic, function: Bool) -> int:
+    """An AND weighs more, since a chain that hands its ANDs on grows."""
+    return sum([3 if term in logic.ands else 1 for term in function if term])
+
+
+def _polynomial(function: Bool) -> Polynomial:
+    return frozenset([frozenset([term]) - TRUE for term in function])
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -66,10 +84,17 @@ def _dickson(logic: Logic, form: Polynomial) -> tuple[list[tuple[Bool, Bool]], B
     while pairs := [monomial for monomial in form if len(monomial) == 2]:
         x = max({term for pair in pairs for term in pair}, key=lambda term: (term in logic.ands, term))
         y = max(min(pair - {x}) for pair in pairs if x in pair)
-        left, right = (frozenset([m - {v} for m in form if v in m]) for v in (y, x))
+        left, right = (frozenset([m - {v} for m in pairs if v in m]) for v in (y, x))
         products.append((_as_sum(left), _as_sum(right)))
         form ^= _times(left, right)
-    return products, _as_sum(form)
+    linear = _as_sum(form)
+    for index, (a, b) in enumerate(products):  # `a && b` is also `a && (a xor b) xor a`, and so on
+        forms = [(a, b, FALSE), (a, a ^ b, a), (b, a ^ b, b)]
+        forms += [(x ^ TRUE, y, extra ^ y) for x, y, extra in forms]
+        forms += [(x, y ^ TRUE, extra ^ x) for x, y, extra in forms]
+        x, y, extra = min(forms, key=lambda f: _and_cost(f[0], f[1]) + _sum_cost(logic, linear ^ f[2]))
+        products[index], linear = (x, y), linear ^ extra
+    return products, linear
 
 
 def _as_sum(linear: Polynomial) -> Bool:
@@ -112,5 +137,5 @@ def cheapest_forms(logic: Logic, functions: list[Bool]) -> list[Bool]:
     for index in range(len(variables)):
         if cost(logic, other := reed_muller(negated | 1 << index)) < cost(logic, best):
             negated, best = negated | 1 << index, other
-    quadratic = [factored(logic, form, lambda _: True) for form in best]
+    quadratic = [factored(logic, form, {}) for form in best]
     return min(quadratic, best, functions, key=lambda forms: cost(logic, forms))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from qmlc.errors import ProgramError
 from qmlc.fqc.ops import Op, inverted
 from qmlc.lower.calls import Calls
-from qmlc.lower.factoring import cheapest_forms
+from qmlc.lower.factoring import cheapest_forms, cost
 from qmlc.lower.gates import Gates
 from qmlc.lower.lineup import Ending, line_up
 from qmlc.lower.logic import TRUE, Bool
@@ -75,25 +75,31 @@ class Functionals:
         context.qubits.release(qubits_of(function))
         return result
 
+    def output_bits(self, function: Value, bits: Value, *, factoring: bool) -> list[Bool]:
+        context, store = self.context, self.store
+        outer = context.depth, context.factors_bits, store.classical_only
+        context.depth, context.factors_bits, store.classical_only = None, factoring, store.span
+        self.calls.pure_results.clear()
+        result = self.strictly(function, bits)
+        context.depth, context.factors_bits, store.classical_only = outer
+        items, rest = ([result], NIL) if isinstance(result, bool | Bit) else split_list(result)
+        if rest is not NIL:
+            message, hint = "the length of this oracle's result depends on its input", "give a list of one length"
+            raise ProgramError("shape", message, store.span, hint=hint)
+        return [store.exporter.blaster.blasted(truth(item)) for item in items]
+
     def formulas(self, function: Value, qubits: list[Bool]) -> list[Bool]:
         """The bits that a classical function gives on symbolic ones, as functions of the qubits. They are held."""
         context, store, logic = self.context, self.store, self.context.logic
         inputs = {logic.classical_variable(): qubit for qubit in qubits if not qubit <= TRUE}
         symbols = iter(inputs)
         bits = list_of([bit(qubit if qubit <= TRUE else frozenset([next(symbols)])) for qubit in qubits])
-        depth, context.depth = context.depth, None
-        outer, store.classical_only = store.classical_only, store.span
-        result = self.strictly(function, bits)
-        context.depth, store.classical_only = depth, outer
-        items, rest = ([result], NIL) if isinstance(result, bool | Bit) else split_list(result)
-        if rest is not NIL:
-            hint = "give a list of one length for all inputs"
-            raise ProgramError(
-                "shape", "the length of this oracle's result depends on its input", store.span, hint=hint
-            )
-        outputs = [store.exporter.blaster.blasted(truth(item)) for item in items]
-        if not context.settings.plain:
-            outputs = cheapest_forms(logic, outputs)
+        if context.settings.plain:
+            outputs = self.output_bits(function, bits, factoring=False)
+        else:
+            context.share(function)
+            readings = [self.output_bits(function, bits, factoring=factoring) for factoring in (False, True)]
+            outputs = cheapest_forms(logic, min(readings, key=lambda forms: cost(logic, forms)))
         done: dict[int, Bool] = {}
         outputs = [logic.substituted(output, inputs.get, done) for output in outputs]
         for output in outputs:

@@ -14,6 +14,7 @@ from qmlc.lower.context import Context
 from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.measured import with_numbers
 from qmlc.lower.numbers import angle_parts, calculated
+from qmlc.lower.settle import all_settled
 from qmlc.lower.symbolic import Symbolic
 from qmlc.lower.values import Value, qubits_of, with_qubits
 
@@ -116,7 +117,7 @@ class Gates:
         return control, (self.store.new_cell(wires[0], x ^ change), self.store.new_cell(wires[1], y ^ change))
 
     def barrier(self, value: Value) -> Value:
-        qubits = self.qubits.all_settled(qubits_of(value))
+        qubits = all_settled(self.qubits, qubits_of(value))
         if qubits:
             self.store.emit("barrier", tuple([self.store.wires[min(qubit)] for qubit in qubits]))
         return with_qubits(value, iter(qubits))

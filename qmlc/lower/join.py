@@ -14,6 +14,7 @@ from qmlc.lower.control import common_end, common_start
 from qmlc.lower.lineup import Ending, LinedUp, line_up
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.merge import Merger
+from qmlc.lower.settle import all_settled
 from qmlc.lower.store import Side
 from qmlc.lower.values import Value
 
@@ -135,7 +136,7 @@ class Join:
         if on_wires:
             varying = {k: formula for k, formula in self.formulas.items() if not formula <= TRUE}
             formulas = self.formulas | dict(
-                zip(varying, self.context.qubits.all_settled([*varying.values()]), strict=True)
+                zip(varying, all_settled(self.context.qubits, [*varying.values()]), strict=True)
             )
         else:
             formulas = {k: self.context.qubits.absorbed(formula) for k, formula in self.formulas.items()}

@@ -12,22 +12,29 @@ from qmlc.lower.join import Factored, Join, factored
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.store import Side
 from qmlc.lower.symbolic import Symbolic, refuse_parameters
-from qmlc.lower.values import Choice, Closure, Tail, Value, qubits_of, with_qubits
+from qmlc.lower.values import Bit, Choice, Closure, Tail, Value, qubits_of, with_qubits
 
 Complete = Callable[[Value], Value]  # makes a call that is still to be made
 
 
 def branch(
-    context: Context, condition: Bool, then: Thunk, otherwise: Thunk, complete: Complete | None = None, *, open: int = 1
+    context: Context,
+    condition: Bool,
+    then: Thunk,
+    otherwise: Thunk,
+    complete: Complete | None = None,
+    *,
+    decides: bool = True,
 ) -> Value:
-    """With `complete`, the sides and the result may be `Tail`s. `open` is 0 where the data bound any recursion."""
+    """With `complete`, the sides and the result may be `Tail`s. `decides` is whether it can end a recursion."""
     condition = context.symbols.decided(condition)
     if condition <= TRUE:
         return then() if condition else otherwise()
     store = context.store
     span, call = store.span, store.call
     sides = store.new_side(condition), store.new_side(condition ^ TRUE)
-    context.choices += open
+    context.choices += 1
+    context.decisions += decides
     try:
         alive = [side for side, action in zip(sides, (then, otherwise), strict=True) if _goes_on(context, side, action)]
         if complete and not (len(alive) == 2 and _same_recursion(*sides)):
@@ -37,7 +44,8 @@ def branch(
                 if type(side.value) is not Tail or _goes_on(context, side, partial(complete, side.value))
             ]
     finally:
-        context.choices -= open
+        context.choices -= 1
+        context.decisions -= decides
     store.span, store.call = span, call
     if len(alive) < 2:
         return _survivor(context, alive)
@@ -50,7 +58,8 @@ def branch(
     store.ops += parts.before
     store.emit_if(condition, parts.then, parts.otherwise)
     store.ops += parts.after + lined.ended
-    return join.result(join.cells(lined.outputs))
+    value = join.result(join.cells(lined.outputs))
+    return context.computed_bit(value.function) if type(value) is Bit else value
 
 
 def _goes_on(context: Context, side: Side, action: Thunk) -> bool:
@@ -112,7 +121,7 @@ def with_form(context: Context, value: Value, action: Callable[[Value], Value]) 
     if guard is None:
         return with_form(context, opened(context, chosen(context, value), value), action)
     again = partial(with_form, context, value, action)
-    return branch(context, guard, again, again, open=0)
+    return branch(context, guard, again, again, decides=False)
 
 
 def with_numbers(context: Context, numbers: list[Symbolic], use: str, action: Callable[[list[Number]], Value]) -> Value:
@@ -125,7 +134,7 @@ def with_numbers(context: Context, numbers: list[Symbolic], use: str, action: Ca
             found = context.symbols.value(number, span, done)
             if isinstance(found, frozenset):
                 again = partial(with_numbers, context, numbers, use, action)
-                return branch(context, found, again, again, open=0)
+                return branch(context, found, again, again, decides=False)
             number = found
         values.append(number)
     return action(values)

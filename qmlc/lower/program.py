@@ -16,6 +16,7 @@ from qmlc.lower.context import Context, CutOff, Settings
 from qmlc.lower.derivation import Derivation
 from qmlc.lower.evaluate import Evaluator
 from qmlc.lower.logic import Bool
+from qmlc.lower.settle import all_settled
 from qmlc.lower.values import Value, bit, list_of, qubits_of
 from qmlc.source import Span
 
@@ -34,9 +35,12 @@ def lower(entry: Entry, settings: Settings) -> Lowered:
     try:
         first = _passes(entry, settings, contexts)
     except ProgramError as error:
-        if error.kind not in ("lost", "not-orthogonal", "unproved") or not contexts[-1].qubits.folded_a_constant:
-            raise
-        return _passes(entry, replace(settings, wires_for_constants=False), contexts)
+        if error.kind in ("lost", "not-orthogonal", "unproved"):
+            if contexts[-1].called_early:  # the paths' own calls know more, at a price
+                return lower(entry, replace(settings, calls_early=False))
+            if contexts[-1].qubits.folded_a_constant:
+                return _passes(entry, replace(settings, wires_for_constants=False), contexts)
+        raise
     is_worth_it = len(first.circuit.ops) < _WORTH_A_SECOND_READING and not (settings.plain or settings.is_check)
     if not is_worth_it or not contexts[-1].qubits.folded_a_constant:
         return first
@@ -115,7 +119,7 @@ class _Pass:
             return replace(shell, ops=tuple(store.ops))
         store.span = span
         result = None if context.settings.is_check else store.exporter.result(value, entry.result_type, span)
-        outputs = [store.wires[min(qubit)] for qubit in context.qubits.all_settled(qubits_of(value))]
+        outputs = [store.wires[min(qubit)] for qubit in all_settled(context.qubits, qubits_of(value))]
         context.computer.flush_all()
         if len(store.ops) > context.limits.operations:
             raise context.limits.exceeded("operations", f"`{entry.definition.name}` gives too many operations", span)

@@ -19,7 +19,7 @@ def quantum_if(context: Context, condition: Bool, then: Thunk, otherwise: Thunk,
     condition = store.resolved(condition)
     outer, store.strict = store.strict, site.span
     if condition <= context.logic.classical:
-        value = branch(context, condition, then, otherwise, open=0)
+        value = branch(context, condition, then, otherwise, decides=False)
     else:
         sides = context.explored(condition, then), context.explored(condition ^ TRUE, otherwise)
         value = joined(context, condition, *sides, site)

@@ -5,7 +5,7 @@ Every method consumes the values that it is given, unless it says otherwise.
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
@@ -43,9 +43,13 @@ class Qubits:
         for qubit in qubits:
             self.store.unshare(qubit, orphans)
         if orphans:
-            orphans.sort()
-            while orphans:
-                self.erase(orphans.pop(), orphans)
+            self.erase_all(orphans)
+
+    def erase_all(self, orphans: list[int]) -> None:
+        """Newest first, since each may be computed from those before it."""
+        orphans.sort()
+        while orphans:
+            self.erase(orphans.pop(), orphans)
 
     def recovered(self, cell: int, others: Iterable[int] = ()) -> Bool | None:
         """The cell as a function of the other live cells, and of `others`."""
@@ -207,73 +211,16 @@ class Qubits:
     def absorbed(self, qubit: Bool) -> Bool:
         """After logic: an operand that is used up becomes the result at once."""
         is_wanted_now = self.laziness.is_eager()
+        if len(qubit) > 1 and not self.logic.ands.keys().isdisjoint(qubit):
+            simpler = factored(self.logic, qubit, self.store.counts)
+            if simpler is not qubit:
+                self.store.share(simpler)
+                self.release([qubit])
+                qubit = simpler
         if is_wanted_now or (len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None):
             return self.settled(qubit)
         self.laziness.note(qubit)
         return qubit
-
-    def anchored(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
-        """Make `qubits[index]` a single cell, on the wire of one that only `qubits` hold, and only as a summand.
-
-        The others are rewritten in terms of the new cell. `holders` has the positions in which each term stands.
-        """
-        store, qubit = self.store, qubits[index]
-        own = [term for term in qubit if term in store.wires and store.counts[term] == len(holders.get(term, ()))]
-        if not own:
-            return False
-        pivot = min(own, key=lambda term: (store.counts[term], -term))
-        if len(qubit) > 1:
-            rest, positions = qubit - {pivot}, holders.pop(pivot)
-            result = self.flipped(pivot, rest)
-            orphans: list[int] = []
-            for position in sorted(positions, key=lambda position: position == index):
-                old = qubits[position] - {pivot}
-                qubits[position] = new = old ^ rest | result
-                store.share(new - old)
-                store.unshare(old - new, orphans)
-                for term in rest:
-                    holders.setdefault(term, set()).symmetric_difference_update([position])
-            store.unshare(result, orphans)
-            orphans = sorted({cell for cell in orphans if cell not in store.counts})
-            while orphans:
-                self.erase(orphans.pop(), orphans)
-        return True
-
-    def all_settled(self, qubits: list[Bool]) -> list[Bool]:
-        """A wire of its own for each value, in an order that lets as many as possible take one over."""
-        store = self.store
-        qubits = [store.resolved(qubit) for qubit in qubits]
-        holders = holders_of(qubits, range(len(qubits)))
-        waiting = [index for index, qubit in enumerate(qubits) if not self.is_literal(qubit)]
-        while waiting:
-            before = len(waiting)
-            waiting = [index for index in reversed(waiting) if not self.anchored_alone(qubits, index, holders)]
-            if len(waiting) == before:
-                waiting.sort(key=lambda index: len(qubits[index]), reverse=True)
-                index = waiting.pop()
-                if not self.anchored(qubits, index, holders):
-                    for term in qubits[index]:
-                        holders[term].discard(index)
-                    qubits[index] = self.settled(qubits[index])
-        # Uses of one cell get their copies in a chain, which suits devices whose qubits have few neighbours.
-        uses = Counter([qubit - TRUE if 0 in qubit else qubit for qubit in qubits])
-        latest: dict[Bool, Bool] = {}
-        for index, qubit in enumerate(qubits):
-            cell, negation = (qubit - TRUE, TRUE) if 0 in qubit else (qubit, FALSE)
-            if cell in latest:
-                qubits[index] = self.copied(latest[cell] ^ negation)
-            else:
-                for _ in range(uses[cell] - 1):
-                    store.unshare(qubit, [])
-                qubits[index] = self.settled(qubit)
-            if not cell <= self.logic.classical:
-                latest[cell] = qubits[index] ^ negation if negation else qubits[index]
-        return qubits
-
-    def anchored_alone(self, qubits: list[Bool], index: int, holders: dict[int, set[int]]) -> bool:
-        if self.is_literal(qubits[index]):
-            return True
-        return self.pivot(qubits[index]) is not None and self.anchored(qubits, index, holders)
 
     # Changing a value
 
@@ -302,12 +249,6 @@ class Qubits:
         store = self.store
         store.share(function)
         self.release(operands)
-        if len(function) > 1 and sum([term in self.logic.ands for term in function]):
-            simpler = factored(self.logic, function, lambda term: store.counts.get(term) == 1)
-            if simpler is not function:
-                store.share(simpler)
-                self.release([function])
-                function = simpler
         return self.absorbed(function)
 
     def exclusive_or(self, a: Bool, b: Bool) -> Bool:
@@ -325,11 +266,3 @@ class Qubits:
         """A constant that has been XORed into may be meant as a work wire. Both readings are worth a try."""
         self.folded_a_constant = True
         return self.settled(qubit) if self.wires_for_constants else qubit
-
-
-def holders_of(qubits: list[Bool], positions: Iterable[int]) -> dict[int, set[int]]:
-    holders: dict[int, set[int]] = {}
-    for position in positions:
-        for term in qubits[position]:
-            holders.setdefault(term, set()).add(position)
-    return holders

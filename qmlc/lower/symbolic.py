@@ -250,5 +250,5 @@ def number_choice(condition: Bool, then: Symbolic, otherwise: Symbolic) -> Expr:
 
 def refuse_parameters(numbers: list[Any], use: str, span: Span) -> None:
     if names := leaves(numbers, "parameter"):
-        hint = f'a parameter may only set angles; give it a value with `-e`, as in `-e "f 3"`'
+        hint = 'a parameter may only set angles; give it a value with `-e`, as in `-e "f 3"`'
         raise ProgramError("shape", f"{use} depends on the circuit parameter `{names[0]}`", span, hint=hint)

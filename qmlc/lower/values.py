@@ -6,7 +6,7 @@
 | bit | `bool`, or a `Bit` that depends on measurements; `inl ()` and `inr ()` are always bits |
 | num | `int`, `float`, `complex`, or an `Expr` of parameters and `truth` leaves |
 | qbit | a `Bool`: a function of the wires in the `Store` and of measured bits |
-| list, sum, function | `NIL` and `Cons`, `Inject`, `Closure` and `Partial`; a `Choice` if measurements decide the form |
+| list, sum, function | `NIL` and `Cons`, `Inject`, `Closure` and `Partial`; a `Choice` if outcomes decide which |
 """
 
 from __future__ import annotations
@@ -21,6 +21,7 @@ from qmlc.source import Span
 
 Value = Any
 Frame = list[Value]
+Run = Callable[[Frame], Value]
 
 
 class Bit(NamedTuple):
@@ -75,14 +76,15 @@ class Code:
         self.term, self.name, self.arity, self.dialect, self.is_named = term, name, arity, dialect, is_named
         self.is_recursive = self.is_let_rec = False
         self.padding: tuple[None, ...] = ()
-        self.body: Callable[[Frame], Value]
+        self.body: Run
 
 
 class Lineage(NamedTuple):
-    """A chain of recursive calls, with a link for each one that a measurement decided to make."""
+    """A chain of recursive calls, with a link for each one that is made inside a new measured choice."""
 
     choices: int  # measured choices that were open at the last link
-    length: int = 1
+    decisions: int  # those of them that can end a recursion
+    length: int = 1  # links under a new decision, which `--depth` bounds
     unbounded: int = 1  # links at which no argument got smaller
     call: Compound | None = None
     parent: Lineage | None = None

@@ -1,0 +1,94 @@
+"""A wire of its own for each of several values, in an order that lets as many as possible take one over."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.lower.qubits import Qubits
+
+
+def all_settled(qubits: Qubits, values: list[Bool]) -> list[Bool]:
+    """Consumes the values, and gives one cell for each."""
+    store = qubits.store
+    values = [store.resolved(value) for value in values] if store.symbols.assumed else list(values)
+    formulas = [k for k, value in enumerate(values) if not qubits.is_literal(value) and not value <= TRUE]
+    if formulas:
+        _Formulas(qubits, values, formulas).settle()
+    # Uses of one cell get their copies in a chain, which suits devices whose qubits have few neighbours.
+    uses = Counter([value - TRUE if 0 in value else value for value in values])
+    latest: dict[Bool, Bool] = {}
+    for index, value in enumerate(values):
+        cell, negation = (value - TRUE, TRUE) if 0 in value else (value, FALSE)
+        if cell in latest:
+            values[index] = qubits.copied(latest[cell] ^ negation if negation else latest[cell])
+        else:
+            for _ in range(uses[cell] - 1):
+                store.unshare(value, [])
+            values[index] = qubits.settled(value)
+        if cell:
+            latest[cell] = values[index] ^ negation if negation else values[index]
+    return values
+
+
+class _Formulas:
+    """Turns the values at the `waiting` positions into cells, each in place where it can."""
+
+    def __init__(self, qubits: Qubits, values: list[Bool], waiting: list[int]) -> None:
+        self.qubits, self.store, self.values, self.waiting = qubits, qubits.store, values, waiting
+        self.positions: dict[int, set[int]] = {}
+        spare: list[int] = []
+        for index in waiting:
+            self.store.unshare(values[index], spare)
+        for index in waiting:
+            self.store.share(values[index])
+            for term in values[index]:
+                self.positions.setdefault(term, set()).add(index)
+        self.spare = set(spare)  # the cells that only the formulas hold
+
+    def settle(self) -> None:
+        values, waiting = self.values, self.waiting
+        while waiting:
+            stuck = [index for index in reversed(waiting) if not self.in_place(index, alone=True)]
+            if len(stuck) == len(waiting):
+                stuck.sort(key=lambda index: (len(values[index]), index))
+                hopeless = [index for index in stuck if self.spare.isdisjoint(values[index])]
+                for index in hopeless:
+                    self.copy(index)
+                stuck = sorted(set(stuck) - set(hopeless)) if hopeless else self.forced(stuck)
+            waiting = stuck
+
+    def forced(self, stuck: list[int]) -> list[int]:
+        """Settle the shortest that can share out a cell, or else copy the shortest. Returns the rest."""
+        chosen = next((index for index in stuck if self.in_place(index, alone=False)), None)
+        if chosen is None:
+            self.copy(chosen := stuck[0])
+        return [index for index in stuck if index != chosen]
+
+    def copy(self, index: int) -> None:
+        for term in self.values[index]:
+            self.positions[term].discard(index)
+        self.values[index] = self.qubits.settled(self.values[index])
+
+    def in_place(self, index: int, *, alone: bool) -> bool:
+        """Take the wire of a cell that stands only as a summand. Other formulas with it are rewritten."""
+        store, values, positions, value = self.store, self.values, self.positions, self.values[index]
+        if self.qubits.is_literal(value):
+            return True
+        own = [t for t in value if t in self.spare and store.counts[t] == (1 if alone else len(positions[t]))]
+        if not own:
+            return False
+        pivot = min(own, key=lambda term: (store.counts[term], -term))
+        rest, rewritten = value - {pivot}, positions.pop(pivot)
+        result = self.qubits.flipped(pivot, rest)
+        orphans: list[int] = []
+        for position in sorted(rewritten, key=lambda position: position == index):
+            old = values[position] - {pivot}
+            values[position] = new = old ^ rest | result
+            store.share(new - old)
+            store.unshare(old - new, orphans)
+            for term in rest | result:
+                positions.setdefault(term, set()).symmetric_difference_update([position])
+        store.unshare(result, orphans)
+        self.qubits.erase_all([cell for cell in set(orphans) if cell not in store.counts])
+        return True
