@@ -21,6 +21,9 @@ class Limits(NamedTuple):
     unrolling: int = 200  # recursive calls under measured choices, without --depth
     proof: int = 2_000_000  # amplitudes followed to prove two branches orthogonal
     picture: int = 10_000  # places in a drawing: its wires times its columns
+    entries: int = 1 << 24  # numbers in the matrices of one denotation
+    paths: int = 1 << 21  # basis states followed at once by `denote` and `verify`
+    approximant: int = 4096  # nested calls or rounds of a loop followed towards a limit
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:
         for name, value in (changes or {}).items():
