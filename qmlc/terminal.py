@@ -8,10 +8,11 @@ from typing import TextIO
 
 # Lines and blocks keep their width, so that pictures stay in shape.
 _SPELLINGS = (
-    dict(zip("─│║┼╫┆●○⊕×⊢⊣░·»«−’", "-||||:*o+x||:.><-'", strict=True))
+    dict(zip("─│┼┆●○⊕×░·»«−’", "-||:*o+x#.><-'", strict=True))
     | dict.fromkeys("█▉▊▋▌", "#")
     | dict.fromkeys("▍▎▏", "|")
     | {"→": "->", "⊸": "-o", "⊗": "*", "⊥": "_|_", "⟨": "<", "⟩": ">", "…": "...", "†": "dg", "°": "o"}
+    | {"⊢": "|-", "⊣": "-|"}
     | {"λ": "\\", "π": "pi", "√": "sqrt", "∈": ":", "≈": "~", "≤": "<=", "≥": ">=", "±": "+-"}
 )
 

@@ -1,0 +1,70 @@
+"""Calls below a depth as single operations.
+
+A box is an `Op` named `call` whose parameters are the function's name and the bits that it measures, and whose
+condition stands for the bits that it reads. The order of any two operations on a wire or a bit is kept, so a call
+that the optimizer has interleaved with others may take several boxes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from qmlc.emit.origins import Origins
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr, leaves
+from qmlc.fqc.ops import Op, walk, wires
+
+
+@dataclass(slots=True)
+class _Box:
+    name: str
+    wires: set[int] = field(default_factory=set)
+    written: set[int] = field(default_factory=set)
+    read: set[int] = field(default_factory=set)
+
+    def add(self, op: Op) -> None:
+        self.wires.update(wires(op))
+        for inner in walk([op]):
+            self.written.update(inner.parameters if inner.name == "measure" else ())
+            self.read.update(leaves([inner.condition], "bit") if inner.condition else ())
+
+    def op(self) -> Op:
+        reads = Expr("and", *[Expr("bit", bit) for bit in self.read])
+        return Op("call", tuple(sorted(self.wires)), (), (self.name, *sorted(self.written)), condition=reads)
+
+
+def boxed(circuit: Circuit, depth: int) -> list[Op]:
+    """At depth 0 the entry is a box, and at depth 1 the calls that it makes."""
+    if depth == 0:
+        whole = _Box(circuit.name)
+        for op in circuit.ops:
+            whole.add(op)
+        return [whole.op()] if whole.wires else []
+    origins = Origins(circuit)
+    outermost = {id(calls[0]) if (calls := origins.calls(op)) else None for op in circuit.ops if op.call}
+    is_one_call = len(outermost) == 1 and None not in outermost  # such as `-e "w 16"`: one box would show nothing
+    return _grouped(circuit.ops, origins, depth if is_one_call else depth - 1)
+
+
+def _grouped(ops: Sequence[Op], origins: Origins, level: int) -> list[Op]:
+    items: list[Op | _Box] = []
+    open_box: dict[int, int] = {}  # the latest item of each call
+    latest: dict[int, int] = {}  # the latest item on each wire `w` and bit `~b`
+    for op in ops:
+        own = _Box("")
+        own.add(op)
+        touched, calls = [*own.wires, *[~bit for bit in own.written | own.read]], origins.calls(op)
+        if len(calls) <= level or not own.wires:
+            position = len(items)
+            items.append(op._replace(blocks=tuple([tuple(_grouped(block, origins, level)) for block in op.blocks])))
+        else:
+            position = open_box.get(id(calls[level]), -1)
+            if position < 0 or any(latest.get(place, -1) > position for place in touched):
+                position = open_box[id(calls[level])] = len(items)
+                items.append(_Box(calls[level].name))
+            box = items[position]
+            assert isinstance(box, _Box)
+            box.add(op)
+        latest.update(dict.fromkeys(touched, position))
+    return [item.op() if isinstance(item, _Box) else item for item in items]

@@ -1,0 +1,218 @@
+"""A circuit as columns of marks on rows of wires. Every kind of picture is drawn from this."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from qmlc.emit.drawing import labels
+from qmlc.emit.drawing.boxes import boxed
+from qmlc.emit.transpiled import Transpiled
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Angle, Expr, added, leaves
+from qmlc.fqc.ops import Op, walk, wire_of, wires
+
+Shape = Literal["gate", "call", "measure", "dot", "ring", "plus", "cross", "barrier", "tag"]
+_LEAST_COLUMNS = 4
+
+
+class Mark(NamedTuple):
+    """A shape over the rows `top` to `bottom`. A `tag` opens, divides or closes a block."""
+
+    shape: Shape
+    top: int
+    bottom: int
+    label: str = ""
+
+
+Element = tuple[Mark, ...]  # one operation, from top to bottom; a line joins its marks
+
+
+class Frame(NamedTuple):
+    """The extent of an `if` or a loop."""
+
+    first: int
+    last: int
+    top: int
+    bottom: int
+
+
+class Wire(NamedTuple):
+    number: int
+    name: str
+    is_heap: bool
+    is_garbage: bool
+    ending: str  # what it holds at the end, unless that is garbage
+
+
+@dataclass(slots=True)
+class Grid:
+    title: str
+    wires: list[Wire] = field(default_factory=list)
+    columns: list[list[Element]] = field(default_factory=list)
+    frames: list[Frame] = field(default_factory=list)
+    cut: str = ""  # says what is left out, if anything is
+
+
+def grid_of(circuit: Circuit, boxes: int | None, places: int, advice: str) -> Grid:
+    """With at most `places` crossings of a wire and a column. `advice` says how to see more."""
+    ops = circuit.ops if boxes is None else boxed(circuit, boxes)
+    grid, width = Grid(_title(circuit)), circuit.width or 0
+    if width * _LEAST_COLUMNS > places:
+        grid.cut = f"{width:,} wires are too many to draw here: {advice}"
+        return grid
+    grid.wires = _wires(circuit)
+    layout = _Layout(grid, places // max(width, 1))
+    try:
+        layout.block(ops)
+    except _Full:
+        grid.cut = f"cut after {layout.placed:,} of {sum(1 for op in walk(ops) if wires(op)):,} operations: {advice}"
+    return grid
+
+
+def folded(widths: Sequence[float], room: float) -> list[range]:
+    """The columns of each fold, as even as the room allows. There is at least one fold, even of no columns."""
+
+    def filled(most: float) -> list[range]:
+        starts, used = [0], 0.0
+        for column, width in enumerate(widths):
+            if used and used + width > most:
+                starts, used = [*starts, column], 0.0
+            used += width
+        return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(widths)], strict=True)]
+
+    full = filled(room)
+    even = filled(min(room, sum(widths) / len(full) + max(widths, default=0)))
+    return even if len(even) == len(full) else full
+
+
+def _title(circuit: Circuit) -> str:
+    phase: Angle = 0.0
+    for op in circuit.ops:
+        if op.name == "gphase" and not op.controls:
+            phase = added(phase, op.parameters[0])
+    signature = f"{labels.shortened(circuit.input_type)} -> " * (circuit.input_type != "unit")
+    title = f"{labels.shortened(circuit.name)} : {signature}{labels.shortened(circuit.output_type)}"
+    is_shown = isinstance(phase, Expr) or abs(phase) > 1e-12
+    return f"{title}   (global phase {labels.expression(phase)})" if is_shown else title
+
+
+def _wires(circuit: Circuit) -> list[Wire]:
+    names = {**circuit.names, **dict(enumerate(circuit.inputs))}
+    several = len(circuit.outputs) > 1
+    endings = {wire: f"out[{position}]" if several else "out" for position, wire in enumerate(circuit.outputs)}
+    garbage = set(circuit.garbage)
+    return [
+        Wire(
+            circuit.physical[wire] if isinstance(circuit, Transpiled) else wire,
+            labels.shortened(names.get(wire, "")),
+            wire >= len(circuit.inputs),
+            wire in garbage,
+            "" if wire in garbage else endings.get(wire, "|0⟩"),
+        )
+        for wire in range(circuit.width or 0)
+    ]
+
+
+class _Full(Exception):
+    pass
+
+
+class _Layout:
+    """Each operation goes into the first column where its rows are free and the bits that it reads are known."""
+
+    def __init__(self, grid: Grid, most_columns: int) -> None:
+        self.grid, self.most_columns = grid, most_columns
+        self.free = [0] * len(grid.wires)  # the first free column of each row
+        self.known: dict[int, int] = {}  # the column after each bit's measurement
+        self.placed = 0
+
+    def block(self, ops: Iterable[Op]) -> None:
+        for op in ops:
+            if not (touched := wires(op)):
+                continue
+            read = leaves([op.condition], "bit") if op.condition else ()
+            earliest = max([self.known.get(bit, 0) for bit in read], default=0)
+            if op.name == "if" and (gate := _lone_gate(op)):
+                label = f"{labels.gate(gate)} if {labels.expression(op.condition)}"
+                self.place((Mark("gate", touched[0], touched[0], label),), earliest)
+                self.placed += 1
+            elif op.blocks:
+                self.framed(op, min(touched), max(touched), earliest)
+            else:
+                column = self.place(tuple(sorted(_marks(op), key=lambda mark: mark.top)), earliest)
+                measured = op.parameters if op.name == "measure" else op.parameters[1:] if op.name == "call" else ()
+                self.known.update(dict.fromkeys(measured, column + 1))
+            self.placed += 1
+
+    def framed(self, op: Op, top: int, bottom: int, earliest: int) -> None:
+        condition = labels.expression(op.condition)
+        opening, closing = ("repeat", f"again if {condition}") if op.name == "loop" else (f"{op.name} {condition}", "end")
+        first, last = self.place((Mark("tag", top, bottom, opening),), earliest), self.most_columns
+        try:
+            self.block(op.blocks[0])
+            if op.name == "if" and op.blocks[1]:
+                self.place((Mark("tag", top, bottom, "else"),), 0)
+                self.block(op.blocks[1])
+            last = self.place((Mark("tag", top, bottom, closing),), 0)
+        finally:
+            self.grid.frames.append(Frame(first, last, top, bottom))
+
+    def place(self, element: Element, earliest: int) -> int:
+        top, stop = element[0].top, element[-1].bottom + 1
+        column = max(earliest, *self.free[top:stop])
+        if column >= self.most_columns:
+            raise _Full
+        if column == len(self.grid.columns):
+            self.grid.columns.append([])
+        self.grid.columns[column].append(element)
+        self.free[top:stop] = [column + 1] * (stop - top)
+        return column
+
+
+def _lone_gate(op: Op) -> Op | None:
+    """The one plain gate that an `if` holds, which needs no frame."""
+    then, otherwise = ([inner for inner in block if wires(inner)] for block in op.blocks)
+    if otherwise or len(then) != 1 or then[0].name in ("measure", "reset", "barrier", "call"):
+        return None
+    return then[0] if len(then[0].targets) == 1 and not then[0].controls else None
+
+
+def _marks(op: Op) -> list[Mark]:
+    name, targets, controls = op.name, op.targets, op.controls
+    if name == "gphase":  # under controls, it is a phase gate on one of them
+        *others, last = sorted(controls)
+        label = labels.gate(op._replace(name="p"))
+        return [*_controls(others), Mark("gate", wire_of(last), wire_of(last), label if last >= 0 else f"X·{label}·X")]
+    if name == "call":
+        bits = ", ".join([f"c{bit}" for bit in op.parameters[1:]])
+        return _runs("call", targets, labels.shortened(op.parameters[0] + f"→{bits}" * bool(bits)))
+    if name == "barrier":
+        return _runs("barrier", targets, "")
+    shape: Shape = "gate"
+    label = "|0⟩" if name == "reset" else ""
+    if name == "measure":
+        shape, label = "measure", f"c{op.parameters[0]}"
+    elif name == "swap" or (controls and name in ("x", "z")):
+        shape = "cross" if name == "swap" else "plus" if name == "x" else "dot"
+    elif not label:
+        label = labels.gate(op)
+    is_numbered = shape == "gate" and len(targets) > 1  # the order of a matrix's qubits matters
+    marks = [Mark(shape, wire, wire, label + f":{k}" * is_numbered) for k, wire in enumerate(targets)]
+    return [*_controls(controls), *marks]
+
+
+def _controls(controls: Iterable[int]) -> list[Mark]:
+    return [Mark("dot" if control >= 0 else "ring", wire_of(control), wire_of(control)) for control in controls]
+
+
+def _runs(shape: Shape, rows: Iterable[int], label: str) -> list[Mark]:
+    """One mark for each run of neighbouring rows."""
+    marks: list[Mark] = []
+    for row in sorted(rows):
+        if marks and marks[-1].bottom == row - 1:
+            marks[-1] = marks[-1]._replace(bottom=row)
+        else:
+            marks.append(Mark(shape, row, row, label))
+    return marks

@@ -1,0 +1,59 @@
+"""Short words for gates, angles and conditions."""
+
+from __future__ import annotations
+
+import math
+
+from qmlc.fqc.expr import Expr, nodes
+from qmlc.fqc.ops import Op
+
+_LONGEST = 48
+_GATES = {"sdg": "S†", "tdg": "T†", "sxdg": "SX†", "unitary": "U"}
+_JOINERS = {"and": " && ", "xor": " xor ", "*": "*", "/": "/", "**": "**"}
+_PREFIXES = {"not": "not ", "negate": "-"}
+_DENOMINATORS = (1, 2, 3, 4, 5, 6, 8, 12, *[2**k for k in range(4, 21)])
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+
+def gate(op: Op) -> str:
+    name = _GATES.get(op.name, op.name.upper())
+    has_angles = op.parameters and op.name != "unitary"
+    return f"{name}({', '.join(map(expression, op.parameters))})" if has_angles else name
+
+
+def number(value: float) -> str:
+    """As a fraction of π where it is one, else to four digits."""
+    for denominator in _DENOMINATORS:
+        multiple = value * denominator / math.pi
+        if 0.5 < abs(multiple) < 64 and abs(multiple - round(multiple)) < 1e-9:
+            factor = {1: "", -1: "-"}.get(round(multiple), str(round(multiple)))
+            return f"{factor}π" + f"/{denominator}" * (denominator > 1)
+    return f"{value + 0.0:.4g}"
+
+
+def expression(root: object) -> str:
+    """Shared parts could make the whole text exponentially long, so each part is shortened."""
+    texts: dict[Expr, str] = {}
+
+    def written(value: object, *, as_operand: bool = False) -> str:
+        if not isinstance(value, Expr):
+            return number(value) if isinstance(value, float) else str(int(value) if isinstance(value, bool) else value)
+        return f"({texts[value]})" if as_operand and len(value.operands) > 1 else texts[value]
+
+    for node in nodes([root]):
+        operator, parts = node.operator, [written(operand, as_operand=True) for operand in node.operands]
+        if operator in ("bit", "parameter"):
+            text = "c" * (operator == "bit") + parts[0]
+        elif operator in _PREFIXES:
+            text = _PREFIXES[operator] + parts[0]
+        elif operator == "if":
+            text = "if {} then {} else {}".format(*parts)
+        elif len(parts) == 1:
+            text = f"{operator}({written(node.operands[0])})"
+        else:
+            text = _JOINERS.get(operator, f" {operator} ").join(parts)
+        texts[node] = shortened(text)
+    return written(root)

@@ -1,0 +1,30 @@
+"""Which calls led to an operation."""
+
+from __future__ import annotations
+
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.ops import Call, Op
+
+_DEEPEST = 200  # calls below this depth are counted with their callers
+
+
+class Origins:
+    """Calls are told apart by identity: two calls from one place are equal as tuples, and slow to compare."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._entry = circuit.name
+        self._chains: dict[int, tuple[Call, ...]] = {}
+
+    def calls(self, op: Op) -> tuple[Call, ...]:
+        """The active calls below the entry, outermost first."""
+        unknown, call = [], op.call
+        while call is not None and id(call) not in self._chains:
+            unknown.append(call)
+            call = call.caller
+        chain = () if call is None else self._chains[id(call)]
+        for call in reversed(unknown):
+            is_entry = call.caller is None and call.name == self._entry
+            if not is_entry and len(chain) < _DEEPEST:
+                chain = (*chain, call)
+            self._chains[id(call)] = chain
+        return chain
