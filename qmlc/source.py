@@ -13,7 +13,9 @@ class Source:
 
     def __init__(self, name: str, text: str, *, library: bool = False) -> None:
         self.name = name
-        self.text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        self.text = text.removeprefix("\ufeff")
+        for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
+            self.text = self.text.replace(line_end, "\n")
         self.library = library  # errors in the standard library are blamed on the user's call
 
     def __repr__(self) -> str:
@@ -59,10 +61,12 @@ _MARKS = (
 
 
 def decode(data: bytes) -> str:
-    """The text of a saved file: by its byte order mark, else UTF-8, else Windows-1252."""
+    """The text of a saved file: by its byte order mark or its zero bytes, else UTF-8, else Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
+    if data[:2].count(0) == 1 and len(data) % 2 == 0:  # UTF-16 without a mark
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:

@@ -5,6 +5,7 @@ The three disciplines differ only in what demands `!`: a second use, a missing u
 
 from __future__ import annotations
 
+import re
 from functools import cache
 from typing import Literal
 
@@ -111,20 +112,28 @@ class Bangs:
         return self.fresh(term)
 
     def function(self, term: core.Lambda) -> Flagged:
-        whole = rest = self.fresh(term)
+        """Outside `qml`, each partial application is `!` only if all that it holds is."""
+        implications, clones = self.implications, self.discipline != "qml"
         if term.itself:
-            self.variables[term.itself] = whole
-            if self.discipline != "qml":
-                self.implications.demand(TRUE, whole, Reason("recursive", term.name, term.itself.span))
+            self.variables[term.itself] = self.fresh(term)
+            if clones:
+                implications.demand(TRUE, self.variables[term.itself], Reason("recursive", term.name, term.itself.span))
         held = [(self.variables[c.variable], Reason("holds", c.variable.name, c.span)) for c in term.captures]
+        stages: list[tuple[int, Flagged]] = []
         for parameter in term.parameters:
-            if self.discipline != "qml":
-                for flagged, reason in held:
-                    self.implications.demand(rest.flag, flagged, reason)
-            self.bind(parameter, rest.parts[0])
-            held.append((rest.parts[0], Reason("holds", parameter.span.text, parameter.span)))
-            rest = rest.parts[1]
-        self.implications.subtype(self.term(term.body), rest)
+            flag, given = implications.fresh(), self.fresh(parameter)
+            if clones and stages:
+                implications.imply(flag, stages[-1][0])
+            for flagged, reason in held if clones else ():
+                implications.demand(flag, flagged, reason)
+            self.bind(parameter, given)
+            held = [(given, Reason("holds", parameter.span.text, parameter.span))]
+            stages.append((flag, given))
+        whole = self.term(term.body)
+        for flag, given in reversed(stages):
+            whole = Flagged("function", flag, (given, whole))
+        if term.itself:
+            implications.subtype(whole, self.variables[term.itself])
         return whole
 
     def bind(self, pattern: core.Pattern, flagged: Flagged) -> None:
@@ -153,6 +162,10 @@ def impose(
 ) -> list[tuple[int, Reason]]:
     """Demand each `!` of a written type. Returns the flags of `given` values that it leaves without one."""
     if isinstance(written, tree.TypeApply) and written.name == "!":
+        if _holds_qbit(written):
+            message = f"`{written.span.text}` is not a type: what has a `!` can be copied, and a qubit cannot"
+            hint = "remove the `!`; a reusable source of qubits has the type `!(unit -> qbit)`"
+            raise ProgramError("clone", message, written.span, hint=hint)
         implications.demand(TRUE, flagged, Reason("promise", written.span.text, written.span))
         return impose(implications, written.parts[0], flagged, given=given, bang=True)
     plain = []
@@ -162,17 +175,15 @@ def impose(
         is_function = written.name == "function"
         for index, part in enumerate(written.parts):
             part_type = flagged.parts[index] if flagged.parts else CLASSICAL
-            if not flagged.parts and _mentions_qbit(part):
-                part_type = QUANTUM
             is_given = given != (is_function and index == 0)
             plain += impose(implications, part, part_type, given=is_given, bang=bang and not is_function)
     return plain
 
 
-def _mentions_qbit(written: tree.Type) -> bool:
-    return isinstance(written, tree.TypeApply) and (
-        written.name == "qbit" or any([_mentions_qbit(part) for part in written.parts])
-    )
+def _holds_qbit(written: tree.Type) -> bool:
+    if not isinstance(written, tree.TypeApply) or written.name == "function":
+        return False
+    return written.name == "qbit" or any([_holds_qbit(part) for part in written.parts])
 
 
 def forbid(implications: Implications, plain: list[tuple[int, Reason]]) -> None:
@@ -232,12 +243,16 @@ def forced_variables(scheme: Scheme) -> dict[Type, Chain]:
     return {variable: forced[flag] for variable, flag, _ in occurrences if flag in forced}
 
 
+def _with_bang(written: str) -> str:
+    return f"!{written}" if re.fullmatch(r"'\w+|\([^()]*\)", written) else f"!({written})"
+
+
 def conflict(chain: Chain, discipline: Discipline) -> ProgramError:
     """The error for a chain of implications from a demand for `!` to something that holds a qubit."""
     root = next(reason for reason in chain if reason.kind != "call")
     held = [reason for reason in chain if reason.kind == "holds"]
     if chain[-1].kind == "linear":
-        because, repair = "its type is written without `!`", f"write the type as `!({chain[-1].name})`, or "
+        because, repair = "its type is written without `!`", f"write the type as `{_with_bang(chain[-1].name)}`, or "
     else:
         because, repair = f"it holds the qubit `{held[-1].name}`" if held else "it holds a qubit", ""
     kind: Kind = "unused" if root.kind == "unused" or (root.kind, discipline) == ("promise", "qml") else "clone"

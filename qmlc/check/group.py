@@ -11,10 +11,12 @@ from qmlc.check import bangs, types
 from qmlc.check.coverage import check_coverage
 from qmlc.check.flags import FALSE, TRUE, Flagged, Implications, Scheme, all_flags
 from qmlc.check.infer import Inference, Typing, simple_type
-from qmlc.check.usage import Usage
+from qmlc.check.usage import Usage, is_state
 from qmlc.errors import ProgramError
 from qmlc.limits import Limits
 from qmlc.syntax import tree
+
+_MOST_INHERITED = 20  # or a long chain of wrong definitions would take quadratic time
 
 
 @dataclass(slots=True, eq=False)
@@ -69,9 +71,10 @@ class _Member:
         if found is None:
             return None
         self.checked.uses[name.name] = found
-        return core.Global(name.span, found.definition), member.type if member else types.instance(
-            found.scheme.type, {}
-        )
+        copies: dict[types.Type, types.Type] = {}
+        simple = member.type if member else types.instance(found.scheme.type, copies)
+        self.inference.typing.scaled += [copy for copy in copies.values() if copy.allowed == types.NOT_A_BIT]
+        return core.Global(name.span, found.definition), simple
 
     def unknown(self, name: tree.Name, local_names: Iterable[str]) -> ProgramError:
         return self.scope.unknown(name, local_names)
@@ -114,7 +117,7 @@ def check_group(
     inherited = [error for member in members for used in member.checked.uses.values() for error in used.errors]
     for member in members:
         member.checked.written, member.checked.discipline = member.written, scope.discipline
-        member.checked.errors = list(dict.fromkeys(errors + inherited))
+        member.checked.errors = list(dict.fromkeys(errors + inherited[:_MOST_INHERITED]))
     return [member.checked for member in members]
 
 
@@ -130,7 +133,8 @@ def _settle(members: list[_Member], recursive: bool) -> None:
         member.checked.definition.body = member.usage.visit(member.checked.definition.body)
         member.checked.definition.cycle = members[0].checked.definition if recursive else None
         member.checked.typing = member.inference.typing
-        member.checked.has_quantum_control = member.usage.has_quantum_control
+        has_phase = any(map(is_state, member.inference.typing.scaled))
+        member.checked.has_quantum_control = member.usage.has_quantum_control or has_phase
 
 
 def _solve(members: list[_Member], discipline: bangs.Discipline) -> None:

@@ -5,12 +5,12 @@ Until `usage.py` has run, a superposition is still a `Primitive` named `sum`, wi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 from qmlc import core
 from qmlc.arithmetic import COMPARISONS
-from qmlc.check import builtins, types
+from qmlc.check import builtins, mismatches, types
 from qmlc.check.types import BIT, NUM, QBIT, UNIT, Type, variable
 from qmlc.errors import ProgramError
 from qmlc.source import Span
@@ -34,6 +34,7 @@ class Typing:
         self.annotations: dict[core.Term | core.Pattern, list[tree.Type]] = {}
         self.signs: dict[core.Term, tuple[int, ...]] = {}
         self.matches: list[core.Match] = []
+        self.scaled: list[Type] = []  # what `κ * t`, `t / κ` and `-t` act on in the definitions that this one uses
 
 
 def simple_type(written: tree.Type, variables: dict[str, Type]) -> Type:
@@ -110,7 +111,7 @@ class Inference:
         try:
             types.unify(found, expected)
         except types.Mismatch as mismatch:
-            raise _mismatch(found.find(), expected.find(), span, hint, mismatch.circular) from None
+            raise mismatches.mismatch(found.find(), expected.find(), span, hint, mismatch.circular) from None
 
     def truth_value(self) -> Type:
         if self.dialect == "qlc":
@@ -149,29 +150,38 @@ class Inference:
         return core.BasisState(term.span, term.name == "qtrue"), QBIT
 
     def list_of(self, term: tree.ListOf) -> _Typed:
-        element = variable()
-        items = [self.check(item, element, "the items of a list have one type") for item in term.items]
-        return core.Primitive(term.span, "list", tuple(items)), Type("list", element)
+        if not term.items:
+            return core.Primitive(term.span, "list", ()), Type("list", variable())
+        first, element = self.infer(term.items[0])
+        rest = [self.check(item, element, "the items of a list have one type") for item in term.items[1:]]
+        return core.Primitive(term.span, "list", (first, *rest)), Type("list", element)
 
     def function(self, term: tree.Lambda, expected: Type | None = None) -> _Typed:
         bound: dict[str, core.Variable] = {}
         parameters = [self.pattern(parameter, bound) for parameter in term.parameters]
-        whole = result = variable()
-        for _, parameter_type in reversed(parameters):
-            whole = Type("function", parameter_type, whole)
+        patterns, parameter_types = zip(*parameters, strict=True)
+        promised = None
         if expected:
-            self.unify(whole, expected, term.parameters[0].span.to(term.parameters[-1].span))
-        body = self.scoped(bound, term.body, result)
-        patterns = tuple([pattern for pattern, _ in parameters])
-        return core.Lambda(term.span, self.function_name, self.dialect, patterns, body), whole
+            promised = variable()
+            place = term.parameters[0].span.to(term.parameters[-1].span)
+            self.unify(
+                _curried(parameter_types, promised), expected, place, "the signature and the parameters disagree"
+            )
+        body, result = self.scoped(bound, term.body, promised)
+        function = core.Lambda(term.span, self.function_name, self.dialect, patterns, body)
+        return function, _curried(parameter_types, result)
 
-    def scoped(self, bound: dict[str, core.Variable], body: tree.Term, expected: Type, hint: str = "") -> core.Term:
+    def scoped(
+        self, bound: dict[str, core.Variable], body: tree.Term, expected: Type | None = None, hint: str = ""
+    ) -> _Typed:
         for name, binding in bound.items():
             self.locals.setdefault(name, []).append(binding)
-        result = self.check(body, expected, hint)
+        result, found = self.infer(body)
+        if expected:
+            self.unify(found, expected, _result_span(body), hint)
         for name in bound:
             self.locals[name].pop()
-        return result
+        return result, found
 
     def apply(self, term: tree.Apply) -> _Typed:
         function, result = self.infer(term.function)
@@ -180,16 +190,13 @@ class Inference:
             types.unify(result.parts[1], Type("function", register, register))
         arguments = []
         for count, argument in enumerate(term.arguments):
-            parameter, remaining = variable(), variable()
-            try:
-                types.unify(result, Type("function", parameter, remaining))
-            except types.Mismatch:
-                applied = term.function.span.to(term.arguments[count - 1].span) if count else term.function.span
-                message = f"this has the type {types.Printer().brief(result)}, and is not a function"
-                hint = "remove the argument after it, or put brackets round an inner call: `f (g x)`"
-                raise ProgramError("type", message, applied, hint=hint) from None
+            if result.find().name != "function":
+                try:
+                    types.unify(result, Type("function", variable(), variable()))
+                except types.Mismatch:
+                    raise mismatches.not_a_function(term, count, result) from None
+            parameter, result = result.find().parts
             arguments.append(self.check(argument, parameter))
-            result = remaining
         return core.Apply(term.span, function, tuple(arguments)), result
 
     def let(self, term: tree.Let) -> _Typed:
@@ -201,14 +208,14 @@ class Inference:
         if term.recursive:
             itself = core.Variable(self.function_name, pattern.span)
             self.typing.types[itself] = pattern_type
-            value = self.scoped({itself.name: itself}, term.value, pattern_type)
+            value, _ = self.scoped({itself.name: itself}, term.value, pattern_type)
             assert isinstance(value, core.Lambda)
             value.itself = itself
         else:
             value = self.check(term.value, pattern_type)
         self.function_name = outer_name
-        result = variable()
-        return core.Let(term.span, pattern, value, self.scoped(bound, term.body, result)), result
+        body, result = self.scoped(bound, term.body)
+        return core.Let(term.span, pattern, value, body), result
 
     def choice(self, term: tree.If) -> _Typed:
         if term.quantum:
@@ -226,7 +233,7 @@ class Inference:
             bound: dict[str, core.Variable] = {}
             pattern, pattern_type = self.pattern(written, bound)
             self.unify(pattern_type, subject_type, written.span)
-            arms.append((pattern, self.scoped(bound, body, result, "all arms must have one type")))
+            arms.append((pattern, self.scoped(bound, body, result, "all arms must have one type")[0]))
         self.typing.matches.append(core.Match(term.span, subject, arms))
         return self.typing.matches[-1], result
 
@@ -236,14 +243,14 @@ class Inference:
             first = self.check(term.left, UNIT, "the left side of `;` gives `()`; `discard` it, or bind it with `let`")
             rest, result = self.infer(term.right)
             return core.Let(term.span, core.Pattern(term.left.span, "unit"), first, rest), result
+        if operator == "⊗":
+            (first, left), (second, right) = self.infer(term.left), self.infer(term.right)
+            return core.Primitive(term.span, operator, (first, second)), Type("pair", left, right)
         left = right = result = NUM
         if operator in ("&&", "||", "xor"):
             left = right = result = self.truth_value()
         elif operator in COMPARISONS:
             result, hint = BIT, "comparisons take numbers; compare bits with `xor`"
-        elif operator == "⊗":
-            left, right = variable(), variable()
-            result = Type("pair", left, right)
         elif operator in ("::", "++"):
             right = result = Type("list", variable())
             left = result.parts[0] if operator == "::" else result
@@ -311,6 +318,18 @@ class Inference:
         return pattern, result
 
 
+def _curried(parameters: Sequence[Type], result: Type) -> Type:
+    for parameter in reversed(parameters):
+        result = Type("function", parameter, result)
+    return result
+
+
+def _result_span(term: tree.Term) -> Span:
+    while isinstance(term, tree.Let):
+        term = term.body
+    return term.span
+
+
 def _form_type(form: str, parts: list[Type]) -> Type:
     if form == "pair":
         return Type("pair", *parts)
@@ -334,30 +353,3 @@ def _gate_size(matrix: tree.Term) -> int:
 def gate_needs_rows(span: Span) -> ProgramError:
     hint = "write the rows in place, as in `gate [[0, 1], [1, 0]]`: their number gives the type"
     return ProgramError("type", "`gate` needs a literal list of rows", span, hint=hint)
-
-
-def _mismatch(found: Type, expected: Type, span: Span, hint: str, circular: bool) -> ProgramError:
-    printer = types.Printer()
-    if circular:
-        hint = "a function cannot take itself, nor a list be its own item; check for a missing argument"
-        return ProgramError("type", "the type of this would have to contain itself", span, hint=hint)
-    overloaded = {
-        types.DIGIT: "a bit or a number",
-        types.TRUTH_VALUE: "a qubit or a bit",
-        types.NOT_A_BIT: "a number or a superposition",
-    }
-    have, want = (overloaded.get(side.allowed) or printer.brief(side) for side in (found, expected))
-    if found is QBIT and (expected.is_bit() or expected.allowed == types.DIGIT):
-        hint = "measure the qubit with `meas`, or branch on it without measuring with `if°`"
-    elif expected is QBIT and (found.is_bit() or found.allowed == types.DIGIT):
-        hint = hint or "`new b` makes a qubit from a bit; the constants are `qfalse` and `qtrue`"
-    elif found.is_bit() and (expected is NUM or expected.allowed == types.NOT_A_BIT):
-        hint = "`if b then 1 else 0` makes a number from a bit, and `xor` compares two bits"
-    elif found.name == "function" and expected.name != "function":
-        hint = "this is a function: it may lack an argument, or brackets as in `f (g x)`"
-    elif found is QBIT and expected.name == "pair":
-        hint = hint or "a gate on several qubits takes them as one tuple, as in `CNOT (a, b)`"
-    elif found.name == "list" and expected is QBIT:
-        hint = hint or "`map f xs` applies a function to each item of a list"
-    hint = hint or "change this term, or the place that uses it; `qmlc check` prints the type of each definition"
-    return ProgramError("type", f"expected {want}, but this is {have}", span, hint=hint)

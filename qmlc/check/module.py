@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from qmlc.check import builtins, types
 from qmlc.check.bangs import Discipline
 from qmlc.check.group import Checked, check_group, unconstrained
 from qmlc.check.names import free_names, groups
+from qmlc.check.suggestions import suggestion
 from qmlc.errors import Note, ProgramError
 from qmlc.limits import Limits
 from qmlc.source import Source, Span, decode
@@ -18,7 +18,7 @@ from qmlc.syntax import classic, layout, parser, tree
 
 LIBRARY = Path(__file__).parent.parent / "std"
 _DIALECTS: dict[str, core.Dialect] = {".qml": "qml", ".qlc": "qlc"}
-_LEADING_NAMES = re.compile(r"[\w']+(?:\s*,\s*[\w']+)*")
+_MOST_SUGGESTIONS = 20  # each compares a name with all others
 
 
 def dialect_of(path: Path) -> core.Dialect | None:
@@ -101,6 +101,7 @@ class Module:
         self.unparsed: dict[str, list[Span]] = {}  # the library is parsed one definition at a time, when used
         self.errors: list[ProgramError] = []  # those that refuse the whole file
         self.lacks_an_import = False
+        self.unknown_names = 0
         self.cleaned = ""
         self.is_classic = dialect == "qml" and not source.library and classic.is_classic(source)
         if source.library:
@@ -117,7 +118,7 @@ class Module:
 
     def visible_names(self) -> list[str]:
         """Every top-level and built-in name in scope."""
-        imported = [name for module in self.imports for name in module.names() if not name.startswith("_")]
+        imported = [n for module in self.imports for n in module.names() if n[0] != "_" or not module.source.library]
         rest = self.parent.visible_names() if self.parent else [*self.loader.gates, *self.loader.prelude().names()]
         return list(dict.fromkeys([*self.names(), *imported, *[n for n in rest if n[0] != "_"], *builtins.NAMES]))
 
@@ -146,24 +147,21 @@ class Module:
     def unknown(self, name: tree.Name, local_names: Iterable[str]) -> ProgramError:
         if self.lacks_an_import:
             return self.errors[0]
-        from difflib import get_close_matches
-
-        local_names = list(local_names)
-        known = {candidate.lower(): candidate for candidate in [*self.visible_names(), *local_names]}
-        close = get_close_matches(name.name.lower(), known, 1, 0.7)
-        hint = f"did you mean `{known[close[0]]}`?" if close else "define it, or import the file that does"
-        if any(len(local) > 1 and name.name in (local[0], local[-1]) for local in local_names) and len(name.name) == 1:
-            hint += " Names have many letters: the papers' `λxy. xy` is written `λx y. x y`"
-        for module, path in library_modules().items():
-            if name.name[0] != "_" and name.name in self.loader.file(path, dialect_of(path) or "qml").names():
-                hint = f"add `import {module}`, which defines it"
+        self.unknown_names += 1
+        hint = ""
+        if self.unknown_names <= _MOST_SUGGESTIONS:
+            exporters = [
+                module
+                for module, path in library_modules().items()
+                if name.name[0] != "_" and name.name in self.loader.file(path, dialect_of(path) or "qml").names()
+            ]
+            hint = suggestion(name.name, list(local_names), [*self.visible_names(), *self.definitions], exporters)
+        hint = hint or "define it, or import the file that does"
         return ProgramError("name", f"`{name.name}` is not defined", name.span, hint=hint)
 
     def _from_imports(self, name: tree.Name) -> Checked | None:
-        """The user's files come before the library, which may gain names. A leading `_` keeps a name private."""
-        if name.name.startswith("_"):
-            return None
-        for is_library in (False, True):
+        """The user's files come before the library, which may gain names. There a leading `_` is private."""
+        for is_library in (False,) if name.name.startswith("_") else (False, True):
             modules = [module for module in self.imports if module.source.library == is_library]
             found = list(dict.fromkeys(checked for module in modules if (checked := module.own(name.name))))
             if len(found) > 1:
@@ -189,22 +187,20 @@ class Module:
     def _index(self) -> None:
         self.cleaned = layout.clean(self.source, Limits())
         for start, end in layout.item_ranges(self.source, self.cleaned):
-            span, leading = Span(self.source, start, end), _LEADING_NAMES.match(self.cleaned, start)
-            assert leading
-            if leading[0] == "import":
+            span, names = Span(self.source, start, end), layout.leading_names(self.cleaned, start)
+            if names == ["import"]:
                 self._add(parser.parse_item(span, self.cleaned, self.limits)[0])
             else:
-                for name in leading[0].split(","):
-                    self.unparsed.setdefault(name.strip(), []).append(span)
+                for name in names:
+                    self.unparsed.setdefault(name, []).append(span)
 
     def _read(self) -> None:
         read = classic.parse_file if self.is_classic else parser.parse_file
         items, broken = read(self.source, self.limits)
         for name, error in broken:
             self.errors += [] if self.is_classic else [error]
-            if name and error.span:
-                self.checked[name] = unconstrained(core.Definition(name, error.span))
-                self.checked[name].errors = [error]
+            if name:
+                self._mark_broken(name, error)
         for item in items:
             try:
                 self._add(item)
@@ -214,11 +210,16 @@ class Module:
         for name, signature in self.signatures.items():
             if name not in self.definitions and name not in self.checked:
                 hint = f"add a line `{name} ... = ...`"
-                self.errors.append(ProgramError("name", f"`{name}` has no definition", signature.span, hint=hint))
+                self._mark_broken(name, ProgramError("name", f"`{name}` has no definition", signature.span, hint=hint))
         for name in self.definitions:
             self.own(name)
         if not self.is_classic:
             self.errors = self.all_errors()
+
+    def _mark_broken(self, name: str, error: ProgramError) -> None:
+        """The name then fits every use, so that one mistake gives one error."""
+        self.checked[name] = unconstrained(core.Definition(name, error.span or Span(self.source, 0, 0)))
+        self.checked[name].errors = [error]
 
     def all_errors(self) -> list[ProgramError]:
         """Every error, in the order of the text. In a classic file most concern only their own definition."""
@@ -238,5 +239,7 @@ class Module:
             first, what = self.definitions.setdefault(item.name, item).span, "is defined twice"
         if first is not item.span:
             hint = "rename or remove one; for several cases, write one definition with `match`"
+            if isinstance(item, tree.Definition) and item.span == item.body.span:
+                hint = "a bare term is read as `main`; a line that continues a definition must be indented"
             notes = [Note(first, "the first one")]
             raise ProgramError("name", f"`{item.name}` {what}", item.span, notes=notes, hint=hint)

@@ -17,21 +17,22 @@ _LONGEST_SHOWN = 400
 class Type:
     """`qbit`, `num`, `unit`, `list`, `pair`, `sum`, `function`, or a `variable`. `bit` is `unit ⊕ unit`."""
 
-    __slots__ = ("allowed", "link", "name", "parts")
+    __slots__ = ("allowed", "is_closed", "link", "name", "parts")
 
     def __init__(self, name: str, *parts: Type, allowed: int = ANYTHING) -> None:
         self.name = name
         self.parts = parts
         self.allowed = allowed
         self.link: Type | None = None
+        self.is_closed = False  # known to have no variable
 
     def find(self) -> Type:
         """The type that this one has been unified with."""
         found = self
         while found.link is not None:
             found = found.link
-        if self.link is not None:
-            self.link = found
+        while self.link is not None:
+            self.link, self = found, self.link
         return found
 
     def is_bit(self) -> bool:
@@ -86,7 +87,7 @@ def _bind(unknown: Type, to: Type) -> None:
         if not allowed:
             raise Mismatch
         to.allowed, to.link = allowed, _ONLY_CHOICE.get(allowed)
-    elif to.parts and any(part is unknown for part in nodes(to)):
+    elif to.parts and _occurs(unknown, to, set()):
         raise Mismatch(circular=True)
     elif to.name == "sum" and not unknown.allowed & MAY_BE_OTHER and unknown.allowed & MAY_BE_BIT:
         unify(to, BIT)
@@ -95,6 +96,21 @@ def _bind(unknown: Type, to: Type) -> None:
         if not unknown.allowed & kind:
             raise Mismatch
     unknown.link = to
+
+
+def _occurs(unknown: Type, inside: Type, seen: set[Type]) -> bool:
+    """Marks the closed types on its way, so that none is searched again."""
+    if inside.is_closed or inside in seen or inside.name == "variable":
+        return inside is unknown
+    seen.add(inside)
+    is_closed = True
+    for part in inside.parts:
+        part = part.find()
+        if _occurs(unknown, part, seen):
+            return True
+        is_closed &= part.is_closed
+    inside.is_closed = is_closed
+    return False
 
 
 def nodes(root: Type) -> Iterator[Type]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from qmlc import core
 from qmlc.check.infer import Typing, gate_needs_rows
-from qmlc.check.types import NUM
+from qmlc.check.types import NUM, Type
 from qmlc.source import Span
 
 
@@ -137,7 +137,7 @@ class Usage:
         result_type = self.typing.types[term].find()
         if result_type is not NUM and _is_superposition(term):
             return self.replace(term, self.superposition(term))
-        if term.operator in ("*", "/", "negate") and result_type is not NUM:
+        if term.operator in ("*", "/", "negate") and is_state(result_type):
             self.has_quantum_control = True
         term.operands = self.in_order(term.operands)
         if term.operator != "sum":
@@ -177,6 +177,11 @@ class Usage:
         weights = weigh(whole, 1)
         summands = self.alternatives([((), summand) for summand in summands])
         return core.Superpose(whole.span, self.in_order(tuple(factors)), summands, weights)
+
+
+def is_state(scaled: Type) -> bool:
+    """Whether a factor on this type is a phase. On a variable, as in `half x = x / 2`, only the uses tell."""
+    return scaled.find().name not in ("num", "variable")
 
 
 def _scaled(term: core.Primitive) -> core.Term:

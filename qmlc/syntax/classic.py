@@ -21,7 +21,7 @@ from qmlc.syntax.peg import Parsed, separated
 
 Shape = tuple["Shape", ...] | None  # None is a qubit, () the unit, and a pair a pair
 _Shaped = tuple[tree.Term, Shape]
-_OPENING = re.compile(r"\s*([^\W\d_]+)\s*(?:\([^|=;]*\)\s*)?\|\s*-")
+_OPENING = re.compile(r"\s*([\w']+)\s*(?:\([^|=;]*\)\s*)?\|\s*-")
 
 
 def is_classic(source: Source) -> bool:
@@ -201,7 +201,12 @@ class _Translation(peg.Reader):
             variables = target.children[1], target.children[3]
             pattern = tree.FormPattern(self.span(target), "pair", tuple([self.binder(v) for v in variables]))
             bound = {self.word(variable): part for variable, part in zip(variables, shape, strict=True)}
-        body, result = self.term(node.children[5], scope | bound)
+        hidden = {name: scope[name] for name in bound if name in scope}
+        scope |= bound
+        body, result = self.term(node.children[5], scope)
+        for name in bound:
+            del scope[name]
+        scope |= hidden
         return tree.Let(self.span(node), pattern, value, body), result
 
     def call(self, node: Parsed, scope: dict[str, Shape]) -> _Shaped:

@@ -11,6 +11,7 @@ from qmlc.source import Source, Span
 _LOOK_ALIKES = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "º": "°", "∘": "°", "˚": "°"}
     | {"\u2329": "⟨", "\u232a": "⟩", "\u3008": "⟨", "\u3009": "⟩"}
+    | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff\x1a", " ")
 )
 _COMMENT_OR_PATH = re.compile(r'"[^"\n]*"|--[^\n]*|\{-')
@@ -19,7 +20,9 @@ _TOKEN = re.compile(r"\"[^\"\n]*\"|[^\Wλ][\w']*|->|\S")
 _BEFORE_A_TERM = {"let", "letrec", "rec", "in", "if", "ifo", "then", "else", "match", "with", "xor"}
 _CONTINUES = re.compile(r"(?:in|then|else)(?![\w'])|[|)\]⟩]")
 _WAITS_FOR_A_TERM = re.compile(r"(?<![\w'])(?:in|then|else)$")
-_NAMES_SOMETHING = re.compile(r"import\b|(?!let)[^=\\λ]*=(?!=)|[\w', ]+(?::(?!:)|∈)")
+_LEADING_NAMES = re.compile(r"[\w']+(?:\s*,\s*[\w']+)*")
+_GREATER = re.compile(r"(?<=\s)>=? +(?!(?:in|then|else|with|xor)\b)[\w(]")
+NAMES_SOMETHING = re.compile(r"import\b|(?!(?:let|letrec|if|ifo|match)\b)[^=\\λ]*(?<![<!])=(?!=)|[\w', ]+(?::(?!:)|∈)")
 
 
 def check_size(source: Source, limits: Limits) -> None:
@@ -60,12 +63,13 @@ def item_ranges(source: Source, text: str) -> list[tuple[int, int]]:
     """Where each import, signature and definition starts and ends in the cleaned text."""
     ranges: list[tuple[int, int]] = []
     margin, previous, offset = None, "", 0
-    for line, written in zip(text.split("\n"), source.text.translate(_LOOK_ALIKES).split("\n"), strict=True):
+    for line, written in zip(text.split("\n"), source.text.split("\n"), strict=True):
         if code := line.strip():
+            written = written.replace("\ufeff", "").replace("\u200b", "")  # they have no width
             indent = len(written[: len(written) - len(written.lstrip())].expandtabs())
             margin = indent if margin is None else min(margin, indent)
             end = offset + len(line.rstrip())
-            unfinished = _WAITS_FOR_A_TERM.search(previous[-5:]) and not _NAMES_SOMETHING.match(code)
+            unfinished = _WAITS_FOR_A_TERM.search(previous[-5:]) and not NAMES_SOMETHING.match(code)
             if ranges and (indent > margin or unfinished or _CONTINUES.match(code)):
                 ranges[-1] = (ranges[-1][0], end)
             else:
@@ -73,6 +77,12 @@ def item_ranges(source: Source, text: str) -> list[tuple[int, int]]:
             previous = code
         offset += len(line) + 1
     return ranges
+
+
+def leading_names(text: str, start: int) -> list[str]:
+    """The names that the signature or definition at `start` is about."""
+    found = _LEADING_NAMES.match(text, start)
+    return [name.strip() for name in found[0].split(",")] if found else []
 
 
 def mark_tuples(text: str, span: Span, limits: Limits) -> str:
@@ -86,9 +96,9 @@ def mark_tuples(text: str, span: Span, limits: Limits) -> str:
         word, at = token[0], token.start()
         following = text[at + 1 : at + 2]
         if word == "<" and following != "=" and (not after_term or (text[at - 1].isspace() and following.strip())):
-            brackets.append(word)
+            brackets.append("< " if following.isspace() else "<")
             characters[at] = "⟨"
-        elif word == ">" and brackets[-1:] == ["<"]:
+        elif word == ">" and (brackets[-1:] == ["< "] or (brackets[-1:] == ["<"] and not _GREATER.match(text, at))):
             brackets.pop()
             word = characters[at] = "⟩"
         elif word in ("(", "[", "⟨"):

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 
 from qmlc.errors import ProgramError
-from qmlc.source import Span
+from qmlc.source import Source, Span
+
+_THE_END = "the end of the definition"
 
 # The first entry whose rule was tried names what is missing.
 _EXPECTED = (
@@ -24,18 +26,35 @@ _EXPECTED = (
     ("path", "a quoted path or a module such as `std.arith`"),
     ("tagged_pattern", "a pattern"),
     ("equals", "`=`"),
-    ("end", "the end of the definition"),
+    ("end", _THE_END),
     ("simple_pattern", "a pattern"),
     ("whole_number", "a whole number"),
     ("name", "a name"),
 )
 
+_ONE_COLON = "a signature is written `f : A`, with one colon"
+
 # (what the text before the error ends with, what the rest starts with, the repair)
 _REPAIRS = (
-    (r"[\\λ][^.]*", r"\^", "annotate a parameter as `λ(x : A). M`"),
+    (r"[\\λ][^.]*", r"\^|:(?!:)", "annotate a parameter as `λ(x : A). M`"),
+    (r"", r"\^", "annotate a variable as `(x : A)`"),
     (r"[:∈].*\^\s*", r"[^\W\d]", "the type of lists is written `list A`"),
+    (r"[:∈].*\^\s*", r"[⊗{]", "a power of a type is written `A^3`"),
     (r"\^\s*", r"[\d(]", "a power is written `a ** b`; `t^y` discards the variable `y`"),
-    (r"^[\w', ]+::.*", r"", "a signature is written `f : A`, with one colon"),
+    (r"^[\w', ]+::.*", r"", _ONE_COLON),
+    (r"^[\w', ]+[:∈].*\(", r"\)", "the type of `()` is `unit`"),
+    (r"^[\w', ]+[:∈].*", r",", "the type of pairs is written `A * B` or `A ⊗ B`"),
+    (r"[\w)]<[^<]*", r",", "after a term, `<` opens a tuple only with a space before it: write `f <a, b>`"),
+    (r"⟨[^,⟩]*", r"(?![^⟨]*⟩)", "to compare, put a space on both sides of `<`; a tuple is written `<a, b>`"),
+    (r"\bcase\b.*", r"->", "write `match t with p -> u | q -> v`"),
+    (r"\b(?:fun|fn|lambda)\b.*", r"->|=>|[.:]", "a function is written `\\x. t`"),
+    (r"\bwhere\b.*", r"=", "local definitions come first: `let y = ... in ...`"),
+    (r"\blet\b(?:(?!\bin\b).)*", r"[=,]", "close each `let` with `in`, or start the next binding on a new line"),
+    (r"", r"\|[01+-]+[>⟩]", "the basis states are `qfalse` and `qtrue`, and `|+⟩` is `qfalse + qtrue`"),
+    (r"", r"\.\d", "a number starts with a digit, as in `0.5`"),
+    (r"\d", r"\.", "a digit follows the point, as in `1.0`"),
+    (r"", r"[≤≥≠]", "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"),
+    (r"^\s*", r"(?:rec|in|then|else|with|nil|skip|tt|ff|xor)\b", "this word is reserved; choose another name"),
     (r"=.*", r":(?!:)|∈", "annotate a result in brackets, as in `f (x : σ) = (t : τ)`"),
     (r"", r"qtrue|qfalse", "a qubit cannot be matched; branch on it with `if°`, or measure it with `meas`"),
     (r"", r"#", "a comment starts with `--`"),
@@ -43,7 +62,7 @@ _REPAIRS = (
     (r"^def .*", r"", "a definition is written `name parameters = term`"),
     (r"\bif\b.*", r"=(?!=)", "compare with `==`"),
     (r"", r"=(?!=)", "a definition starts in column 0, and a local one needs `let ... in`"),
-    (r"", r"&", "the logical operators are `&&`, `||`, `xor` and `not`"),
+    (r"", r"[&!¬∧∨⊕~]", "the logical operators are `&&`, `||`, `xor` and `not`"),
 )
 
 
@@ -77,6 +96,10 @@ def syntax_error(span: Span, text: str, position: int, tried: set[str]) -> Progr
     return error
 
 
+def double_colon(span: Span) -> ProgramError:
+    return ProgramError("syntax", "`::` builds a list, and does not give a type", span, hint=_ONE_COLON)
+
+
 def classic_syntax_error(span: Span, text: str, position: int, tried: set[str]) -> ProgramError:
     error = _expecting(_CLASSIC_EXPECTED, span, text, position, tried)
     error.hint += "; this file is in the classic syntax, `Name (x, qb) |- term :: qb;`"
@@ -95,10 +118,12 @@ def _expecting(
         )
     found = token[0] if token[0].isprintable() else ascii(token[0])[1:-1]
     hint = f"put {expected} here, or remove what stands in its place"
+    if expected in (_THE_END, "something else"):
+        hint = "remove it, or look for an unmatched bracket or a missing operator before it"
     return ProgramError("syntax", f"expected {expected}, but found `{found}`", place, hint=hint)
 
 
-def refuse_qt_quick(span: Span, text: str) -> None:
-    if found := re.search(r"^\s*(import\s+Qt\w*|pragma\s+Singleton)", text[:5000], re.M):
-        place = Span(span.source, *found.span(1))
-        raise ProgramError("syntax", "this is a Qt Quick file; qmlc reads the quantum language QML", place)
+def refuse_qt_quick(source: Source, text: str) -> None:
+    if re.search(r"^[ \t]*(?:import\s+Qt|pragma\s+Singleton)|\A\s*[A-Z]\w+\s*\{\s", text[:20_000], re.M):
+        message = "this is a Qt Quick file; qmlc reads the quantum language QML"
+        raise ProgramError("syntax", message, Span(source, 0, 0))

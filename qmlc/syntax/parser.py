@@ -32,15 +32,20 @@ _LONGEST_DIGIT_RUN = 4000  # Python refuses to convert much more at once
 def parse_file(source: Source, limits: Limits) -> tuple[list[tree.Item], list[tuple[str, ProgramError]]]:
     """The items that parse, and for each that doesn't, the name that it starts with and its error."""
     text = layout.clean(source, limits)
-    mistakes.refuse_qt_quick(Span(source, 0, 0), text)
+    mistakes.refuse_qt_quick(source, text)
     items: list[tree.Item] = []
     errors = []
+    is_cut_short = False
     for start, end in layout.item_ranges(source, text):
+        if is_cut_short and not layout.NAMES_SOMETHING.match(text, start, end):
+            continue  # the rest of a definition that lacks its indentation
         try:
             items += parse_item(Span(source, start, end), text, limits)
+            is_cut_short = False
         except ProgramError as error:
-            name = re.match(r"[\w']*", text[start:end])
-            errors.append((name[0] if name else "", error))
+            names = layout.leading_names(text, start) if layout.NAMES_SOMETHING.match(text, start, end) else []
+            errors += [(name, error) for name in names or [text[start:end].split()[0]]]
+            is_cut_short = error.span is not None and error.span.start >= end
     return items, errors
 
 
@@ -89,6 +94,8 @@ class _Builder(peg.Reader):
             first, rest, _, written_type = node.children
             names = [first, *[more.children[1] for more in rest.children]]
             return [tree.Signature(self.span(name), self.word(name), self.type(written_type)) for name in names]
+        if node.expr_name == "term" and re.match(r"[\w', ]+::\s*[!(\[]*(?:qu?bit|qb|Q2|bit|num|list)\b", node.text):
+            raise mistakes.double_colon(self.span(node))
         if node.expr_name == "definition":
             name, parameters, _, body = node.children
             return [tree.Definition(self.span(name), self.word(name), self.function(name, parameters, body))]
@@ -145,7 +152,10 @@ class _Builder(peg.Reader):
         if node.expr_name == "let":
             return self.let(node)
         if node.expr_name == "lambda":
-            return self.function(node.children[0], node.children[1], node.children[3])
+            parameters = node.children[1].children[0].children[0]
+            if parameters.expr_name == "pattern":  # as in `λx ⊗ y. M`
+                return tree.Lambda(self.span(node), (self.pattern(parameters),), self.term(node.children[2]))
+            return self.function(node.children[0], parameters, node.children[2])
         if node.expr_name == "if":
             word, condition, _, then, _, otherwise = node.children
             quantum = self.word(word) != "if"
@@ -218,12 +228,9 @@ class _Builder(peg.Reader):
 
     def binding(self, node: Parsed) -> tuple[tree.Pattern, tree.Term]:
         head, body = node.children[0].children[0], node.children[2]
-        if head.expr_name == "pattern":
-            return self.pattern(head), self.term(body)
+        if head.expr_name == "pattern_head":
+            return self.pattern(head.children[0]), self.term(body)
         name, parameters = head.children
-        if self.word(name) in ("inl", "inr") and len(parameters.children) == 1:
-            inner = self.simple_pattern(parameters.children[0])
-            return tree.FormPattern(self.span(head), self.word(name), (inner,)), self.term(body)
         return tree.NamePattern(self.span(name), self.word(name)), self.function(name, parameters, body)
 
     def arms(self, node: Parsed) -> tuple[tuple[tree.Pattern, tree.Term], ...]:

@@ -1,0 +1,66 @@
+"""Words for a type error: what was expected, and the likely repair."""
+
+from __future__ import annotations
+
+from qmlc.check import types
+from qmlc.check.types import NUM, QBIT, Type
+from qmlc.errors import ProgramError
+from qmlc.source import Span
+from qmlc.syntax import tree
+
+_OVERLOADED = {
+    types.DIGIT: "a bit or a number",
+    types.TRUTH_VALUE: "a qubit or a bit",
+    types.NOT_A_BIT: "a number or a superposition",
+}
+
+
+def mismatch(found: Type, expected: Type, span: Span, hint: str, circular: bool) -> ProgramError:
+    """`hint` is what the place suggests; the types may suggest something better."""
+    if circular:
+        hint = "a function cannot take itself, nor a list be its own item; check for a missing argument"
+        return ProgramError("type", "the type of this would have to contain itself", span, hint=hint)
+    printer = types.Printer()
+    have, want = (_OVERLOADED.get(side.allowed) or printer.brief(side) for side in (found, expected))
+    hint = _repair(found, expected, hint) or "change this term, or the place that uses it"
+    return ProgramError("type", f"expected {want}, but this is {have}", span, hint=hint)
+
+
+def _repair(found: Type, expected: Type, hint: str) -> str:
+    if found is QBIT and (expected.is_bit() or expected.allowed == types.DIGIT):
+        return "measure the qubit with `meas`, or branch on it without measuring with `if°`"
+    if expected is QBIT and (found.is_bit() or found.allowed == types.DIGIT):
+        return hint or "`new b` makes a qubit from a bit; the constants are `qfalse` and `qtrue`"
+    if found.is_bit() and (expected is NUM or expected.allowed == types.NOT_A_BIT):
+        return "`if b then 1 else 0` makes a number from a bit, and `xor` compares two bits"
+    if {found.name, expected.name} == {"list", "sum"} and not found.is_bit() and not expected.is_bit():
+        return "a list is not a sum: it is made with `nil` and `::`, and `split xs` gives the sum"
+    if found.name == expected.name == "pair" and _nests_left(found) != _nests_left(expected):
+        return "tuples and `⊗` nest to the right: `(a, b, c)` is `(a, (b, c))`"
+    if hint:
+        return hint
+    if found.name == "function" and expected.name != "function":
+        return "this is a function: it may lack an argument, or brackets as in `f (g x)`"
+    if found is QBIT and expected.name == "pair":
+        return "a gate on several qubits takes them as one tuple, as in `CNOT (a, b)`"
+    if found.name == "pair" and expected is QBIT:
+        return "several arguments are written one after another, as in `f a b`; `let (a, b) = ...` takes a pair apart"
+    if found.name == "list" and expected is QBIT:
+        return "`map f xs` applies a function to each item of a list"
+    if found is QBIT and expected is NUM:
+        return "a rotation takes its angle first, as in `RY (pi / 2) q`"
+    return ""
+
+
+def _nests_left(pair: Type) -> bool:
+    return pair.parts[0].find().name == "pair"
+
+
+def not_a_function(call: tree.Apply, count: int, found: Type) -> ProgramError:
+    """The function of `call`, given `count` of its arguments, has the type `found`."""
+    applied = call.function.span.to(call.arguments[count - 1].span) if count else call.function.span
+    hint = "remove the argument after it, or put brackets round an inner call: `f (g x)`"
+    if isinstance(call.function, tree.Number) or found.find() is NUM:
+        hint = "a product needs its `*`, as in `2 * pi` and `0.6 * qtrue`"
+    described = _OVERLOADED.get(found.find().allowed) or types.Printer().brief(found)
+    return ProgramError("type", f"this is {described}, not a function", applied, hint=hint)
