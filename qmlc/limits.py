@@ -20,6 +20,8 @@ class Limits(NamedTuple):
     number_bits: int = 1_000_000
     unrolling: int = 200  # recursive calls under measured choices, without --depth
     proof: int = 2_000_000  # amplitudes followed to prove two branches orthogonal
+    job_bytes: int = 64_000_000  # sent to IBM in one job
+    dynamic_gates: int = 100_000  # two-qubit gates in a circuit with branches, on a device
     picture: int = 10_000  # places in a drawing: its wires times its columns
     entries: int = 1 << 24  # numbers in the matrices of one denotation
     paths: int = 1 << 21  # basis states followed at once by `denote` and `verify`
