@@ -1,0 +1,197 @@
+"""What any circuit, virtual or placed, does to a sum over paths. Its measured bits are columns like its wires.
+
+A wire or bit is traced out after its last use, so many measurements in a row cost no more than each alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from qmlc.arithmetic import calculate
+from qmlc.fqc import gates
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Condition, Expr, leaves
+from qmlc.fqc.ops import Op, walk, wire_of
+from qmlc.limits import Limits
+from qmlc.semantics import indices
+from qmlc.semantics.indices import Index
+from qmlc.semantics.paths import Array, Key, Paths, digits, joined, mixed
+
+_CONVERGED = 1e-13
+_ROUNDING = 1e-18
+
+
+def applied(op: Op, paths: Paths) -> Paths:
+    """A gate whose angles are numbers. Wire `w` is the column `w`."""
+    where = None
+    for control in op.controls:
+        column = paths.column(control) if control >= 0 else ~paths.column(~control)
+        where = column if where is None else where & column
+    if op.name == "x":
+        target = paths.column(op.targets[0])
+        return paths.with_columns({op.targets[0]: ~target if where is None else target ^ where})
+    return paths.gate(gates.matrix(op.name, op.parameters), op.targets, where)
+
+
+def references(count: int) -> list[Key]:
+    return [("input", place) for place in range(count)]
+
+
+def entangled(inputs: Sequence[Array], count: int, limits: Limits) -> Paths:
+    """`count` basis states, given by the column of each wire. Each is beside its number, in the `references`."""
+    places = (count - 1).bit_length()
+    numbers = zip(references(places), digits(np.arange(count), places), strict=True)
+    return Paths.start(limits.paths, {**dict(enumerate(inputs)), **dict(numbers)}, count)
+
+
+def bit_keys(expressions: Iterable[object]) -> list[Key]:
+    return [("bit", bit) for bit in leaves(expressions, "bit")]
+
+
+class Simulation:
+    """One run of a circuit on one state."""
+
+    def __init__(self, circuit: Circuit, limits: Limits, parameters: Sequence[float] = ()) -> None:
+        self.circuit, self.limits = circuit, limits
+        self.parameters = dict(zip(circuit.parameters, parameters, strict=True))
+        self.unfinished = 0.0  # the weight that `--depth` cuts off, or that a loop never lets go
+        self.is_strict = circuit.is_strict  # and, in the end, whether all other wires came back to 0
+
+    def run(self, paths: Paths) -> Paths:
+        """The outputs, the bits that the result needs, and every column that is no wire."""
+        circuit = self.circuit
+        needed = {*circuit.outputs, *bit_keys([circuit.result, circuit.unfinished])}
+        endings = []
+        for op in reversed(circuit.ops):
+            endings.append(_touched(op) - needed)
+            needed |= endings[-1]
+        paths = self.forgotten(set(range(len(circuit.inputs))) - needed, paths)
+        for op in circuit.ops:
+            paths = self.forgotten(endings.pop(), self.step(op, paths))
+        if circuit.unfinished is False:
+            return paths
+        is_cut = self.holds(circuit.unfinished, paths)
+        self.unfinished += paths.take(is_cut).weight
+        return paths.take(~is_cut).traced(set(bit_keys([circuit.unfinished])) - set(bit_keys([circuit.result])))
+
+    def outcomes(self, paths: Paths) -> list[tuple[Index, Paths]]:
+        """The end of a `run` for each value of the bits. The result's qubit `k` is the column `k`."""
+        keys, found = bit_keys([self.circuit.result]), []
+        for values, part in paths.parted(keys):
+            index = _Reading(keys, values, self).index(self.circuit.result)
+            wires = {self.circuit.outputs[position]: k for k, position in enumerate(index.qubits())}
+            state = part.without(keys).traced(set(self.circuit.outputs) - wires.keys()).renamed(wires)
+            found.append((index, state))
+        return found
+
+    def holds(self, condition: Condition | None, paths: Paths) -> Array:
+        if isinstance(condition, Expr) and condition.operator == "bit":
+            return paths.column(("bit", condition.operands[0]))
+        keys = bit_keys([condition])
+        first, groups = paths.groups(keys)
+        columns = [paths.column(key) for key in keys]
+        answers = [_Reading(keys, [bool(column[row]) for column in columns], self).value(condition) for row in first]
+        return np.array(answers, bool)[groups]
+
+    def forgotten(self, keys: set[Key], paths: Paths) -> Paths:
+        for key in keys if self.is_strict else ():
+            amplitudes = paths.amplitudes[paths.column(key)]
+            self.is_strict &= bool(np.vdot(amplitudes, amplitudes).real < _ROUNDING)
+        if not keys:
+            return paths
+        if self.is_strict:  # what is not 0 is rounding, and must not become a history of its own
+            return paths.take(~np.any([paths.column(key) for key in keys], axis=0)).without(keys)
+        return paths.traced(keys)
+
+    def block(self, ops: Iterable[Op], paths: Paths) -> Paths:
+        for op in ops if paths.size else ():
+            paths = self.step(op, paths)
+        return paths
+
+    def step(self, op: Op, paths: Paths) -> Paths:
+        if op.name in gates.GATES:
+            return self.gate(op, paths) if any(isinstance(p, Expr) for p in op.parameters) else applied(op, paths)
+        if op.name == "measure":
+            bit = "bit", op.parameters[0]
+            paths = paths.traced([bit]).observed(op.targets)
+            return paths.with_columns({bit: paths.column(op.targets[0])})
+        if op.name in ("free", "discard", "reset"):
+            return self.forgotten(set(op.targets), paths)
+        if op.name == "if":
+            holds = self.holds(op.condition, paths)
+            return mixed([self.block(op.blocks[0], paths.take(holds)), self.block(op.blocks[1], paths.take(~holds))])
+        return self.loop(op, paths) if op.blocks else paths
+
+    def gate(self, op: Op, paths: Paths) -> Paths:
+        keys, parts = bit_keys(op.parameters), []
+        for values, part in paths.parted(keys):
+            reading = _Reading(keys, values, self)
+            parts.append(applied(op._replace(parameters=tuple([reading.value(p).real for p in op.parameters])), part))
+        return joined(parts or [paths])
+
+    def loop(self, op: Op, paths: Paths) -> Paths:
+        done = []
+        paths = self.block(op.blocks[0], paths) if op.name == "loop" else paths
+        for _ in range(self.limits.approximant):
+            again = self.holds(op.condition, paths)
+            done.append(paths.take(~again))
+            paths = paths.take(again)
+            if paths.weight < _CONVERGED:
+                return mixed(done)
+            paths = self.block(op.blocks[0], paths)
+        self.unfinished += paths.weight
+        return mixed(done)
+
+
+def _touched(op: Op) -> set[Key]:
+    keys: set[Key] = set()
+    for inner in walk([op]):
+        keys.update(inner.targets, map(wire_of, inner.controls))
+        if inner.name == "measure":
+            keys.add(("bit", inner.parameters[0]))
+        elif inner.parameters or inner.blocks:
+            keys.update(bit_keys([inner.condition, *inner.parameters]))
+    return keys
+
+
+class _Reading:
+    """Expressions at one value of the bits. Only the chosen side of an `if` is read."""
+
+    def __init__(self, keys: Sequence[Key], values: Sequence[bool], simulation: Simulation) -> None:
+        self.limits = simulation.limits
+        parameters = {("parameter", name): value for name, value in simulation.parameters.items()}
+        self.given: Mapping[Key, Any] = {**dict(zip(keys, values, strict=True)), **parameters}
+        self.known: dict[Expr, Any] = {}
+
+    def value(self, node: Any) -> Any:
+        if not isinstance(node, Expr):
+            return node
+        if node not in self.known:
+            self.known[node] = self.computed(node.operator, node.operands)
+        return self.known[node]
+
+    def computed(self, operator: str, operands: tuple[Any, ...]) -> Any:
+        if operator in ("bit", "parameter"):
+            return self.given[operator, operands[0]]
+        if operator == "if":
+            return self.value(operands[1 if self.value(operands[0]) else 2])
+        if operator == "and":
+            return all(self.value(operand) for operand in operands)
+        values = tuple([self.value(operand) for operand in operands])
+        if operator in ("not", "xor"):
+            return (sum(map(bool, values)) + (operator == "not")) % 2 == 1
+        return calculate(operator, values, None, self.limits)
+
+    def index(self, node: Any) -> Index:
+        operator = node.operator if isinstance(node, Expr) else None
+        if operator == "if":
+            return self.index(node.operands[1 if self.value(node.operands[0]) else 2])
+        if operator in ("unit", "qubit"):
+            return Index("qubit", label=node.operands[0]) if operator == "qubit" else indices.UNIT
+        if operator not in ("pair", "list", "inl", "inr", "append"):
+            return indices.scalar(self.value(node))
+        parts = tuple([self.index(operand) for operand in node.operands])
+        return Index("list", parts[0].parts + parts[1].parts) if operator == "append" else Index(operator, parts)

@@ -1,0 +1,125 @@
+"""The blocks of an entry's denotation, and the limit of its approximants."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from qmlc.check.group import Checked
+from qmlc.errors import ProgramError
+from qmlc.limits import Limits
+from qmlc.semantics.cpm.effects import Effects
+from qmlc.semantics.cpm.evaluate import Evaluator
+from qmlc.semantics.cpm.ports import Reused, Scale, index_of, kind_of
+from qmlc.semantics.cpm.values import World
+from qmlc.semantics.indices import Index
+from qmlc.semantics.paths import Array, Paths, TooManyPaths
+from qmlc.stack import deep
+
+DEFAULT_USES = 2
+_CONVERGED = 1e-12
+_ZERO = 1e-14
+_STEPS_FOR_A_BETTER_APPROXIMANT = 400_000
+_ENTRIES_FOR_A_BETTER_APPROXIMANT = 1 << 21
+
+
+class Blocks(NamedTuple):
+    matrices: dict[str, Array]  # by index, without those that are 0
+    omissions: list[str]  # what is left out, in words
+    unfinished: float  # the trace of what the approximant cuts off, summed over all inputs
+
+
+@deep
+def blocks_of(
+    checked: Checked,
+    limits: Limits,
+    *,
+    sizes: Sequence[int] = (),
+    depth: int | None = None,
+    uses: int = DEFAULT_USES,
+    shares_functions: bool = False,
+) -> Blocks:
+    """With `depth`, that approximant. Without, the limit, or else the best approximant that is within reach.
+
+    `shares_functions` goes beyond the model: a function that holds qubits may be shared inside the term.
+    """
+    scale = Scale(kind_of(checked, sizes), uses)
+    best = _approximant(checked, limits, scale, depth or 1, shares_functions)
+    reached = depth or 1
+    while depth is None and best.unfinished > _CONVERGED and reached < limits.approximant:
+        further, allowed = min(2 * reached, limits.approximant), limits
+        if best.matrices and reached > 4:  # an infinite family must not be followed until it fills the machine
+            steps, entries = _STEPS_FOR_A_BETTER_APPROXIMANT, _ENTRIES_FOR_A_BETTER_APPROXIMANT
+            allowed = limits._replace(steps=min(limits.steps, steps), entries=min(limits.entries, entries))
+        try:
+            best, reached = _approximant(checked, allowed, scale, further, shares_functions), further
+        except ProgramError as error:
+            if error.kind != "limit" or not best.matrices:
+                raise
+            break
+    if best.unfinished > (0 if depth else _CONVERGED):
+        cut = f"this is letrec^{reached}, which leaves out a trace of {best.unfinished:.3g}; `--depth` goes further"
+        best.omissions.insert(0, cut)
+    return best
+
+
+def _approximant(checked: Checked, limits: Limits, scale: Scale, depth: int, shares_functions: bool) -> Blocks:
+    definition = checked.definition
+    while True:
+        effects = Effects(limits, definition.span, shares_functions=shares_functions)
+        evaluator = Evaluator(effects, depth, scale)
+        try:
+            outcomes = evaluator.entry(definition, World(Paths.start(limits.paths)))
+            worlds = [
+                end for value, world in outcomes for end in evaluator.ports.observed(value, scale.kind, (), world)
+            ]
+        except Reused as reused:
+            reused.kind.is_reusable = True
+            continue
+        except TooManyPaths:
+            error = limits.exceeded("paths", f"`{definition.name}` has too many basis states at once", definition.span)
+            error.hint = "try a smaller `--size`, `--depth` or `--uses`, or `run` or `stats`; " + error.hint
+            raise error from None
+        except ProgramError as error:
+            error.span = effects.located(error.span or definition.span)
+            raise
+        return Blocks(_matrices(checked, limits, scale, worlds), list(evaluator.ports.omissions), effects.unfinished)
+
+
+def _matrices(checked: Checked, limits: Limits, scale: Scale, worlds: list[World]) -> dict[str, Array]:
+    indexed = [(index, world.paths) for world in worlds if (index := index_of(scale.kind, world))]
+    sides = {str(index): 1 << len(index.qubits()) for index, _ in indexed}
+    if sum([side * side for side in sides.values()]) > limits.entries:
+        qubits = max(sides.values()).bit_length() - 1
+        what = f"the largest of {len(sides):,} blocks" if len(sides) > 1 else "the block"
+        error = limits.exceeded("entries", f"{what} would be 2^{qubits} × 2^{qubits}", checked.definition.span)
+        error.hint = "try `--as isometry`, or a smaller `--size`, `--depth` or `--uses`; " + error.hint
+        raise error
+    matrices: dict[str, Array] = {}
+    for index, paths in indexed:
+        matrices[str(index)] = matrices.get(str(index), 0) + _symmetrised(paths.density(index.qubits()), index)
+    order = sorted(matrices, key=lambda text: (len(text), text))
+    return {text: matrices[text] for text in order if matrices[text].trace().real > _ZERO}
+
+
+def _symmetrised(matrix: Array, index: Index) -> Array:
+    """The average over the group that exchanges equal members of a multiset."""
+    places = {qubit: place for place, qubit in enumerate(index.qubits())}
+    for multiset in [node for node in index.nodes() if node.form == "uses"]:
+        for _, equal in groupby(multiset.parts, key=str):
+            members = [[places[qubit] for qubit in use.qubits()] for use in equal]
+            for count, last in enumerate(members[1:] if members[0] else [], 1):
+                exchanged = [_exchanged(matrix, len(places), last, other) for other in members[:count]]
+                matrix = sum(exchanged, matrix) / (count + 1)
+    return matrix
+
+
+def _exchanged(matrix: Array, qubits: int, some: list[int], others: list[int]) -> Array:
+    order = list(range(qubits))
+    for a, b in zip(some, others, strict=True):
+        order[a], order[b] = b, a
+    rows = np.arange(len(matrix)).reshape([2] * qubits).transpose(order).ravel()
+    return matrix[np.ix_(rows, rows)]

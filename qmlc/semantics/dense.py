@@ -1,0 +1,91 @@
+"""Gates on batches of whole state vectors. Wire 0 is the most significant, and each column is one state."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qmlc.fqc import gates
+from qmlc.fqc.ops import Op, wire_of
+from qmlc.semantics.paths import Array, digits
+
+_BATCH_ENTRIES = 1 << 16  # what fits in a processor's cache
+
+
+class Wiring(NamedTuple):
+    """A list of gates as a matrix. Other wires than the first `inputs` start in 0, and those not in `rows` end in 0."""
+
+    ops: Sequence[Op]
+    width: int
+    inputs: int
+    rows: Sequence[int]
+
+    def matrix(self) -> Array:
+        matrix = np.empty((1 << len(self.rows), 1 << self.inputs), complex)
+        for start, columns in self.batches(self.batch_size()):
+            matrix[:, start : start + columns.shape[1]] = columns
+        return matrix
+
+    def batch_size(self) -> int:
+        return min(1 << self.inputs, max(1, _BATCH_ENTRIES >> self.width))
+
+    def batches(self, size: int) -> Iterator[tuple[int, Array]]:
+        for start in range(0, 1 << self.inputs, size):
+            yield start, self.image(np.eye(1 << self.inputs, size, -start))
+
+    def image(self, states: Array) -> Array:
+        count = states.shape[1]
+        whole = np.zeros((len(states), 1 << self.width - self.inputs, count), complex)
+        whole[:, 0] = states
+        tensor = whole.reshape([2] * self.width + [count])
+        for op in self.ops:
+            if op.name == "swap" and not op.controls:
+                tensor = tensor.swapaxes(*op.targets)
+            elif op.name in gates.GATES:
+                _apply(op, tensor)
+        clean = [wire for wire in range(self.width) if wire not in self.rows]
+        return tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)].reshape(-1, count)
+
+
+def every_input(count: int) -> list[Array]:
+    """The column of each of `count` wires, over all basis states in order."""
+    return digits(np.arange(1 << count), count)
+
+
+def _apply(op: Op, tensor: Array) -> None:
+    place: list[Any] = [slice(None)] * tensor.ndim
+    for control in op.controls:
+        place[wire_of(control)] = slice(1, 2) if control >= 0 else slice(0, 1)
+    matrix = gates.matrix(op.name, op.parameters)
+    if len(op.targets) != 1:
+        view = np.moveaxis(tensor[tuple(place)], op.targets, range(len(op.targets)))
+        view[...] = (np.asarray(matrix) @ view.reshape(len(matrix), -1)).reshape(view.shape)
+        return
+    low, high = _halves(tensor, place, op.targets[0])
+    (a, b), (c, d) = matrix
+    if b == 0:
+        _scale(low, a)
+        _scale(high, d)
+        return
+    from_low = low * c
+    if a == 0:
+        np.multiply(high, b, out=low)
+        high[...] = from_low
+    else:
+        low *= a
+        low += high * b
+        high *= d
+        high += from_low
+
+
+def _halves(tensor: Array, place: list[Any], wire: int) -> Iterable[Array]:
+    for value in 0, 1:
+        place[wire] = value
+        yield tensor[tuple(place)]
+
+
+def _scale(half: Array, factor: complex) -> None:
+    if factor != 1:
+        half *= factor
