@@ -148,7 +148,9 @@ class _Layout:
 
     def framed(self, op: Op, top: int, bottom: int, earliest: int) -> None:
         condition = labels.expression(op.condition)
-        opening, closing = ("repeat", f"again if {condition}") if op.name == "loop" else (f"{op.name} {condition}", "end")
+        opening, closing = (
+            ("repeat", f"again if {condition}") if op.name == "loop" else (f"{op.name} {condition}", "end")
+        )
         first, last = self.place((Mark("tag", top, bottom, opening),), earliest), self.most_columns
         try:
             self.block(op.blocks[0])

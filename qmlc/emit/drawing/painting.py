@@ -21,7 +21,9 @@ _MOST_PIXELS, _LONGEST_SIDE = 40_000_000, 60_000
 
 
 def png_of(sheet: Sheet) -> bytes:
-    zoom = min(2, math.sqrt(_MOST_PIXELS / (sheet.width * sheet.height)), _LONGEST_SIDE / max(sheet.width, sheet.height))
+    zoom = min(
+        2, math.sqrt(_MOST_PIXELS / (sheet.width * sheet.height)), _LONGEST_SIDE / max(sheet.width, sheet.height)
+    )
     buffer = io.BytesIO()
     _figure(sheet).savefig(buffer, format="png", dpi=_PIXELS_PER_INCH * zoom)
     return buffer.getvalue()

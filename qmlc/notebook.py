@@ -1,0 +1,85 @@
+"""The `%%qml` and `%%qlc` cells of IPython, and programs as HTML.
+
+A cell's definitions join those of earlier cells, and the variable `program` holds them all. On the cell's first
+line may stand another name for that variable, `--linear` and `--limit NAME=N`. Lines count from the one below it.
+"""
+
+from __future__ import annotations
+
+import html
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qmlc.core import Dialect
+from qmlc.errors import UsageError
+from qmlc.program import Program, new_loader
+from qmlc.session import SESSION_NAME, Session
+from qmlc.source import Source
+
+_VARIABLE = "program"
+_LIMIT = re.compile(r"--limit[ =](\w+)=(\d{1,30})\b")
+_MOST_CHARACTERS, _MOST_TYPES = 20_000, 200
+
+
+def load_extension(shell: Any) -> None:
+    cells = _Cells(shell)
+    shell.register_magic_function(cells.qml, "cell", "qml")
+    shell.register_magic_function(cells.qlc, "cell", "qlc")
+
+
+class _Cells:
+    def __init__(self, shell: Any) -> None:
+        self.shell, self.session = shell, Session()
+        self.count = 0
+
+    def qml(self, line: str, cell: str) -> Program:
+        """%%qml [NAME] [--limit NAME=N]: add definitions in QML. `program`, or NAME, then holds them all."""
+        return self.run("qml", line, cell)
+
+    def qlc(self, line: str, cell: str) -> Program:
+        """%%qlc [NAME] [--linear] [--limit NAME=N]: like %%qml, in the quantum lambda calculus."""
+        return self.run("qlc", line, cell)
+
+    def run(self, dialect: Dialect, line: str, cell: str) -> Program:
+        words = _LIMIT.sub("", line).split()
+        names = [word for word in words if word != "--linear"]
+        if len(names) > 1 or not all(map(str.isidentifier, names)):
+            hint = "it takes a variable's name, `--linear` and `--limit NAME=N`; definitions start on the next line"
+            raise UsageError(f"cannot read the line `%%{dialect} {line}`", hint=hint)
+        loader = new_loader("--linear" in words, None, {name: int(n) for name, n in _LIMIT.findall(line)})
+        self.count += 1
+        added = self.session.add(Source(f"<cell {self.count}>", cell), dialect, loader, Path())
+        if added.warning:
+            print(added.warning, file=sys.stderr)
+        variables = self.shell.user_ns
+        if names or self.is_ours(variables.get(_VARIABLE)):
+            variables[names[0] if names else _VARIABLE] = self.session.program(dialect, loader)
+        else:
+            print(f"note: `{_VARIABLE}` is in use; name another variable, as in `%%{dialect} cells`", file=sys.stderr)
+        return added.program
+
+    def is_ours(self, value: object) -> bool:
+        """Whether the variable can be set without losing something that the user put there."""
+        return value is None or (isinstance(value, Program) and value._module.source.name == SESSION_NAME)
+
+
+def program_html(source: Source, types: Mapping[str, str]) -> str:
+    """The highlighted text, and a table of the types."""
+    from pygments import highlight
+    from pygments.formatters import HtmlFormatter
+
+    from qmlc.lexer import QmlcLexer
+
+    text = source.text[:_MOST_CHARACTERS] + "\n…" * (len(source.text) > _MOST_CHARACTERS)
+    formatter = HtmlFormatter(noclasses=True, prestyles="color: #1f2933; background: #f8f8f8; padding: 0.5em")
+    cell = '<td style="text-align: left"><code>{}</code></td>'.format
+    rows = [
+        f"<tr>{cell(html.escape(name))}{cell(': ' + html.escape(written))}</tr>"
+        for name, written in list(types.items())[:_MOST_TYPES]
+    ]
+    if len(types) > _MOST_TYPES:
+        rows.append(f"<tr>{cell(f'{len(types) - _MOST_TYPES:,} more')}</tr>")
+    return f"{highlight(text, QmlcLexer(), formatter) if text.strip() else ''}<table>{''.join(rows)}</table>"
