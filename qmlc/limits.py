@@ -26,6 +26,11 @@ class Limits(NamedTuple):
     entries: int = 1 << 24  # numbers in the matrices of one denotation
     paths: int = 1 << 21  # basis states followed at once by `denote` and `verify`
     approximant: int = 4096  # nested calls or rounds of a loop followed towards a limit
+    loop_rounds: int = 1_000  # of one loop in one shot on Aer; the shot is then unfinished
+    exact_rounds: int = 10_000  # of one loop under --exact; the rest is unfinished
+    histories: int = 20_000  # different states followed at once under --exact
+    amplitudes: int = 1 << 24  # held at once by a simulator of qmlc's own
+    outcomes: int = 1 << 21  # in one exact distribution
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:
         for name, value in (changes or {}).items():
