@@ -1,0 +1,90 @@
+"""The values that a run gives to an entry's `num` arguments."""
+
+from __future__ import annotations
+
+import cmath
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from qmlc.arithmetic import Number
+from qmlc.check import types
+from qmlc.check.group import Checked
+from qmlc.check.module import Module
+from qmlc.entry import Argument, entry_of, parameter_types
+from qmlc.errors import UsageError, raise_all
+from qmlc.source import Source
+from qmlc_runtime import outcomes
+
+
+def arguments_of(checked: Checked, sizes: Sequence[int], module: Module) -> tuple[Argument, ...]:
+    """Refuses an entry that takes anything but numbers."""
+    wanted = parameter_types(checked)[0]
+    if any(node.name not in ("num", "unit", "pair", "list") for part in wanted for node in types.nodes(part)):
+        name = checked.definition.name
+        example = f'-e "{name} {"qfalse" if module.dialect == "qml" else "(new 0)"}"'
+        message = f"only a closed term can run, and this one takes an input: its type is `{checked.show_type()}`"
+        raise UsageError(message, hint=f"apply it to its arguments with `-e`, as in `{example}`")
+    return entry_of(checked, sizes, module.limits).arguments if wanted else ()
+
+
+def names_of(arguments: Iterable[Argument]) -> list[str]:
+    """The circuit's name for each number in the arguments."""
+    names: list[str] = []
+    pending = list(arguments)[::-1]
+    while pending:
+        argument = pending.pop()
+        pending += reversed(argument.parts)
+        if argument.kind == "num":
+            names.append(argument.name + "_" * names.count(argument.name))
+    return names
+
+
+def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:
+    """A number for each name. A list under the name `xs` stands for `xs[0]`, `xs[1]` and so on."""
+    if not isinstance(given, Mapping):
+        hint = 'write `parameters={"theta": 0.5}`, or a list of such dictionaries for a sweep'
+        raise UsageError(f"parameters are a dictionary from names to numbers, not {type(given).__name__}", hint=hint)
+    point: dict[str, Number] = {}
+    for name, value in given.items():
+        point |= _numbers(getattr(name, "name", name), value)
+    for name in point:
+        if name not in names:
+            hint = "its parameters are " + ", ".join(names) if names else "it has none"
+            raise UsageError(f"the entry has no parameter `{name}`", hint=hint)
+    for name in names:
+        if name not in point:
+            hint = f'give it with `--parameter {name}=0.5` (`parameters={{"{name}": 0.5}}` in Python), or in `-e`'
+            raise UsageError(f"the entry needs a value for its parameter `{name}`", hint=hint)
+    return {name: point[name] for name in names}
+
+
+def _numbers(name: str, value: Any) -> dict[str, Number]:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple):
+        return {inner: x for k, item in enumerate(value) for inner, x in _numbers(f"{name}[{k}]", item).items()}
+    if isinstance(value, int):
+        return {name: int(value)}
+    if not isinstance(value, numbers.Complex) or not cmath.isfinite(number := complex(value)):
+        raise UsageError(f"the parameter `{name}` must be a finite number, not {value!r}")
+    return {name: number if number.imag else number.real}
+
+
+def applied(checked: Checked, arguments: Sequence[Argument], point: Mapping[str, Number], module: Module) -> Checked:
+    """The closed term that applies the entry to these numbers, which are in the order of `names_of`."""
+    if not arguments:
+        return checked
+    values = iter(point.values())
+
+    def written(argument: Argument) -> str:
+        parts = (
+            outcomes.number(next(values)).text if argument.kind == "num" else ", ".join(map(written, argument.parts))
+        )
+        return f"[{parts}]" if argument.kind == "list" else f"({parts})"
+
+    definition = checked.definition
+    is_named = definition.span.source.name != "<term>"
+    head = definition.name if is_named else f"({definition.span.source.text}\n )"
+    closed = module.term(Source("<term>", " ".join([head, *map(written, arguments)])))
+    raise_all(closed.errors)
+    return closed

@@ -1,0 +1,119 @@
+"""Qiskit circuits in the form that a simulator runs safely: only gates that it knows, and no endless loop."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Store, WhileLoopOp
+from qiskit.circuit.classical import expr
+
+
+def definition(operation: Any) -> Any:
+    """A circuit of simpler gates that equals the operation, global phase included."""
+    found = getattr(operation, "definition", None)
+    if found is not None:
+        return found
+    alone = QuantumCircuit(operation.num_qubits)
+    alone.append(operation, alone.qubits)
+    return transpile(alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False)
+
+
+def within(circuit: Any, names: Collection[str]) -> Any:
+    """The circuit with every other gate replaced by its definition, up to a global phase."""
+    if all([name in names and name not in ("if_else", "while_loop") for name in circuit.count_ops()]):
+        return circuit
+    result = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            blocks = [within(block, names) for block in instruction.operation.blocks]
+            result._append(instruction.replace(operation=instruction.operation.replace_blocks(blocks)))
+        else:
+            for part in expanded(instruction, names):
+                result._append(part)
+    return result
+
+
+def expanded(instruction: Any, names: Collection[str]) -> Iterator[Any]:
+    if instruction.name in names:
+        yield instruction
+        return
+    body = definition(instruction.operation)
+    outer = dict(zip(body.qubits, instruction.qubits, strict=True))
+    for inner in body.data:
+        yield from expanded(inner.replace(qubits=[outer[qubit] for qubit in inner.qubits]), names)
+
+
+def bounded(circuit: Any, rounds: int) -> Any:
+    """The circuit with more bits after its own. The first is set in a shot where a loop wants over `rounds` rounds.
+
+    That bit also stops every later loop. Aer has no arithmetic, so the other bits count in binary, for each
+    level of nesting.
+    """
+    levels = _nesting(circuit)
+    if not levels:
+        return circuit
+    size = rounds.bit_length() + 1
+    extra = ClassicalRegister(1 + levels * size, "rounds")
+    result = circuit.copy_empty_like()
+    result.add_register(extra)
+    _Bounding(extra[0], size, rounds).copy(circuit, result, extra[1:])
+    return result
+
+
+def _nesting(circuit: Any) -> int:
+    if not {"if_else", "while_loop"} & circuit.count_ops().keys():
+        return 0
+    flows = [instruction.operation for instruction in circuit.data if instruction.is_control_flow()]
+    return max([(flow.name == "while_loop") + _nesting(block) for flow in flows for block in flow.blocks])
+
+
+class _Bounding:
+    def __init__(self, cut_off: Any, size: int, rounds: int) -> None:
+        self.cut_off, self.size = cut_off, size
+        self.start = 2 ** (size - 1) - rounds  # so that the top bit is set after the last round allowed
+
+    def copy(self, source: Any, result: Any, counters: Sequence[Any]) -> None:
+        for instruction in source.data:
+            if not instruction.is_control_flow():
+                result._append(instruction)
+            elif instruction.name == "while_loop":
+                self.loop(instruction, result, counters)
+            else:
+                bodies = [self.body(block, counters) for block in instruction.operation.blocks]
+                clbits = [*instruction.clbits, self.cut_off, *counters]
+                result._append(
+                    CircuitInstruction(instruction.operation.replace_blocks(bodies), instruction.qubits, clbits)
+                )
+
+    def body(self, block: Any, counters: Sequence[Any], in_use: int = 0) -> Any:
+        result = block.copy_empty_like()
+        result.add_bits([self.cut_off, *counters])
+        self.copy(block, result, counters[in_use:])
+        # Aer can run a `store` that its condition rules out, unless the block also touches a qubit.
+        result.id(result.qubits[:1])
+        return result
+
+    def loop(self, instruction: Any, result: Any, counters: Sequence[Any]) -> None:
+        counter = [expr.lift(bit) for bit in counters[: self.size]]
+        wanted = instruction.operation.condition
+        if isinstance(wanted, tuple):
+            wanted = expr.lift(wanted[0]) if wanted[1] else expr.logic_not(wanted[0])
+        for position, bit in enumerate(counter):
+            _store(result, bit, expr.lift(bool(self.start >> position & 1)))
+        body = self.body(instruction.operation.blocks[0], counters, self.size)
+        carries = [counter[0]]
+        for bit in counter[1:-1]:
+            carries.append(expr.logic_and(carries[-1], bit))
+        for bit, carry in reversed(list(zip(counter[1:], carries, strict=True))):
+            _store(body, bit, expr.bit_xor(bit, carry))
+        _store(body, counter[0], expr.logic_not(counter[0]))
+        goes_on = expr.logic_and(wanted, expr.logic_not(expr.logic_or(counter[-1], self.cut_off)))
+        clbits = [*instruction.clbits, self.cut_off, *counters]
+        result._append(CircuitInstruction(WhileLoopOp(goes_on, body), instruction.qubits, clbits))
+        _store(result, expr.lift(self.cut_off), expr.logic_or(self.cut_off, wanted))
+
+
+def _store(circuit: Any, place: Any, value: Any) -> None:
+    circuit._append(CircuitInstruction(Store(place, value)))
