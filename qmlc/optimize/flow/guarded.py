@@ -6,17 +6,32 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from qmlc.errors import ProgramError
+from qmlc.errors import Note, ProgramError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, users_place, wires
+from qmlc.fqc.ops import Op, users_place, walk, wires
 from qmlc.optimize.flow.conditions import Spares, Substitution, both, is_global_phase, negation, step
 from qmlc.optimize.flow.diagrams import FALSE, TRUE, Diagrams
 
 
 class LoopError(ProgramError):
     """The circuit has a loop, and the target has none."""
+
+
+def _refusal(loop: Op, target: str) -> LoopError:
+    """Points into the function that loops, at what leads to its last measurement, and notes the call."""
+    start = users_place(loop.span, loop.call)
+    last = [loop, *[op for op in walk(loop.blocks[0]) if op.name == "measure"]][-1]
+    span, call = last.span, last.call
+    while call is not None and call.caller != loop.call:
+        span, call = call.span, call.caller
+    place = users_place(span, call) if call else start
+    message = f"this repeats until a measurement ends it, and {target} has no loops"
+    hint = "unroll it with `--depth N`; runs that need more than N rounds count as `unfinished`"
+    return LoopError(
+        "target", message, place, notes=[Note(start, "the loop starts here")] * (place != start), hint=hint
+    )
 
 
 class Run(NamedTuple):
@@ -54,9 +69,7 @@ class Line:
             elif op.name == "if":
                 self._choice(op, guard)
             elif op.blocks:
-                message = f"this repeats until a measurement ends it, and {self._target} has no loops"
-                hint = "unroll it with `--depth N`; runs that need more than N rounds count as `unfinished`"
-                raise LoopError("target", message, users_place(op.span, op.call), hint=hint)
+                raise _refusal(op, self._target)
             elif op.name in ("measure", "reset") and self._homes.get(op.targets[0]) is not guard:
                 self._through_a_spare(op, guard)
             else:

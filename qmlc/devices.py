@@ -1,0 +1,192 @@
+"""Compiling for a device and running on one: `fake:NAME`, `ibm:NAME`, `ibm`, or a backend or Sampler that is one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from qmlc import compiler
+from qmlc.check.group import Checked
+from qmlc.check.module import Module
+from qmlc.emit.table import decoder_of
+from qmlc.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.failures import reported
+from qmlc.fitting import fitted, job_limits, missing_feature, rules_reported
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.ops import walk
+from qmlc.limits import Limits
+from qmlc.optimize.flow.guarded import LoopError
+from qmlc.optimize.pipeline import OverBudget, optimized
+from qmlc.options import Options
+from qmlc.source import Span
+from qmlc.stack import deep
+from qmlc_runtime import Result
+from qmlc_runtime.hardware.account import Notify
+from qmlc_runtime.hardware.cost import Cost, cost_of
+from qmlc_runtime.hardware.jobs import DECODER_KEY, Detached
+from qmlc_runtime.hardware.places import Batch, Ibm, Place, Words, as_one_job, place_of
+from qmlc_runtime.hardware.rules import check_circuits, check_job
+from qmlc_runtime.seeds import derived
+
+_ANY_DEVICE = "ibm"  # as a target: the flat control flow that every device gets
+
+
+def on_device(placed: Circuit, target: Any, limits: Limits | None = None, entry: Span | None = None) -> QuantumCircuit:
+    """`placed` was compiled for this target. `entry` is blamed for a broken rule that no single line causes."""
+    limits = limits or Limits()
+    with reported(limits, entry):
+        return fitted(placed, _device_for(placed, place_of(target, lambda text: None)), limits, entry)
+
+
+def input_qubits(placed: Circuit, transpiled: QuantumCircuit) -> list[int]:
+    """The device's qubit for each input, at the start."""
+    layout = transpiled.layout
+    return list(layout.initial_index_layout() if layout else range(len(placed.inputs)))[: len(placed.inputs)]
+
+
+def output_qubits(placed: Circuit, transpiled: QuantumCircuit) -> list[int]:
+    """The device's qubit for each output, at the end."""
+    final = transpiled.layout.final_index_layout() if transpiled.layout else range(transpiled.num_qubits)
+    return [final[wire] for wire in placed.outputs]
+
+
+def run(
+    checked: Checked,
+    module: Module,
+    options: Options,
+    backend: Any,
+    *,
+    shots: int,
+    seed: int | None,
+    detach: bool,
+    dry_run: bool,
+    notify: Notify,
+) -> Result | Cost | Detached:
+    """`checked` is closed. `notify` shows a line of news, such as the job's id."""
+    span = checked.definition.span
+    with reported(module.limits, span):
+        place = place_of(backend, notify)
+        if detach and not isinstance(place, Ibm):
+            raise UsageError("only a job at IBM can be detached", hint="use `--backend ibm`, or leave out `--detach`")
+        if seed is not None and isinstance(place, Ibm):
+            notify("note: a real device takes no seed")
+        own = _ANY_DEVICE if isinstance(backend, str) or isinstance(place, Ibm) else place.device(0, is_dynamic=False)
+        # The result's qubits are read wherever they end, so no gate is spent on their order.
+        target = "static" if options.target == "static" else own
+        options = replace(options, target=target, measure=True, keep_permutation=True)
+        work = _Run(module.limits, span, options, place, seed, dry_run, notify)
+        try:
+            placed = work.compiled(partial(deep(compiler.placed_circuit), checked, limits=module.limits))
+        except (NoCircuitError, LoopError) as error:
+            if options.depth is not None or error.kind == "shape":
+                raise
+            if detach:
+                message = "this has no finite circuit, so it cannot be one detached job"
+                hint = "bound it with `--depth N`, or leave out `--detach` to run it in rounds"
+                raise ProgramError("target", message, error.span, hint=hint) from None
+        else:
+            return work.at_once(placed, shots, detach)
+        return work.in_rounds(checked, shots)
+
+
+def _device_for(placed: Circuit, place: Place) -> Any:
+    return place.device(placed.width or 0, is_dynamic=any(op.blocks for op in placed.ops))
+
+
+def _measures(placed: Circuit) -> bool:
+    return any(op.name == "measure" for op in walk(placed.ops))
+
+
+class _StopBeforeSubmitting(Exception):
+    def __init__(self, cost: Cost) -> None:
+        self.cost = cost
+
+
+@dataclass
+class _Run:
+    limits: Limits
+    span: Span
+    options: Options
+    place: Place
+    seed: int | None
+    dry_run: bool
+    notify: Notify
+    rounds: int = 0
+
+    def compiled(self, compile_with: Callable[[Options], Circuit]) -> Circuit:
+        """With measurements deferred, if the device lacks the classical control that it would need."""
+        placed = compile_with(self.options)
+        device = _device_for(placed, self.place)
+        if missing_feature(placed, device) is None:
+            return placed
+        self.notify(f"note: {device.name} runs no dynamic circuits, so measurements are deferred")
+        self.options = replace(self.options, target="static")
+        return compile_with(self.options)
+
+    def checked_cost(self, batch: Batch, device: Any) -> Cost:
+        """Raises unless the batch is legal as one job."""
+        circuits, shots = as_one_job(batch)
+        cost = cost_of(circuits, device, shots)
+        with rules_reported(self.limits, self.span):
+            if len(circuits) > 1:
+                check_circuits(circuits, device, job_limits(self.limits))
+            check_job(circuits, shots, cost.seconds, job_limits(self.limits))
+        return cost
+
+    def at_once(self, placed: Circuit, shots: int, detach: bool) -> Result | Cost | Detached:
+        device, decoder = _device_for(placed, self.place), deep(decoder_of)(placed)
+        if not _measures(placed):
+            if detach:
+                raise UsageError("this measures nothing, so there is no job to detach", hint="leave out `--detach`")
+            return cost_of([], device, shots) if self.dry_run else decoder.result({0: shots})
+        circuit = deep(fitted)(placed, device, self.limits, self.span)
+        circuit.metadata = {DECODER_KEY: decoder.to_json()}
+        cost = self.checked_cost([(circuit, shots)], device)
+        if self.dry_run:
+            return cost
+        if detach and isinstance(self.place, Ibm):
+            return Detached(self.place.submit([circuit], shots).id)
+        return decoder.result(self.place.sample([(circuit, shots)], self.seed)[0])
+
+    def in_rounds(self, checked: Checked, shots: int) -> Result | Cost:
+        from qmlc.machine.rounds import run_in_rounds
+
+        try:
+            return run_in_rounds(checked, self.limits, self.round, shots=shots)
+        except _StopBeforeSubmitting as stop:
+            self.notify("note: this runs in rounds, one job for each. The figures are those of the first")
+            return stop.cost
+
+    @deep
+    def round(self, wanted: Sequence[tuple[Circuit, int]]) -> list[dict[Any, int]]:
+        """From virtual circuits with their shots, to the count of each tuple of each one's bits."""
+        jobs = [(self.compiled(partial(self.placed, virtual)), shots) for virtual, shots in wanted]
+        device = _device_for(jobs[0][0], self.place)
+        batch = [(fitted(placed, device, self.limits, self.span), shots) for placed, shots in jobs if _measures(placed)]
+        words = iter(self.sampled(batch, device) if batch else ())
+        return [
+            decoder_of(placed).result(next(words) if _measures(placed) else {0: shots}).counts for placed, shots in jobs
+        ]
+
+    def placed(self, virtual: Circuit, options: Options) -> Circuit:
+        """Its result is the list of the virtual circuit's bits, however the passes renumber them."""
+        bits = Expr("list", *[Expr("bit", k) for k in range(virtual.bits)])
+        try:
+            return optimized(replace(virtual, result=bits, unfinished=False, is_measured=False), options)
+        except OverBudget as over:
+            message = f"a round needs at least {over.least} work wires, but the budget is {options.ancillas}"
+            raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None
+
+    def sampled(self, batch: Batch, device: Any) -> list[Words]:
+        cost = self.checked_cost(batch, device)
+        if self.dry_run:
+            raise _StopBeforeSubmitting(cost)
+        self.rounds += 1
+        if isinstance(self.place, Ibm):
+            self.notify(f"round {self.rounds}: {sum([shots for _, shots in batch]):,} shots")
+        return self.place.sample(batch, derived(self.seed, "round", self.rounds))

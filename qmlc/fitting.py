@@ -1,0 +1,89 @@
+"""A placed circuit, transpiled for a device and held against its rules. What breaks one is an error in the source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.transpiler import TranspilerError, generate_preset_pass_manager
+
+from qmlc.emit.qiskit import qiskit_circuit
+from qmlc.errors import ProgramError
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import leaves
+from qmlc.fqc.ops import Op, users_place, walk, wires
+from qmlc.limits import Limits
+from qmlc.source import Span
+from qmlc_runtime.hardware.rules import Illegal, JobLimits, check_circuits
+
+_SEED = 1  # so that a program always gives the same circuit
+_NEEDS = {"if": "if_else", "reset": "reset", "loop": "while_loop", "while": "while_loop"}
+_SMALLER = "make the program smaller, or lower `--depth`"
+_WAYS_OUT = {
+    "qubits": "use fewer qubits at once, lower `--ancillas`, or choose a larger device",
+    "broadcasts": "branch on fewer measurements, or lower `--depth`; `run --target static` defers them all",
+    "executions": "use fewer `--shots`, in several runs",
+    "job_seconds": "use fewer `--shots`, in several runs",
+    "instructions": _SMALLER,
+    "parameters": "apply the entry to a number with `-e`",
+}
+
+
+def missing_feature(placed: Circuit, device: Any) -> Op | None:
+    """The first operation of classical control that the device does not have."""
+    names = device.target.operation_names
+    return next((op for op in walk(placed.ops) if op.name in _NEEDS and _NEEDS[op.name] not in names), None)
+
+
+def fitted(placed: Circuit, device: Any, limits: Limits, entry: Span | None) -> QuantumCircuit:
+    """`entry` takes the blame for what no single line causes."""
+    most = device.target.num_qubits
+    if most is not None and (placed.width or 0) > most:
+        message = f"this needs {placed.width:,} qubits, and `{device.name}` has {most:,}"
+        raise ProgramError("target", message, _place(_one_too_many(placed, most), entry), hint=_WAYS_OUT["qubits"])
+    if op := missing_feature(placed, device):
+        message = f"this needs `{op.name}` in mid-circuit, and `{device.name}` has none"
+        hint = "choose a device with dynamic circuits, or compile with `--target static` and transpile that"
+        raise ProgramError("target", message, _place(op, entry), hint=hint)
+    whole = entry or _place(next((op for op in reversed(placed.ops) if op.span), None), None)
+    passes = generate_preset_pass_manager(2, device, seed_transpiler=_SEED, qubits_initially_zero=not placed.inputs)
+    try:
+        circuit = passes.run(qiskit_circuit(placed))
+    except TranspilerError as error:
+        message = f"Qiskit cannot fit this to `{device.name}`: {error.message}"
+        raise ProgramError("target", message, whole, hint="choose another device") from None
+    with rules_reported(limits, whole, placed.ops):
+        check_circuits([circuit], device, job_limits(limits))
+    return circuit
+
+
+def job_limits(limits: Limits) -> JobLimits:
+    return JobLimits(job_bytes=limits.job_bytes, dynamic_gates=limits.dynamic_gates)
+
+
+@contextmanager
+def rules_reported(limits: Limits, entry: Span | None, ops: Sequence[Op] = ()) -> Iterator[None]:
+    try:
+        yield
+    except Illegal as illegal:
+        readers = (op for op in walk(ops) if op.blocks and illegal.bit in leaves([op.condition], "bit"))
+        hint = _WAYS_OUT.get(illegal.rule, "choose another device")
+        if illegal.rule in limits._fields:
+            hint = f"{_SMALLER}; if the device takes more, {limits.how_to_raise(illegal.rule)}"
+        raise ProgramError("target", str(illegal), _place(next(readers, None), entry), hint=hint) from None
+
+
+def _one_too_many(placed: Circuit, most: int) -> Op | None:
+    """The operation that first needs more qubits than that."""
+    used = set(range(len(placed.inputs)))
+    for op in walk(placed.ops):
+        used.update(() if op.blocks else wires(op))
+        if len(used) > most and op.span:
+            return op
+    return None
+
+
+def _place(op: Op | None, otherwise: Span | None) -> Span | None:
+    return (op and users_place(op.span, op.call)) or otherwise

@@ -1,0 +1,32 @@
+"""The `qmlc` command under the socket guard.
+
+With no arguments it serves: each line of input is JSON with a command's words and some variables, and is answered
+with [status, output, errors]. That saves importing IBM's client for each command. Pauses are then skipped.
+"""
+
+import io
+import json
+import os
+import sys
+import time
+from contextlib import redirect_stderr, redirect_stdout
+from unittest.mock import patch
+
+from loopback import install_guard
+
+
+def serve(main):
+    time.sleep = lambda seconds: None
+    for line in sys.stdin:
+        words, variables = json.loads(line)
+        out, err = io.StringIO(), io.StringIO()
+        with patch.dict(os.environ, variables), redirect_stdout(out), redirect_stderr(err):
+            status = main(words)
+        print(json.dumps([status, out.getvalue(), err.getvalue()]), flush=True)
+
+
+if __name__ == "__main__":
+    install_guard()
+    from qmlc.cli.main import main
+
+    sys.exit(main() if sys.argv[1:] else serve(main))

@@ -1,0 +1,111 @@
+import sys
+
+import numpy
+import pytest
+from qiskit import QuantumCircuit
+from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Operator
+
+from qmlc import devices
+from qmlc.errors import ProgramError, UsageError
+from qmlc.options import Options
+from qmlc_runtime import aer
+from qmlc_runtime.hardware.noise import with_noise
+
+
+def run(program, term, backend, *, shots=400, seed=1, detach=False, dry_run=False, **options):
+    entry, extra = program._entry(term), {"detach": detach, "dry_run": dry_run, "notify": lambda text: None}
+    return devices.run(entry, program._module, Options(**options), backend, shots=shots, seed=seed, **extra)
+
+
+@pytest.mark.parametrize(
+    ("term", "value"),
+    [("teleport (new 1)", 1), ("nested (new 1)", 1), ("(new 0, new 1, meas (new 1))", (0, 1, 1))],
+)
+def test_a_model_gives_the_value_with_some_noise(program, kingston, term, value):
+    assert 0.85 < run(program, term, kingston, shots=1000).probabilities[value] < 1
+
+
+def test_a_seed_repeats_and_another_differs(program, kingston):
+    counts = [run(program, "fresh 4", kingston, seed=seed).counts for seed in (1, 1, 2)]
+    assert counts[0] == counts[1] != counts[2]
+
+
+def test_the_noise_is_that_of_the_used_qubit(kingston):
+    errors = {qubit: entry.error for (qubit,), entry in kingston.target["measure"].items() if entry.error < 0.3}
+    worst = max(errors, key=errors.get)
+    circuit = QuantumCircuit(156, 1)
+    circuit.barrier()
+    circuit.measure(worst, 0)
+    small, noise = with_noise(circuit, kingston)
+    assert small.num_qubits == 1
+    assert aer.sample(small, 20_000, 1, noise_model=noise)[1] / 20_000 == pytest.approx(errors[worst], rel=0.15)
+
+
+def test_inputs_and_outputs_are_found_after_routing(program):
+    line = GenericBackendV2(5, coupling_map=[[k, k + 1] for k in range(4)], seed=1)
+    placed = program.compile("star", target=line)._placed
+    circuit = devices.on_device(placed, line)
+    want = QuantumCircuit(5)
+    want.compose(program.compile("star").to_qiskit(), inplace=True)
+    rows, columns = devices.output_qubits(placed, circuit), devices.input_qubits(placed, circuit)
+    assert rows != columns
+    axes = [4 - qubit for qubit in reversed(rows)] + [9 - qubit for qubit in reversed(columns)]
+    have = Operator(circuit).data.reshape([2] * 10).transpose(axes).reshape(32, 32)
+    assert numpy.allclose(have, Operator(want).data, atol=1e-7)
+
+
+def test_a_device_without_branches_defers_measurements(program):
+    assert run(program, "teleport (new 1)", "fake:melbourne").probabilities[1] > 0.6
+    with pytest.raises(ProgramError, match="--target static"):
+        program.compile("teleport", target="fake:melbourne").to_qiskit()
+
+
+@pytest.mark.parametrize(
+    ("term", "options", "line", "words"),
+    [
+        ("retry (new 0)", {}, 6, "--depth"),
+        ("fresh 200", {"measure": True}, 9, "has 156"),
+        ("chain 2401 (new 0)", {}, 10, "2,400"),
+    ],
+)
+def test_what_cannot_be_legal_is_an_error_at_its_line(program, kingston, term, options, line, words):
+    with pytest.raises(ProgramError, match=words) as caught:
+        program.compile(term, target=kingston, **options).to_qiskit()
+    assert (caught.value.kind, caught.value.span.line) == ("target", line)
+
+
+def test_too_many_shots_are_refused(program, kingston):
+    with pytest.raises(ProgramError, match=r"(?s)10,000,000.*--shots"):
+        run(program, "coin ()", kingston, shots=10_000_001, dry_run=True)
+
+
+def test_an_unrolled_loop_reports_what_is_cut_off(program, kingston):
+    assert run(program, "retry (new 1)", kingston, depth=2, shots=1000).unfinished == pytest.approx(250, abs=60)
+
+
+def test_unbounded_recursion_runs_in_rounds(program, kingston):
+    result = run(program, "tails 0", kingston, shots=500)
+    assert (result.shots, result.unfinished) == (500, 0)
+    assert [result.probabilities[k] for k in range(3)] == pytest.approx([0.5, 0.25, 0.125], abs=0.08)
+
+
+def test_a_loop_that_holds_a_qubit_needs_a_depth(program, kingston):
+    with pytest.raises(ProgramError, match="--depth") as caught:
+        run(program, "retry (H (new 0))", kingston)
+    assert caught.value.kind == "target"
+
+
+def test_a_constant_needs_no_device_time(program, kingston):
+    assert run(program, "1 + 2", kingston).counts == {3: 400}
+    assert run(program, "1 + 2", kingston, dry_run=True).executions == 0
+
+
+def test_wrong_calls_say_what_to_do(program, kingston, monkeypatch):
+    with pytest.raises(UsageError, match="fake:kingston"):
+        run(program, "coin ()", "fake:kingstn")
+    with pytest.raises(UsageError, match="--detach"):
+        run(program, "coin ()", kingston, detach=True)
+    monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime.fake_provider", None)
+    with pytest.raises(UsageError, match=r"qmlc\[ibm\]"):
+        run(program, "coin ()", "fake:kingston")
