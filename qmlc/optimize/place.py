@@ -1,82 +1,149 @@
-"""Virtual wires onto as few real ones as their lifetimes allow."""
+"""Virtual wires onto as few real ones as their lifetimes allow, with the outputs in order."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.ops import Op, renamed, swaps
+from qmlc.optimize.elementary import cx_count
+
+_LIFETIME = frozenset(("alloc", "free", "discard"))
 
 
 def placed(circuit: Circuit, *, resets: bool, keep_permutation: bool) -> Circuit:
-    """With `resets`, a discarded wire is reset and used again; without, it stays as garbage."""
-    placement = _Placement(len(circuit.inputs), resets)
-    ops = placement.block(circuit.ops)
-    outputs = [placement.real[wire] for wire in circuit.outputs]
-    garbage = sorted(placement.dirty)
-    if not keep_permutation and outputs != list(range(len(outputs))):
-        ops, garbage = _in_order(ops, outputs, garbage, len(circuit.inputs), placement.width)
-        outputs = list(range(len(outputs)))
-    return replace(
-        circuit, ops=tuple(ops), outputs=tuple(outputs), width=placement.width, garbage=tuple(garbage), work=frozenset()
+    """With `resets`, a discarded wire is reset and used again; without, it stays as garbage.
+
+    Outputs that end by being measured stay where they are, as their bits are in order.
+    """
+    inputs = len(circuit.inputs)
+    positions = {wire: position for position, wire in enumerate(circuit.outputs)}
+    pool = _Pool(inputs, positions, resets)
+    ops = pool.block(circuit.ops)
+    numbers = _heap_numbers([pool.real[wire] for wire in circuit.outputs], inputs, pool.width)
+    real = {wire: numbers[place] for wire, place in pool.real.items()}
+    names = {real[wire]: circuit.names[wire] for wire in reversed(real) if wire in circuit.names}
+    moved = {wire: place for wire, place in real.items() if wire != place}
+    result = replace(
+        circuit,
+        ops=tuple(renamed(ops, moved) if moved else ops),
+        outputs=tuple([real[wire] for wire in circuit.outputs]),
+        width=pool.width,
+        garbage=tuple(sorted([numbers[place] for place, is_dirty in pool.idle.items() if is_dirty])),
+        work=frozenset(),
+        names={place: name for place, name in names.items() if place >= inputs},
     )
+    if keep_permutation or circuit.is_measured or result.outputs == tuple(range(len(positions))):
+        return result
+    return _in_order(result, pool.width)
 
 
-def _in_order(
-    ops: list[Op], outputs: list[int], garbage: list[int], inputs: int, width: int
-) -> tuple[list[Op], list[int]]:
-    """Output `k` on wire `k`. Heap wires are renumbered for nothing; the rest takes swaps."""
-    names = {wire: position for position, wire in enumerate(outputs) if wire >= inputs and position >= inputs}
-    unused = iter(sorted(set(range(inputs, width)) - set(names.values())))
-    names |= {wire: next(unused) for wire in range(inputs, width) if wire not in names}
-    moves = {names.get(wire, wire): position for position, wire in enumerate(outputs)}
-    garbage = [names.get(wire, wire) for wire in garbage]
-    zeros = set(range(width)) - moves.keys() - set(garbage)
-    content = list(range(width))
-    for source, target in moves.items():
-        here = content.index(source) if source != content[source] else source
-        content[here], content[target] = content[target], content[here]
-    garbage = [wire for wire, source in enumerate(content) if source in garbage] if garbage else []
-    return renamed(ops, names) + swaps(moves, zeros), garbage
+def _heap_numbers(outputs: list[int], inputs: int, width: int) -> list[int]:
+    """Heap wires all start in 0, so they can be renumbered for nothing."""
+    numbers = {wire: position for position, wire in enumerate(outputs) if wire >= inputs and position >= inputs}
+    unused = iter(sorted(set(range(width)) - set(numbers.values())))
+    return [numbers[wire] if wire in numbers else next(unused) for wire in range(width)]
 
 
-class _Placement:
-    def __init__(self, inputs: int, resets: bool) -> None:
+def _in_order(circuit: Circuit, width: int) -> Circuit:
+    """Output `k` on wire `k`: by moving the outputs last or, if that is cheaper, the inputs first."""
+    count, inputs = len(circuit.outputs), len(circuit.inputs)
+    moves = {wire: position for position, wire in enumerate(circuit.outputs)}
+    sources = dict(enumerate(circuit.outputs))
+    ends = {wire: moves.get(wire, wire) for wire in range(width)}
+    for wire in circuit.outputs:
+        if wire >= count:
+            displaced = moves[wire]
+            while displaced in moves:
+                displaced = moves[displaced]
+            ends[displaced] = wire
+    last = _moves(moves, set(range(width)) - {*sources.values(), *circuit.garbage})
+    first = _moves({wire: ends[wire] for wire in range(inputs)}, range(inputs, width))
+    outputs = tuple(range(count))
+    if not circuit.garbage and cx_count(first) < cx_count(last):
+        names = {ends[wire]: name for wire, name in circuit.names.items() if ends[wire] >= inputs}
+        return replace(circuit, ops=(*first, *renamed(circuit.ops, ends)), outputs=outputs, names=names)
+    gates = len(circuit.ops)
+    while gates and circuit.ops[gates - 1].name == "measure":
+        gates -= 1
+    ops = (*circuit.ops[:gates], *last, *renamed(circuit.ops[gates:], ends))
+    return replace(circuit, ops=ops, outputs=outputs, garbage=tuple(sorted([ends[wire] for wire in circuit.garbage])))
+
+
+def _moves(moves: Mapping[int, int], zeros: Collection[int]) -> list[Op]:
+    """Each chain starts from its far end, so that a 0 there travels all the way along it."""
+    sources = {target: source for source, target in moves.items()}
+    ordered = {}
+    for target in [target for target in sources if target not in moves]:
+        while target in sources:
+            ordered[sources[target]] = target
+            target = sources[target]
+    return swaps({**ordered, **moves}, zeros)
+
+
+class _Pool:
+    def __init__(self, inputs: int, positions: Mapping[int, int], resets: bool) -> None:
         self.real = {wire: wire for wire in range(inputs)}
         self.width, self.resets = inputs, resets
-        self.clean: list[int] = []
-        self.dirty: list[int] = []
+        self.homes = {wire: position for wire, position in positions.items() if position < inputs <= wire}
+        self.reserved = set(self.homes.values())  # input wires on which a new wire should end
+        self.idle: dict[int, bool] = {}  # whether each wire that is not in use is dirty
+        self.queue: list[tuple[bool, bool, int]] = []  # the idle wires, best first, among stale entries
+        self.tenants = dict(self.real)
 
     def block(self, ops: Iterable[Op]) -> list[Op]:
-        result, real = [], self.real
+        """The operations without lifetimes, still on virtual wires."""
+        result = []
         for op in ops:
-            if op.name == "alloc":
-                if self.clean:
-                    wire = heapq.heappop(self.clean)
-                elif self.dirty and self.resets:
-                    wire = heapq.heappop(self.dirty)
-                    result.append(op._replace(name="reset", targets=(wire,)))
-                else:
-                    wire, self.width = self.width, self.width + 1
-                real[op.targets[0]] = wire
-            elif op.name in ("free", "discard"):
-                heapq.heappush(self.clean if op.name == "free" else self.dirty, real.pop(op.targets[0]))
-            elif op.blocks:
-                result.append(op._replace(blocks=tuple([self.inner(block, op) for block in op.blocks])))
-            else:
-                controls = tuple([real[c] if c >= 0 else ~real[~c] for c in op.controls])
-                result.append(
-                    Op(op.name, tuple([real[w] for w in op.targets]), controls, op.parameters, op.span, op.call)
-                )
+            if op.name not in _LIFETIME:
+                result.append(self.branched(op) if op.blocks else op)
+            elif op.name != "alloc":
+                self.release(self.real[op.targets[0]], op.name == "discard")
+            elif self.take(op.targets[0]):
+                result.append(op._replace(name="reset"))
         return result
 
-    def inner(self, block: tuple[Op, ...], owner: Op) -> tuple[Op, ...]:
-        """A block leaves every free wire as clean as it found it, so that it doesn't matter whether it ran."""
-        dirty = set(self.dirty)
-        ops = self.block(block)
-        for wire in set(self.dirty) - dirty:
-            ops.append(Op("reset", (wire,), span=owner.span, call=owner.call))
-        self.clean, self.dirty = sorted({*self.clean, *self.dirty} - dirty), sorted(dirty)
-        return tuple(ops)
+    def release(self, place: int, is_dirty: bool) -> None:
+        self.idle[place] = is_dirty
+        if self.resets or not is_dirty:
+            heapq.heappush(self.queue, (place in self.reserved, is_dirty, place))
+
+    def take(self, wire: int) -> bool:
+        """Give the wire a place, and say whether that needs a reset."""
+        place = self.homes.get(wire, -1)
+        if place not in self.idle or (self.idle[place] and not self.resets):
+            place = self.best()
+        self.real[wire], self.tenants[place] = place, wire
+        return self.idle.pop(place, False)
+
+    def best(self) -> int:
+        while self.queue:
+            _, is_dirty, place = heapq.heappop(self.queue)
+            if self.idle.get(place) == is_dirty:
+                return place
+        self.width += 1
+        return self.width - 1
+
+    def branched(self, op: Op) -> Op:
+        """After a branch a wire is dirty if it may be. The body of a loop restores the 0s that it found."""
+        before, width = dict(self.idle), self.width
+        dirty = {place for place, is_dirty in before.items() if is_dirty and op.name == "while"}
+        blocks = []
+        for block in op.blocks:
+            self.restore(before | dict.fromkeys(range(width, self.width), False))
+            ops = self.block(block)
+            for place in [place for place, is_dirty in self.idle.items() if is_dirty]:
+                if op.name == "if" or before.get(place):
+                    dirty.add(place)
+                else:
+                    ops.append(Op("reset", (self.tenants[place],), span=op.span, call=op.call))
+            blocks.append(tuple(ops))
+        self.restore({place: place in dirty for place in self.idle})
+        return op._replace(blocks=tuple(blocks))
+
+    def restore(self, idle: Mapping[int, bool]) -> None:
+        for place, is_dirty in idle.items():
+            if self.idle.get(place) != is_dirty:
+                self.release(place, is_dirty)

@@ -1,0 +1,80 @@
+"""Small dense matrices without numpy, whose start would cost more than most compilations."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable
+
+from qmlc.fqc import sparse
+from qmlc.fqc.gates import Matrix, matrix
+from qmlc.fqc.ops import Op
+
+IDENTITY: Matrix = ((1, 0), (0, 1))
+
+
+def times(left: Matrix, right: Matrix) -> Matrix:
+    """The product of two 2×2 matrices."""
+    (a, b), (c, d) = left
+    (w, x), (y, z) = right
+    return (a * w + b * y, a * x + b * z), (c * w + d * y, c * x + d * z)
+
+
+def product(ops: Iterable[Op]) -> Matrix:
+    """The matrix of one-qubit gates that run one after the other."""
+    result = IDENTITY
+    for op in ops:
+        result = times(matrix(op.name, op.parameters), result)
+    return result
+
+
+def unitary_of(ops: Iterable[Op], width: int) -> Matrix:
+    """The matrix of gates on the wires below `width`, with wire 0 the least significant as in Qiskit."""
+    size = 1 << width
+    state: sparse.State = {column << width | column: 1 for column in range(size)}
+    for op in ops:
+        state = sparse.apply(op, state)
+    return [[state.get(column << width | row, 0) for column in range(size)] for row in range(size)]
+
+
+def phase_between(have: Matrix, want: Matrix, tolerance: float) -> float | None:
+    """The global phase that turns one unitary into the other, if there is one."""
+    pairs = [pair for rows in zip(have, want, strict=True) for pair in zip(*rows, strict=True)]
+    angle = cmath.phase(sum([a.conjugate() * b for a, b in pairs]))
+    factor = cmath.exp(1j * angle)
+    if any([abs(a * factor - b) > tolerance for a, b in pairs]):
+        return None
+    eighths = round(angle / (math.pi / 4)) * math.pi / 4
+    return eighths if abs(angle - eighths) < 1e-14 else angle
+
+
+def euler_angles(unitary: Matrix) -> tuple[float, float, float, float]:
+    """(phase, before, tilt, after): the gate is `rz(before)`, `ry(tilt)`, `rz(after)` and a global phase."""
+    (a, b), (c, d) = unitary
+    phase = cmath.phase(a * d - b * c) / 2
+    turn = cmath.exp(-1j * phase)
+    total, difference = cmath.phase(d * turn) if d else 0.0, cmath.phase(c * turn) if c else 0.0
+    return phase, total - difference, 2 * math.atan2(abs(c), abs(a)), total + difference
+
+
+def axis_and_angle(unitary: Matrix) -> tuple[float, float, float, float]:
+    """(phase, angle, polar, azimuth): the gate is a global phase and a rotation about that axis of the Bloch sphere."""
+    (a, b), (c, d) = unitary
+    phase = cmath.phase(a * d - b * c) / 2
+    turn = cmath.exp(-1j * phase)
+    a, b = a * turn, b * turn
+    x, y, z = -b.imag, -b.real, -a.imag
+    return phase, 2 * math.atan2(math.hypot(x, y, z), a.real), math.atan2(math.hypot(x, y), z), math.atan2(y, x)
+
+
+def state_angles(zero: complex, one: complex) -> tuple[float, float, float]:
+    """(phase, tilt, turn): `ry(tilt)`, `p(turn)` and a global phase make this state from 0. Signs cost no phase."""
+    phase = _line(zero if abs(zero) > 1e-14 else one)
+    turn = _line(one * cmath.exp(-1j * phase))
+    cosine, sine = zero * cmath.exp(-1j * phase), one * cmath.exp(-1j * (phase + turn))
+    return phase, 2 * math.atan2(sine.real, cosine.real), turn
+
+
+def _line(number: complex) -> float:
+    """The direction of a number, up to its sign."""
+    return math.remainder(cmath.phase(number), math.pi) if abs(number.imag) > 1e-15 else 0.0
