@@ -31,6 +31,8 @@ class Limits(NamedTuple):
     histories: int = 20_000  # different states followed at once under --exact
     amplitudes: int = 1 << 24  # held at once by a simulator of qmlc's own
     outcomes: int = 1 << 21  # in one exact distribution
+    reductions: int = 500_000  # steps of `trace`, the silent ones too; a step on a large state counts as many
+    lines: int = 10_000  # steps that `trace` prints
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:
         for name, value in (changes or {}).items():
