@@ -10,6 +10,7 @@ import html
 import re
 import sys
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,23 +26,19 @@ _MOST_CHARACTERS, _MOST_TYPES = 20_000, 200
 
 
 def load_extension(shell: Any) -> None:
+    from IPython.core.magic import no_var_expand
+
     cells = _Cells(shell)
-    shell.register_magic_function(cells.qml, "cell", "qml")
-    shell.register_magic_function(cells.qlc, "cell", "qlc")
+    for dialect in "qml", "qlc":
+        magic = partial(cells.run, dialect)
+        magic.__doc__ = __doc__  # what `%%qml?` shows
+        shell.register_magic_function(no_var_expand(magic), "cell", dialect)
 
 
 class _Cells:
     def __init__(self, shell: Any) -> None:
         self.shell, self.session = shell, Session()
         self.count = 0
-
-    def qml(self, line: str, cell: str) -> Program:
-        """%%qml [NAME] [--limit NAME=N]: add definitions in QML. `program`, or NAME, then holds them all."""
-        return self.run("qml", line, cell)
-
-    def qlc(self, line: str, cell: str) -> Program:
-        """%%qlc [NAME] [--linear] [--limit NAME=N]: like %%qml, in the quantum lambda calculus."""
-        return self.run("qlc", line, cell)
 
     def run(self, dialect: Dialect, line: str, cell: str) -> Program:
         words = _LIMIT.sub("", line).split()

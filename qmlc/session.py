@@ -18,7 +18,7 @@ from qmlc.errors import ProgramError, raise_all
 from qmlc.program import Program
 from qmlc.source import Source
 from qmlc.stack import deep
-from qmlc.syntax import tree
+from qmlc.syntax import classic, tree
 
 SESSION_NAME = "<session>"
 
@@ -62,6 +62,18 @@ class _Entry(NamedTuple):
     mentions: list[str]
 
 
+class _Scope(Module):
+    """A module with no text, which holds definitions that are already checked."""
+
+    def __init__(self, entries: dict[str, _Entry], imports: Iterable[Module], dialect: Dialect, loader: Loader) -> None:
+        super().__init__(Source(SESSION_NAME, ""), dialect, loader, Path())
+        self.checked = {name: entry.checked for name, entry in entries.items()}
+        self.imports = list(imports)
+
+    def names(self) -> list[str]:
+        return [name for name in self.checked if not classic.is_hidden(name)]
+
+
 class Session:
     def __init__(self) -> None:
         self._entries: dict[str, _Entry] = {}
@@ -70,13 +82,13 @@ class Session:
     @deep
     def program(self, dialect: Dialect, loader: Loader) -> Program:
         """All that is defined so far. Terms given to it are read in `dialect`."""
-        return Program(_scope(self._entries, self._imports.values(), dialect, loader))
+        return Program(_Scope(self._entries, self._imports.values(), dialect, loader))
 
     @deep
     def add(self, source: Source, dialect: Dialect, loader: Loader, folder: Path) -> Added:
         """A text takes the place of an earlier one of the same name. After an error, nothing has changed."""
         entries = {name: entry for name, entry in self._entries.items() if entry.part.source.name != source.name}
-        part = _Part(source, dialect, loader, folder, _scope(entries, self._imports.values(), dialect, loader))
+        part = _Part(source, dialect, loader, folder, _Scope(entries, self._imports.values(), dialect, loader))
         raise_all(part.errors)
         imports = self._imports | {module.source.name: module for module in part.imports}
         changed = {*(self._entries.keys() - entries.keys()), *part.checked}
@@ -84,20 +96,13 @@ class Session:
         for name, checked in part.checked.items():
             entries[name] = _Entry(part, checked, free_names(checked.written.body) if checked.written else [])
         _refresh(entries, imports.values(), changed, part)
-        part.scope = part.parent = _scope(entries, imports.values(), dialect, loader)
+        part.scope = part.parent = _Scope(entries, imports.values(), dialect, loader)
         part.checked = {name: entries[name].checked for name in part.checked}
         if not part.is_classic:  # a classic file may hold wrong definitions beside right ones
             Program(part).check()
         was_right = [name for name, entry in self._entries.items() if not entry.checked.errors]
         self._entries, self._imports = entries, imports
         return Added(Program(part), [name for name in was_right if name in entries and entries[name].checked.errors])
-
-
-def _scope(entries: dict[str, _Entry], imports: Iterable[Module], dialect: Dialect, loader: Loader) -> Module:
-    scope = Module(Source(SESSION_NAME, ""), dialect, loader, Path())
-    scope.checked = {name: entry.checked for name, entry in entries.items()}
-    scope.imports = list(imports)
-    return scope
 
 
 def _refresh(entries: dict[str, _Entry], imports: Collection[Module], changed: set[str], newest: _Part) -> None:
@@ -120,7 +125,7 @@ def _refresh(entries: dict[str, _Entry], imports: Collection[Module], changed: s
         old = entries[group[0]].part
         if any(entries[name].part is not old for name in group):
             raise _recursion_across_texts(group, entries, newest)
-        scope = _scope(entries, imports, old.dialect, old.loader)
+        scope = _Scope(entries, imports, old.dialect, old.loader)
         again = _Part(old.source, old.dialect, old.loader, old.folder, scope, group)
         entries.update({name: entries[name]._replace(checked=again.checked[name]) for name in group})
 

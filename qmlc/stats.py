@@ -90,18 +90,18 @@ class _Prices:
             return _Cost(measurements=1)
         if op.blocks or op.name in ("reset", "barrier", "delay") or not (op.targets or op.controls):
             return _Cost()
-        key = op.name, len(op.controls), op.parameters
+        key = op.name, tuple([control < 0 for control in op.controls]), op.parameters
         if key not in self.known:
             self.known[key] = self.unrolled(op)
         return self.known[key]
 
     def unrolled(self, op: Op) -> _Cost:
-        name, controls, angles = op.name, len(op.controls), op.parameters
+        name, controls, angles = op.name, tuple([control < 0 for control in op.controls]), op.parameters
         if name not in GATES:  # a device's own gate
             return _gate(len(op.targets) - 1, ())
         if (name, controls) in _FIXED:
             return _Cost(1, *_FIXED[name, controls])
-        if name == "gphase":
+        if name == "gphase" and (controls == 1 or op.controls[-1] >= 0):
             name, controls = "p", controls - 1
         elif name in FIXED_PHASES:
             name, angles = "p", (FIXED_PHASES[name],)

@@ -16,7 +16,7 @@ class Origins:
         self._chains: dict[int, tuple[Call, ...]] = {}
 
     def calls(self, op: Op) -> tuple[Call, ...]:
-        """The active calls below the entry, outermost first."""
+        """The active calls below the entry, outermost first, without the library's private helpers."""
         unknown, call = [], op.call
         while call is not None and id(call) not in self._chains:
             unknown.append(call)
@@ -24,7 +24,8 @@ class Origins:
         chain = () if call is None else self._chains[id(call)]
         for call in reversed(unknown):
             is_entry = call.caller is None and call.name == self._entry
-            if not is_entry and len(chain) < _DEEPEST:
+            is_private = call.name.startswith("_") and call.span.source.library
+            if not is_entry and not is_private and len(chain) < _DEEPEST:
                 chain = (*chain, call)
             self._chains[id(call)] = chain
         return chain

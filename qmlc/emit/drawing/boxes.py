@@ -42,7 +42,7 @@ def boxed(circuit: Circuit, depth: int) -> list[Op]:
             whole.add(op)
         return [whole.op()] if whole.wires else []
     origins = Origins(circuit)
-    outermost = {id(calls[0]) if (calls := origins.calls(op)) else None for op in circuit.ops if op.call}
+    outermost = {id(calls[0]) if (calls := origins.calls(op)) else None for op in circuit.ops if op.span}
     is_one_call = len(outermost) == 1 and None not in outermost  # such as `-e "w 16"`: one box would show nothing
     return _grouped(circuit.ops, origins, depth if is_one_call else depth - 1)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -11,6 +12,7 @@ from qmlc.emit.drawing.boxes import boxed
 from qmlc.emit.transpiled import Transpiled
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Angle, Expr, added, leaves
+from qmlc.fqc.gates import FIXED_PHASES
 from qmlc.fqc.ops import Op, walk, wire_of, wires
 
 Shape = Literal["gate", "call", "measure", "dot", "ring", "plus", "cross", "barrier", "tag"]
@@ -63,11 +65,12 @@ def grid_of(circuit: Circuit, boxes: int | None, places: int, advice: str) -> Gr
         grid.cut = f"{width:,} wires are too many to draw here: {advice}"
         return grid
     grid.wires = _wires(circuit)
-    layout = _Layout(grid, places // max(width, 1))
     try:
-        layout.block(ops)
+        _Layout(grid, places // max(width, 1)).block(ops)
     except _Full:
-        grid.cut = f"cut after {layout.placed:,} of {sum(1 for op in walk(ops) if wires(op)):,} operations: {advice}"
+        grid.cut = (
+            f"cut after {len(grid.columns):,} columns, of {sum(1 for _ in walk(ops)):,} operations in all: {advice}"
+        )
     return grid
 
 
@@ -125,28 +128,28 @@ class _Layout:
     def __init__(self, grid: Grid, most_columns: int) -> None:
         self.grid, self.most_columns = grid, most_columns
         self.free = [0] * len(grid.wires)  # the first free column of each row
-        self.known: dict[int, int] = {}  # the column after each bit's measurement
-        self.placed = 0
+        self.written: dict[int, int] = {}  # the column after each bit's latest measurement
+        self.read: dict[int, int] = {}  # and after its latest use
 
     def block(self, ops: Iterable[Op]) -> None:
-        for op in ops:
+        for op in map(_plain, ops):
             if not (touched := wires(op)):
                 continue
-            read = leaves([op.condition], "bit") if op.condition else ()
-            earliest = max([self.known.get(bit, 0) for bit in read], default=0)
+            read = leaves([op.condition], "bit") if op.condition else []
+            written = op.parameters if op.name == "measure" else op.parameters[1:] if op.name == "call" else ()
+            after = [self.written.get(bit, 0) for bit in (*read, *written)] + [self.read.get(bit, 0) for bit in written]
+            earliest = max(after, default=0)
             if op.name == "if" and (gate := _lone_gate(op)):
                 label = f"{labels.gate(gate)} if {labels.expression(op.condition)}"
-                self.place((Mark("gate", touched[0], touched[0], label),), earliest)
-                self.placed += 1
+                column = self.place((Mark("gate", touched[0], touched[0], label),), earliest)
             elif op.blocks:
-                self.framed(op, min(touched), max(touched), earliest)
+                column = self.framed(op, min(touched), max(touched), earliest)
             else:
                 column = self.place(tuple(sorted(_marks(op), key=lambda mark: mark.top)), earliest)
-                measured = op.parameters if op.name == "measure" else op.parameters[1:] if op.name == "call" else ()
-                self.known.update(dict.fromkeys(measured, column + 1))
-            self.placed += 1
+            self.written.update(dict.fromkeys(written, column + 1))
+            self.read.update({bit: max(column + 1, self.read.get(bit, 0)) for bit in read})
 
-    def framed(self, op: Op, top: int, bottom: int, earliest: int) -> None:
+    def framed(self, op: Op, top: int, bottom: int, earliest: int) -> int:
         condition = labels.expression(op.condition)
         opening, closing = (
             ("repeat", f"again if {condition}") if op.name == "loop" else (f"{op.name} {condition}", "end")
@@ -160,6 +163,7 @@ class _Layout:
             last = self.place((Mark("tag", top, bottom, closing),), 0)
         finally:
             self.grid.frames.append(Frame(first, last, top, bottom))
+        return last
 
     def place(self, element: Element, earliest: int) -> int:
         top, stop = element[0].top, element[-1].bottom + 1
@@ -173,9 +177,19 @@ class _Layout:
         return column
 
 
+def _plain(op: Op) -> Op:
+    """A phase under a control as a phase gate on that control, and a phase gate by its name if it has one."""
+    if op.name == "gphase" and (wire := max(op.controls, default=-1)) >= 0:
+        op = op._replace(name="p", targets=(wire,), controls=tuple([c for c in op.controls if c != wire]))
+    if op.name == "p" and (not op.controls or op.parameters[0] == math.pi):
+        name = next((name for name, angle in FIXED_PHASES.items() if op.parameters[0] == angle), None)
+        return op._replace(name=name, parameters=()) if name else op
+    return op
+
+
 def _lone_gate(op: Op) -> Op | None:
     """The one plain gate that an `if` holds, which needs no frame."""
-    then, otherwise = ([inner for inner in block if wires(inner)] for block in op.blocks)
+    then, otherwise = ([_plain(inner) for inner in block if wires(inner)] for block in op.blocks)
     if otherwise or len(then) != 1 or then[0].name in ("measure", "reset", "barrier", "call"):
         return None
     return then[0] if len(then[0].targets) == 1 and not then[0].controls else None
@@ -183,10 +197,9 @@ def _lone_gate(op: Op) -> Op | None:
 
 def _marks(op: Op) -> list[Mark]:
     name, targets, controls = op.name, op.targets, op.controls
-    if name == "gphase":  # under controls, it is a phase gate on one of them
-        *others, last = sorted(controls)
-        label = labels.gate(op._replace(name="p"))
-        return [*_controls(others), Mark("gate", wire_of(last), wire_of(last), label if last >= 0 else f"X·{label}·X")]
+    if name == "gphase":  # where all its controls are 0
+        wire, label = wire_of(controls[-1]), labels.gate(op._replace(name="p"))
+        return [*_controls(controls[:-1]), Mark("gate", wire, wire, f"X·{label}·X")]
     if name == "call":
         bits = ", ".join([f"c{bit}" for bit in op.parameters[1:]])
         return _runs("call", targets, labels.shortened(op.parameters[0] + f"→{bits}" * bool(bits)))

@@ -74,6 +74,7 @@ def sheets(grid: Grid, characters: int, *, paged: bool = False) -> list[Sheet]:
     folds = folded(widths, characters * _CHARACTER - left - right) if grid.wires else []
     pages = [Sheet()]
     _paragraph(pages[0], grid.title, characters)
+    pages[0].height += _GAP / 2
     for fold in folds:
         if paged and fold.start and pages[-1].height + _ROW * len(grid.wires) > _PAGE_HEIGHT:
             pages.append(Sheet())
