@@ -1,23 +1,53 @@
 from __future__ import annotations
 
+import os
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 
+from qmlc.circuit import Circuit
 from qmlc.cli import arguments as shared
+from qmlc.errors import UsageError
 from qmlc.files import write_whole
 
 EXAMPLE = "qmlc compile examples/teleport.qml teleport -o teleport.qasm"
+_FORMATS: dict[str, Callable[[Circuit], str | bytes]] = {
+    "qasm3": Circuit.to_qasm,
+    "qasm2": lambda circuit: circuit.to_qasm(2),
+    "qpy": Circuit._to_qpy,
+    "fqc": Circuit._to_listing,
+    "json": Circuit.to_json,
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_entry(parser)
-    shared.add_circuit_options(parser)
+    parser.add_argument("--to", choices=_FORMATS, default="qasm3", help="the format (default: qasm3)")
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
+    shared.add_circuit_options(parser)
 
 
 def run(arguments: Namespace) -> None:
+    is_to_file = arguments.output not in (None, "-")
+    if arguments.to == "qpy" and not is_to_file and sys.stdout.isatty():
+        raise UsageError("QPY is binary, so it is not written to a terminal", hint="write it with `-o FILE`")
     program = shared.program(arguments)
-    text = program.compile(shared.entry(arguments, program), **shared.circuit_options(arguments)).to_qasm()
-    if arguments.output:
-        write_whole(arguments.output, text.encode())
+    if is_to_file and arguments.file != "-" and _is_same_file(arguments.output, arguments.file):
+        raise UsageError(f"the output would replace the program {arguments.file}", hint="give `-o` another name")
+    circuit = program.compile(shared.entry(arguments, program), **shared.circuit_options(arguments))
+    written = _FORMATS[arguments.to](circuit)
+    data = written.encode() if isinstance(written, str) else written
+    if is_to_file:
+        write_whole(arguments.output, data)
+    elif isinstance(written, str) and (sys.stdout.isatty() or not hasattr(sys.stdout, "buffer")):
+        sys.stdout.write(written)
     else:
-        print(text, end="")
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+
+
+def _is_same_file(first: str, second: str) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except (OSError, ValueError):
+        return False

@@ -1,13 +1,14 @@
-"""What the emitters share about angles and conditions, which their formats hold as trees."""
+"""What the emitters share: angles and conditions as trees, and gates that formats have no word for."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from qmlc.errors import ProgramError
 from qmlc.fqc.expr import Expr, nodes
-from qmlc.fqc.ops import Op, users_place
+from qmlc.fqc.gates import matrix
+from qmlc.fqc.ops import Op, users_place, wire_of
 
 _Written = TypeVar("_Written")
 _LARGEST_TREE = 1_000_000
@@ -42,7 +43,10 @@ def translated(
         operands = list(node.operands)
         if node.operator not in ("bit", "parameter"):
             operands = [written[x] if isinstance(x, Expr) else write("constant", [_real(x, op)]) for x in operands]
-        written[node] = write(node.operator, operands)
+        try:
+            written[node] = write(node.operator, operands)
+        except (ArithmeticError, TypeError, AttributeError) as error:
+            raise beyond_format(f"{format_name} cannot hold this formula: {error}", op, WITHOUT_PARAMETERS) from None
     return written[root]
 
 
@@ -56,3 +60,15 @@ def _real(constant: Any, op: Op) -> float:
     if constant.imag or abs(constant) > 1e308:
         raise beyond_format("an angle with a parameter can hold only real numbers below 1e308", op, WITHOUT_PARAMETERS)
     return constant if isinstance(constant, bool) else float(constant.real)
+
+
+def respelled(op: Op) -> Sequence[Op]:
+    """A `unitary` or a controlled `gphase`, for which formats have no word, as other gates."""
+    if op.name != "gphase":
+        from qmlc.optimize.unitaries import without_unitaries
+
+        entries = [entry for row in matrix(op.name, op.parameters) for entry in row]
+        return without_unitaries([op._replace(name="unitary", parameters=tuple(entries))])
+    *others, last = sorted(op.controls)
+    flips = [Op("x", (~last,))] if last < 0 else []
+    return [*flips, op._replace(name="p", targets=(wire_of(last),), controls=tuple(others)), *flips]

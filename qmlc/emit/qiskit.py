@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import io
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy
+from qiskit import qpy
 from qiskit.circuit import (
     Barrier,
     CircuitInstruction,
@@ -23,13 +23,14 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
-from qmlc.emit.formulas import bit_test, translated
+from qmlc.emit.formulas import bit_test, respelled, translated
+from qmlc.errors import UsageError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr, leaves
-from qmlc.fqc.gates import FIXED_PHASES, matrix
+from qmlc.fqc.gates import FIXED_PHASES
 from qmlc.fqc.ops import Op, walk, wire_of, wires
 
-_CLASSES = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
+STANDARD = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": operator.pow,
     "negate": operator.neg, "sqrt": lambda x: x**0.5, "asin": operator.methodcaller("arcsin"),
@@ -40,56 +41,48 @@ _ANGLE_OPERATORS = (*_ARITHMETIC, "parameter")
 _LOGIC = ("bit", "not", "and", "xor")
 
 
-def qiskit_circuit(placed: Circuit) -> QuantumCircuit:
-    """With the global phase, and a `Parameter` for each parameter."""
+def qiskit_circuit(placed: Circuit, known: Iterable[Parameter] = ()) -> QuantumCircuit:
+    """With the global phase, and a `Parameter` for each parameter: the one in `known`, or a new one."""
     registers = [QuantumRegister(placed.width, "q")] if placed.width else []
     registers += [ClassicalRegister(placed.bits, "c")] if placed.bits else []
     circuit = QuantumCircuit(*registers, name=placed.name if placed.name.isidentifier() else "main")
-    _Builder(circuit, placed.parameters).fill(circuit, placed.ops)
+    parameters = {name: Parameter(name) for name in placed.parameters} | {old.name: old for old in known}
+    _Builder(circuit, parameters).fill(circuit, placed.ops)
     return circuit
 
 
 def qpy_bytes(circuit: QuantumCircuit) -> bytes:
-    from qiskit import qpy
-
     stream = io.BytesIO()
     qpy.dump(circuit, stream)
     return stream.getvalue()
 
 
-def qiskit_gate(op: Op, angles: Sequence[Any]) -> Any:
-    """The gate for `op`, on its controls and then its targets. A `gphase` must have a control."""
-    name, controls = op.name, op.controls
-    if name == "gphase":
-        name, controls = "p", controls[:-1]
-        if op.controls[-1] < 0:
-            body = QuantumCircuit(1, name="p0")
-            body.x(0), body.p(angles[0], 0), body.x(0)
-            return _controlled(body.to_gate(), controls)
-    if name == "unitary":  # Qiskit's first qubit is the least significant
-        count = len(op.targets)
-        order = [*reversed(range(count)), *reversed(range(count, 2 * count))]
-        entries = numpy.array(matrix(name, op.parameters), complex).reshape((2,) * 2 * count).transpose(order)
-        gate = library.UnitaryGate(entries.reshape(2**count, 2**count), check_input=False)
-        return _controlled(gate.definition.to_gate(), controls) if controls else gate
+def from_qpy(data: bytes) -> QuantumCircuit:
+    try:
+        return qpy.load(io.BytesIO(data))[0]
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Qiskit's Rust is no `Exception`
+        hint = "it may come from a newer Qiskit; upgrade, or compile it again"
+        raise UsageError(f"Qiskit cannot read the circuit for the device: {error}", hint=hint) from None
+
+
+def _gate(name: str, angles: Sequence[Any], controls: Sequence[int]) -> Any:
     if name in FIXED_PHASES and len(controls) > (2 if name == "z" else 0):
         name, angles = "p", [FIXED_PHASES[name]]
-    return _controlled(_CLASSES[name](*angles), controls)
-
-
-def _controlled(gate: Any, controls: Sequence[int]) -> Any:
+    gate = STANDARD[name](*angles)
     if not controls:
         return gate
     state = sum([1 << k for k, control in enumerate(controls) if control >= 0])
-    if gate.name in ("rx", "ry", "rz", "u") and len(controls) > 1 and gate.is_parameterized():
-        return gate.control(len(controls), ctrl_state=state, annotated=True)
-    return gate.control(len(controls), ctrl_state=state, annotated=False)
+    # Qiskit cannot work out such a gate's definition until its parameters have values.
+    is_postponed = name != "p" and len(controls) > 1 and gate.is_parameterized()
+    return gate.control(len(controls), ctrl_state=state, annotated=is_postponed)
 
 
 class _Builder:
-    def __init__(self, whole: QuantumCircuit, parameters: Iterable[str]) -> None:
+    def __init__(self, whole: QuantumCircuit, parameters: Mapping[str, Parameter]) -> None:
         self.qubits, self.clbits = list(whole.qubits), list(whole.clbits)
-        self.parameters = {name: Parameter(name) for name in parameters}
+        self.parameters = parameters
         self.gates: dict[object, Any] = {}
 
     def fill(self, circuit: QuantumCircuit, ops: Iterable[Op]) -> None:
@@ -102,6 +95,8 @@ class _Builder:
                 append(self.control_flow(op))
             elif op.name == "gphase" and not op.controls:
                 phase += self.angle(op.parameters[0], op)
+            elif op.name in ("gphase", "unitary"):
+                self.fill(circuit, respelled(op))
             elif op.name == "measure":
                 append(CircuitInstruction(Measure(), (qubits[op.targets[0]],), (self.clbits[op.parameters[0]],)))
             else:
@@ -112,10 +107,10 @@ class _Builder:
         if op.name in ("reset", "barrier"):
             return Reset() if op.name == "reset" else Barrier(len(op.targets))
         if op.parameters:
-            return qiskit_gate(op, [] if op.name == "unitary" else [self.angle(x, op) for x in op.parameters])
+            return _gate(op.name, [self.angle(x, op) for x in op.parameters], op.controls)
         key = op.name, *[control < 0 for control in op.controls]
         if key not in self.gates:
-            self.gates[key] = qiskit_gate(op, [])
+            self.gates[key] = _gate(op.name, [], op.controls)
         return self.gates[key]
 
     def control_flow(self, op: Op) -> CircuitInstruction:

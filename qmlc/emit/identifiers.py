@@ -1,0 +1,36 @@
+"""Names for a circuit's parameters that OpenQASM 3 allows, and that mean nothing else in the text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+_KEYWORDS = """
+    OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else end return for while in
+    switch case default nop pragma input output const readonly mutable qreg qubit creg bool bit int uint float angle
+    complex array void duration stretch gphase inv pow ctrl negctrl dim durationof delay reset measure barrier true
+    false im dt ns us µs ms pi π tau τ euler ℇ arccos arcsin arctan ceiling cos exp floor log mod popcount rotl rotr sin
+    sqrt tan real imag sizeof
+"""
+_GATES = "U p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase id u1 u2 u3"
+_OURS = "q c zyz ecr rzz"
+_TAKEN = frozenset(f"{_KEYWORDS} {_GATES} {_OURS}".split())
+
+
+def identifiers(names: Sequence[str]) -> dict[str, str]:
+    """A name that is legal and free stays as it is."""
+    chosen = {name: name for name in names if name == _legal(name) and name not in _TAKEN}
+    taken = {*_TAKEN, *chosen}
+    for name in names:
+        if name not in chosen:
+            new = _legal(name.removesuffix("]"))
+            while new in taken:
+                new += "_"
+            taken.add(new)
+            chosen[name] = new
+    return {name: chosen[name] for name in names}
+
+
+def _legal(name: str) -> str:
+    # The letters of Latin, Greek and Cyrillic are letters in every reader's version of Unicode.
+    text = "".join([c if (c.isalpha() and c < "\u0500") or c in "0123456789" else "_" for c in name])
+    return text if text and not text[0].isdigit() else f"_{text}"

@@ -1,0 +1,54 @@
+"""The typed circuit for people to read, as the QML paper's `runTC` shows it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from qmlc.emit.legend import escaped, formula, result_lines
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.ops import Op
+
+_WIRE, _BIT = "q{}".format, "c{}".format
+_DEEPEST_INDENT = 40
+
+
+def listing(circuit: Circuit) -> str:
+    inputs = [f"{_WIRE(wire)} = {name}" for wire, name in enumerate(circuit.inputs)]
+    heap = range(len(inputs), circuit.width or 0)
+    ended = {*circuit.outputs, *circuit.garbage}
+    clean = [wire for wire in range(circuit.width or 0) if wire not in ended]
+    parts = {"input": inputs, "heap": [*map(_WIRE, heap)], "output": [*map(_WIRE, circuit.outputs)]}
+    parts["garbage"] = [*map(_WIRE, circuit.garbage)]
+    optional = {
+        "back to 0": [*map(_WIRE, clean)],
+        "bits": [*map(_BIT, range(circuit.bits))],
+        "parameters": [*circuit.parameters],
+    }
+    parts |= {title: items for title, items in optional.items() if items}
+    lines = [f"{circuit.name} : {circuit.input_type} -> {circuit.output_type}"]
+    lines += [f"  {title}: {len(items)}" + f" ({', '.join(items)})" * bool(items) for title, items in parts.items()]
+    lines += [f"  {line}" for line in result_lines(circuit, _WIRE, _BIT)]
+    return "\n".join([*map(escaped, [*lines, "  operations:", *_lines(circuit.ops, 4)]), ""])
+
+
+def _lines(ops: Iterable[Op], depth: int) -> Iterator[str]:
+    indent = " " * min(depth, _DEEPEST_INDENT)
+    for op in ops:
+        if not op.blocks:
+            yield indent + _operation(op)
+            continue
+        condition = formula(op.condition, _BIT)
+        yield indent + ("repeat" if op.name == "loop" else f"{op.name} {condition}")
+        yield from _lines(op.blocks[0], depth + 2)
+        if op.name == "if" and op.blocks[1]:
+            yield indent + "else"
+            yield from _lines(op.blocks[1], depth + 2)
+        yield indent + (f"again if {condition}" if op.name == "loop" else "end")
+
+
+def _operation(op: Op) -> str:
+    if op.name == "measure":
+        return f"{_BIT(op.parameters[0])} = measure {_WIRE(op.targets[0])}"
+    angles = f"({', '.join([formula(angle, _BIT) for angle in op.parameters])})" if op.parameters else ""
+    controls = " and ".join([_WIRE(wire) if wire >= 0 else f"not {_WIRE(~wire)}" for wire in op.controls])
+    return " ".join([op.name + angles, *map(_WIRE, op.targets)]) + f" where {controls}" * bool(controls)
