@@ -133,7 +133,7 @@ def denote(checked: Checked, module: Module, kind: str, **options: Any) -> Denot
     if uses is not None and kind != "cpm":
         raise UsageError("`uses` bounds the multisets of a `cpm`", hint="add `--as cpm`")
     chosen, limits = Options(target="static", **options), module.limits
-    title = f"{checked.definition.span.text if checked.definition.span.source.name == '<term>' else checked.definition.name} : {checked.show_type()}"
+    title = f"{' '.join(checked.definition.span.text.split())} : {checked.show_type()}"
     if kind == "cpm":
         found = blocks_of(checked, limits, sizes=chosen.sizes, depth=chosen.depth, uses=checked_uses(uses))
         return Denotation(kind, blocks=found.matrices, _title=title, _omissions=found.omissions)

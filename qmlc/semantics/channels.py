@@ -5,7 +5,7 @@ A wire or bit is traced out after its last use, so many measurements in a row co
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -96,7 +96,7 @@ class Simulation:
         answers = [_Reading(keys, [bool(column[row]) for column in columns], self).value(condition) for row in first]
         return np.array(answers, bool)[groups]
 
-    def forgotten(self, keys: set[Key], paths: Paths) -> Paths:
+    def forgotten(self, keys: Collection[Key], paths: Paths) -> Paths:
         for key in keys if self.is_strict else ():
             amplitudes = paths.amplitudes[paths.column(key)]
             self.is_strict &= bool(np.vdot(amplitudes, amplitudes).real < _ROUNDING)
@@ -163,7 +163,7 @@ class _Reading:
     def __init__(self, keys: Sequence[Key], values: Sequence[bool], simulation: Simulation) -> None:
         self.limits = simulation.limits
         parameters = {("parameter", name): value for name, value in simulation.parameters.items()}
-        self.given: Mapping[Key, Any] = {**dict(zip(keys, values, strict=True)), **parameters}
+        self.given: dict[Any, Any] = {**dict(zip(keys, values, strict=True)), **parameters}
         self.known: dict[Expr, Any] = {}
 
     def value(self, node: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,29 +24,27 @@ class Wiring(NamedTuple):
 
     def matrix(self) -> Array:
         matrix = np.empty((1 << len(self.rows), 1 << self.inputs), complex)
-        for start, columns in self.batches(self.batch_size()):
-            matrix[:, start : start + columns.shape[1]] = columns
+        batch = self.batch_size()
+        for start in range(0, 1 << self.inputs, batch):
+            matrix[:, start : start + batch] = self.image(np.eye(1 << self.inputs, batch, -start))
         return matrix
 
     def batch_size(self) -> int:
         return min(1 << self.inputs, max(1, _BATCH_ENTRIES >> self.width))
 
-    def batches(self, size: int) -> Iterator[tuple[int, Array]]:
-        for start in range(0, 1 << self.inputs, size):
-            yield start, self.image(np.eye(1 << self.inputs, size, -start))
-
     def image(self, states: Array) -> Array:
         count = states.shape[1]
         whole = np.zeros((len(states), 1 << self.width - self.inputs, count), complex)
         whole[:, 0] = states
-        tensor = whole.reshape([2] * self.width + [count])
+        tensor: Array = whole.reshape([2] * self.width + [count])
         for op in self.ops:
             if op.name == "swap" and not op.controls:
                 tensor = tensor.swapaxes(*op.targets)
             elif op.name in gates.GATES:
                 _apply(op, tensor)
         clean = [wire for wire in range(self.width) if wire not in self.rows]
-        return tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)].reshape(-1, count)
+        tensor = tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)]
+        return tensor.reshape(-1, count)
 
 
 def every_input(count: int) -> list[Array]:

@@ -34,8 +34,8 @@ class Index(NamedTuple):
         items = list(self.parts)
         while self.form == "pair" and items[-1].form == "pair":
             items += items.pop().parts
-        opening, closing = {"pair": "()", "list": "[]", "uses": "{}"}[self.form]
-        return opening + ", ".join(map(str, items)) + closing
+        brackets = {"pair": "()", "list": "[]", "uses": "{}"}[self.form]
+        return brackets[0] + ", ".join(map(str, items)) + brackets[1]
 
     def nodes(self) -> Iterator[Index]:
         """Every part, left to right, each before its own parts."""

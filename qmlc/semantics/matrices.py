@@ -5,7 +5,8 @@ A bit of the result is an output wire, in its place among the qubits. The measur
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -38,13 +39,13 @@ class Morphism(NamedTuple):
     garbage: list[int]
 
 
-def result_wires(circuit: Circuit, span: Span) -> list[Wire | Condition]:
+def result_wires(circuit: Circuit, span: Span | None) -> list[Wire | Condition]:
     """The qubits and the bits of the result, left to right."""
     found: list[Wire | Condition] = []
     pending = [circuit.result]
     while pending:
         node = pending.pop()
-        if isinstance(node, bool) or (isinstance(node, Expr) and node.operator in _LOGIC):
+        if _is_bit(node):
             found.append(node)
         elif isinstance(node, Expr) and node.operator == "qubit":
             found.append(Wire(circuit.outputs[node.operands[0]]))
@@ -56,11 +57,23 @@ def result_wires(circuit: Circuit, span: Span) -> list[Wire | Condition]:
     return found
 
 
+def with_bits(result: object, bits: Iterator[Condition]) -> object:
+    """A result of one shape, with these in place of its bits."""
+    if isinstance(result, Expr) and result.operator in _STRUCTURES:
+        return Expr(result.operator, *[with_bits(part, bits) for part in result.operands])
+    return next(bits) if _is_bit(result) else result
+
+
+def _is_bit(node: object) -> TypeGuard[Condition]:
+    return isinstance(node, bool) or (isinstance(node, Expr) and node.operator in _LOGIC)
+
+
 def morphism_of(circuit: Circuit, span: Span, limits: Limits) -> Morphism:
     """From a static circuit, whose measurements are all at its end."""
     assert circuit.width is not None
     ops = [op for op in circuit.ops if op.name != "measure"]
-    width, garbage, records = circuit.width, list(circuit.garbage), {}
+    width, garbage = circuit.width, list(circuit.garbage)
+    records: dict[int, int] = {}  # the wire of garbage that holds each bit
 
     def computed(gates: list[tuple[int, ...]]) -> int:
         nonlocal width
@@ -124,6 +137,6 @@ def superoperator(circuit: Circuit, span: Span, limits: Limits) -> tuple[Array, 
         ("output", place): paths.column(leaf.number) if isinstance(leaf, Wire) else simulation.holds(leaf, paths)
         for place, leaf in enumerate(result_wires(circuit, span))
     }
-    choi = paths.with_columns({**outputs}).traced(bit_keys([circuit.result])).density([*references(count), *outputs])
+    choi = paths.with_columns(outputs).traced(bit_keys([circuit.result])).density([*references(count), *outputs])
     e, d = 1 << count, 1 << len(outputs)
     return choi.reshape(e, d, e, d).transpose(1, 3, 0, 2).reshape(d * d, e * e), simulation.unfinished / e

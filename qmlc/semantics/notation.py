@@ -1,19 +1,17 @@
-"""Numbers, states and matrices as people write them, in text and in LaTeX."""
+"""Numbers, states and matrices as people write them, in text and in LaTeX. It needs no numpy."""
 
 from __future__ import annotations
 
 import cmath
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
-from qmlc.semantics.paths import Array
+from qmlc.fqc.gates import Matrix
 
 ROUNDING = 1e-12
 _LARGEST_DENOMINATOR = 4096
@@ -108,23 +106,19 @@ def show_sum(terms: Iterable[tuple[complex, str]], most: int, style: Style = TEX
     return ("-" * (whole[0] == "-") + whole[2:]) if whole else "0"
 
 
-def terms_of(vector: Array, label: Callable[[int], str]) -> Iterable[tuple[complex, str]]:
-    return ((complex(vector[row]), label(int(row))) for row in np.flatnonzero(np.abs(vector) >= ROUNDING))
-
-
-def grid(matrix: Array, row_labels: Sequence[str], column_labels: Sequence[str]) -> str:
+def grid(matrix: Matrix, row_labels: Sequence[str], column_labels: Sequence[str]) -> str:
     cells = [
         ["", *column_labels],
-        *[[label, *map(show_entry, row)] for label, row in zip(row_labels, matrix.tolist(), strict=True)],
+        *[[label, *map(show_entry, row)] for label, row in zip(row_labels, matrix, strict=True)],
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(["  ".join(map(str.rjust, row, widths)) for row in cells])
 
 
-def latex_matrix(matrix: Array) -> str:
+def latex_matrix(matrix: Matrix) -> str:
     """An `array`, since `pmatrix` stops at ten columns."""
-    rows = " \\\\\n".join([" & ".join([show_entry(entry, LATEX) for entry in row]) for row in matrix.tolist()])
-    return f"\\left(\\begin{{array}}{{{'c' * matrix.shape[1]}}}\n{rows}\n\\end{{array}}\\right)"
+    rows = " \\\\\n".join([" & ".join([show_entry(entry, LATEX) for entry in row]) for row in matrix])
+    return f"\\left(\\begin{{array}}{{{'c' * len(matrix[0])}}}\n{rows}\n\\end{{array}}\\right)"
 
 
 def latex_text(text: str) -> str:

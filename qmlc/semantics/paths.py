@@ -54,7 +54,8 @@ def summed(groups: Array, numbers: Array, count: int = 0) -> Array:
 
 def generic_vector(length: int, seed: int = 0) -> Array:
     """Phases without a pattern. A matrix that sends them to 0 is 0, but for a coincidence of measure 0."""
-    return np.exp(2j * np.pi * np.random.default_rng(seed).random(length))
+    phases: Array = np.exp(2j * np.pi * np.random.default_rng(seed).random(length))
+    return phases
 
 
 def digits(numbers: Array, count: int) -> list[Array]:
@@ -65,13 +66,13 @@ def digits(numbers: Array, count: int) -> list[Array]:
 class Paths(NamedTuple):
     """A qubit that has no column is 0."""
 
-    columns: Mapping[Key, Array]
+    columns: Mapping[Any, Array]
     amplitudes: Array
     history: Array
     most: int
 
     @staticmethod
-    def start(most: int, columns: Mapping[Key, Array] | None = None, size: int = 1) -> Paths:
+    def start(most: int, columns: Mapping[Any, Array] | None = None, size: int = 1) -> Paths:
         """Paths of one history, each with the amplitude 1."""
         return Paths(columns or {}, np.ones(size, complex), np.zeros(size, np.int64), most)
 
@@ -97,7 +98,7 @@ class Paths(NamedTuple):
     def groups(self, keys: Iterable[Key]) -> tuple[Array, Array]:
         return grouped(map(self.column, keys), np.zeros(self.size, np.int64))
 
-    def with_columns(self, columns: Mapping[Key, Array]) -> Paths:
+    def with_columns(self, columns: Mapping[Any, Array]) -> Paths:
         return Paths({**self.columns, **columns}, self.amplitudes, self.history, self.most)
 
     def without(self, keys: Collection[Key]) -> Paths:
@@ -191,7 +192,7 @@ class Paths(NamedTuple):
             return fewer
         vectors = np.zeros((len(chosen), len(first)), complex)
         vectors[fewer.history, states[kept]] = fewer.amplitudes
-        triangle = np.linalg.qr(vectors, mode="r")
+        triangle = np.asarray(np.linalg.qr(vectors, mode="r"))
         history, states = np.nonzero(np.abs(triangle) > _NEGLIGIBLE)
         return self.take(first[states])._replace(amplitudes=triangle[history, states], history=history)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from qmlc.semantics.notation import LATEX, TEXT, Style, bits, grid, latex_matrix, show_entry, show_sum, terms_of
+import numpy as np
+
+from qmlc.semantics.notation import LATEX, ROUNDING, TEXT, Style, bits, grid, latex_matrix, show_entry, show_sum
 from qmlc.semantics.paths import Array
 
 _LARGEST_GRID = 16
@@ -23,13 +25,15 @@ def text(matrix: Array, kind: str) -> str:
     if max(matrix.shape) > _LARGEST_GRID or matrix.shape[1] == 1:
         return "\n".join(lines)
     rows, columns = (list(map(_labeller(side, kind, TEXT), range(side))) for side in matrix.shape)
-    table = grid(matrix, rows, [TEXT.bra.format(label[1:-1]) for label in columns] if kind == "cpm" else columns)
+    table = grid(
+        matrix.tolist(), rows, [TEXT.bra.format(label[1:-1]) for label in columns] if kind == "cpm" else columns
+    )
     return table if kind in ("cpm", "superop") else "\n".join([table, "", *lines])
 
 
 def latex(matrix: Array, kind: str) -> str:
     if max(matrix.shape) <= _LARGEST_LATEX_GRID:
-        return latex_matrix(matrix) if matrix.size > 1 else show_entry(complex(matrix[0, 0]), LATEX)
+        return latex_matrix(matrix.tolist()) if matrix.size > 1 else show_entry(complex(matrix[0, 0]), LATEX)
     return "\\begin{array}{l}\n" + " \\\\\n".join(_lines(matrix, kind, LATEX)) + "\n\\end{array}"
 
 
@@ -47,13 +51,17 @@ def _outer(number: int, count: int, style: Style) -> str:
 
 def _lines(matrix: Array, kind: str, style: Style) -> list[str]:
     if kind == "cpm":
-        terms = terms_of(matrix.ravel(), lambda number: _outer(number, len(matrix).bit_length() - 1, style))
+        terms = _terms(matrix.ravel(), lambda number: _outer(number, len(matrix).bit_length() - 1, style))
         return [show_sum(terms, _MOST_TERMS, style)]
     height, width = matrix.shape
     row_label, column_label = _labeller(height, kind, style), _labeller(width, kind, style)
     most = _MOST_TERMS if width <= _MOST_LINES else 8
-    images = [show_sum(terms_of(column, row_label), most, style) for column in matrix.T[:_MOST_LINES]]
+    images = [show_sum(_terms(column, row_label), most, style) for column in matrix.T[:_MOST_LINES]]
     if width == 1:
         return images
     lines = [f"{column_label(number)} {style.maps_to} {image}" for number, image in enumerate(images)]
     return lines + [style.dots] * (width > _MOST_LINES)
+
+
+def _terms(vector: Array, label: Callable[[int], str]) -> Iterable[tuple[complex, str]]:
+    return ((complex(vector[row]), label(int(row))) for row in np.flatnonzero(np.abs(vector) >= ROUNDING))

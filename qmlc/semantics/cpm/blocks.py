@@ -13,7 +13,7 @@ from qmlc.errors import ProgramError
 from qmlc.limits import Limits
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.evaluate import Evaluator
-from qmlc.semantics.cpm.ports import Reused, Scale, index_of, kind_of
+from qmlc.semantics.cpm.ports import Kind, Reused, Scale, index_of, kind_of
 from qmlc.semantics.cpm.values import World
 from qmlc.semantics.indices import Index
 from qmlc.semantics.paths import Array, Paths, TooManyPaths
@@ -41,12 +41,14 @@ def blocks_of(
     depth: int | None = None,
     uses: int = DEFAULT_USES,
     shares_functions: bool = False,
+    kind: Kind | None = None,
 ) -> Blocks:
     """With `depth`, that approximant. Without, the limit, or else the best approximant that is within reach.
 
     `shares_functions` goes beyond the model: a function that holds qubits may be shared inside the term.
+    `kind` is another type that the term has, in place of its own and `sizes`.
     """
-    scale = Scale(kind_of(checked, sizes), uses)
+    scale = Scale(kind or kind_of(checked, sizes), uses)
     best = _approximant(checked, limits, scale, depth or 1, shares_functions)
     reached = depth or 1
     while depth is None and best.unfinished > _CONVERGED and reached < limits.approximant:

@@ -75,7 +75,7 @@ class Effects:
 
     def copy(self, value: Value, world: World) -> Outcome:
         columns = {Qubit(): world.paths.column(qubit) for qubit in qubits_of(value)}
-        return with_qubits(value, iter(columns)), world.having(world.paths.with_columns({**columns}))
+        return with_qubits(value, iter(columns)), world.having(world.paths.with_columns(columns))
 
     def share(self, value: Value, world: World, span: Span) -> Outcome:
         if not has_qubits(value):

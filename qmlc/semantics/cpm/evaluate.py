@@ -96,7 +96,7 @@ class Evaluator:
         self.effects.step()
         function, *arguments = call.parts
         if function.form == "partial":
-            function, *arguments = (*function.parts, *arguments)
+            function, arguments = function.parts[0], [*function.parts[1:], *arguments]
         form = function.form
         arity = (
             len(_parameters(form.term)) if type(form) is Code else natives.arity(form) if type(form) is Native else 1

@@ -8,7 +8,7 @@ and observes its result; using a function that came in does the opposite.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, repeat
 from typing import Any, NamedTuple
 
@@ -73,11 +73,18 @@ def kind_of(checked: Checked, sizes: Sequence[int]) -> Kind:
     kind = settled(checked.scheme.type, checked.scheme.flagged, False)
     kind.is_reusable = False
     if lists and len(sizes) not in (0, 1, len(lists)):
-        message = f"`{checked.definition.name}` takes {len(lists)} list{'s' * (len(lists) > 1)}, but there are {len(sizes)} sizes"
+        message = f"there are {len(sizes)} sizes for {len(lists)} list{'s' * (len(lists) > 1)} in the arguments"
         raise UsageError(message, hint="give `--size` one number for each list, or one for all")
     for given, size in zip(lists, list(sizes) * (len(lists) if len(sizes) == 1 else 1), strict=False):
         given.length = size
     return kind
+
+
+def fitted(kind: Kind, other: Kind) -> Kind:
+    """A type for both of two terms: `!` on what comes in if either has it, and on what goes out if both do."""
+    flags = kind.is_reusable, other.is_reusable
+    parts = tuple([fitted(a, b) for a, b in zip(kind.parts, other.parts, strict=True)])
+    return replace(kind, parts=parts, is_reusable=any(flags) if kind.is_given else all(flags))
 
 
 class Ports:

@@ -153,7 +153,7 @@ def lined_up(value: Value, paths: Paths, model: Value) -> Paths:
 
 
 def merged(outcomes: list[Outcome]) -> list[Outcome]:
-    """The sum in the biproduct: outcomes of one shape become one. They must agree on all qubits that they don't hold."""
+    """The sum in the biproduct: outcomes of one shape become one. All their other qubits have the same names."""
     if len(outcomes) < 2:
         return outcomes
     alike: dict[Hashable, list[Outcome]] = {}

@@ -1,0 +1,1 @@
+"""Whether two circuits are the same channel. Each method names suspect inputs, and `witness` confirms one."""
