@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from qmlc.fqc.expr import Angle, Expr
 from qmlc.fqc.gates import FIXED_PHASES
-from qmlc.fqc.ops import Op, inverse, walk
+from qmlc.fqc.ops import Op, inverse, walk, wire_of
 
 ROUNDING = 1e-14
 PHASES = frozenset((*FIXED_PHASES, "p", "gphase"))
@@ -43,6 +43,11 @@ def cx(control: int, target: int) -> Op:
 
 def rccx(first: int, second: int, target: int) -> Op:
     return Op("rccx", (target,), (first, second))
+
+
+def and_gate(a: int, b: int, target: int) -> Op:
+    """`rccx` where its sign doesn't matter. A lone negative control is cheaper second."""
+    return rccx(a, b, target) if (a < 0, wire_of(a)) < (b < 0, wire_of(b)) else rccx(b, a, target)
 
 
 def global_phase(angle: Angle) -> list[Op]:

@@ -1,0 +1,66 @@
+"""Runs of one-qubit gates on a wire become one gate. Clifford gates keep to Clifford names, and `t` mostly stays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import product as words
+
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.naming import one_qubit_ops
+from qmlc.fqc.ops import Op, wires
+from qmlc.optimize.elementary import gate, global_phase, spliced, stamped
+from qmlc.optimize.matrices import phase_between, product
+
+CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
+ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
+_LONGEST_NAMED = 3  # a run of named gates up to this length reads better than `u`
+_TOLERANCE = 1e-13
+
+
+def is_numeric(op: Op) -> bool:
+    return Expr not in map(type, op.parameters)
+
+
+def fused(ops: Sequence[Op]) -> Sequence[Op]:
+    current: dict[int, list[int]] = {}
+    runs = []
+    for index, op in enumerate(ops):
+        if not op.controls and op.name in ONE_QUBIT and is_numeric(op):
+            run = current.setdefault(op.targets[0], [])
+            run.append(index)
+            if len(run) == 2:
+                runs.append(run)
+        elif current:
+            for wire in wires(op) if op.blocks else op.controls + op.targets:
+                current.pop(wire if wire >= 0 else ~wire, None)
+    known: dict[object, list[Op] | None] = {}
+    replacements: dict[int, Sequence[Op]] = {}
+    for run in runs:
+        gates = [ops[index] for index in run]
+        key = tuple([(op.name, op.parameters) for op in gates])
+        if key not in known:
+            known[key] = _shorter(gates)
+        shorter = known[key]
+        if shorter is not None:
+            replacements.update(dict.fromkeys(run, ()))
+            moved = [op._replace(targets=gates[0].targets) if op.targets else op for op in shorter]
+            replacements[run[0]] = stamped(moved, gates[0])
+    return spliced(ops, replacements)
+
+
+def _shorter(gates: list[Op]) -> list[Op] | None:
+    """The same on wire 0, or None to leave the run."""
+    unitary = product(gates)
+    if all([op.name in CLIFFORD for op in gates]):
+        # Two of these names are enough for each of the 24 gates.
+        for length in range(min(len(gates), 3)):
+            for word in words([gate(name, 0) for name in CLIFFORD], repeat=length):
+                phase = phase_between(product(word), unitary, _TOLERANCE)
+                if phase is not None:
+                    return [*word, *global_phase(phase)]
+        return None
+    ops = one_qubit_ops(unitary, 0)
+    has_angles = any([op.targets and op.parameters for op in ops])
+    is_named = len(gates) <= _LONGEST_NAMED and not any([op.parameters for op in gates])
+    return None if has_angles and is_named else ops

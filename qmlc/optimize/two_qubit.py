@@ -1,0 +1,125 @@
+"""Blocks of gates on two wires are built again where fewer CX will do.
+
+Two CX in a row are settled here. For larger blocks the invariants of Shende, Markov and Bullock (quant-ph/0308045)
+give the least number of CX, and only if that is a gain is Qiskit started to find the gates.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Sequence
+from itertools import permutations
+
+from qmlc.fqc.gates import Matrix
+from qmlc.fqc.ops import Op, renamed, wires
+from qmlc.optimize.elementary import REFLECTIONS, cx_count, gate, global_phase, phase_gate, spliced, stamped, undone
+from qmlc.optimize.matrices import euler_angles, phase_between, product, unitary_of
+from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT, is_numeric
+
+_TOLERANCE = 1e-12
+_TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}  # the change of basis on a target that makes the gate `cz`
+
+
+def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
+    """For gates whose controls are all positive, but for those of `rccx`."""
+    known: dict[object, list[Op] | None] = {}
+    replacements: dict[int, Sequence[Op]] = {}
+    for block in _blocks(ops):
+        a, b = wires(ops[block[0]])
+        gates = [ops[index] for index in block]
+        key = tuple([(op.name, op.targets[0] == a, not op.controls, op.parameters) for op in gates])
+        if key not in known:
+            known[key] = _cheaper(renamed(gates, {a: 0, b: 1}))
+        cheaper = known[key]
+        if cheaper is not None:
+            replacements.update(dict.fromkeys(block, ()))
+            replacements[block[-1]] = stamped(renamed(cheaper, {0: a, 1: b}), gates[0])
+    return spliced(ops, replacements)
+
+
+def _blocks(ops: Sequence[Op]) -> list[list[int]]:
+    """The indices of two or more gates on one pair of wires, and of the one-qubit gates between them."""
+    current: dict[int, list[int] | None] = {}
+    ends: dict[int, tuple[list[int], int]] = {}  # by its first index, each block and the size up to its last pair
+    for index, op in enumerate(ops):
+        touched = op.controls + op.targets
+        if len(touched) == 2 and op.name != "barrier" and (not op.parameters or is_numeric(op)):
+            a, b = touched
+            block = current.get(a)
+            if block is not None and block is current.get(b):
+                block.append(index)
+                ends[block[0]] = block, len(block)
+            else:
+                current[a] = current[b] = [index]
+        elif len(touched) == 1 and op.name in ONE_QUBIT and is_numeric(op):
+            block = current.get(touched[0])
+            if block is not None:
+                block.append(index)
+        else:
+            for wire in wires(op):
+                current[wire] = None
+    return [block[:size] for block, size in ends.values()]
+
+
+def _cheaper(gates: list[Op]) -> list[Op] | None:
+    cost = cx_count(gates)
+    if cost == 2 and gates[0].name in _TO_Z and gates[-1].name in _TO_Z:
+        return _one_for_two(gates)
+    unitary = unitary_of(gates, 2)
+    if _least_cx(unitary) >= cost:
+        return None
+
+    from qmlc.optimize.qiskit_synthesis import two_qubit_gates
+
+    paulis = REFLECTIONS - {"h"}
+    is_clifford = all([op.name == "swap" or op.name in (paulis if op.controls else CLIFFORD) for op in gates])
+    ops = two_qubit_gates(unitary, is_clifford=is_clifford, tolerance=_TOLERANCE)
+    return ops if ops is not None and cx_count(ops) < cost else None
+
+
+def _one_for_two(gates: list[Op]) -> list[Op] | None:
+    """Between two `cz` only the tilts matter. A tilt by 0 or π passes through, and one by π/2 leaves one `cz`."""
+    opening, closing = [[gate(name, op.targets[0]) for name in _TO_Z[op.name]] for op in (gates[0], gates[-1])]
+    between = [*undone(opening), *gates[1:-1], *closing]
+    sides = [[op for op in between if op.targets == (wire,)] for wire in (0, 1)]
+    angles = [euler_angles(product(side)) for side in sides]
+    quarters = [round(tilt / (math.pi / 2)) for _, _, tilt, _ in angles]
+    if quarters == [1, 1] or any([abs(math.remainder(tilt, math.pi / 2)) > _TOLERANCE for _, _, tilt, _ in angles]):
+        return None
+    wire = quarters.index(1) if 1 in quarters else 0
+    other, (_, before, _, after) = 1 - wire, angles[wire]
+    if quarters[wire] == 1:
+        # `ry(π/2)` between the two is a rotation about Y ⊗ Z, which is a `cz` in the basis of Y.
+        core = [gate("sx", wire), gate("s", wire), gate("s", other), Op("z", (1,), (0,)), gate("sxdg", wire)]
+        ops = [*phase_gate(wire, (), before), *core, *[gate("z", wire)] * (quarters[other] // 2)]
+        ops += phase_gate(wire, (), after)
+    else:
+        ops = sides[wire] + [gate("z", other)] * (quarters[wire] // 2)
+        ops += [gate("z", wire)] * (quarters[other] // 2)
+    ops = [*opening, *ops, *sides[other], *undone(closing)]
+    phase = phase_between(unitary_of(ops, 2), unitary_of(gates, 2), _TOLERANCE)
+    return None if phase is None else ops + global_phase(phase)
+
+
+def _least_cx(unitary: Matrix) -> int:
+    signs = (-1, 1, 1, -1)  # of Y ⊗ Y, along its antidiagonal
+    span = range(4)
+    root = cmath.sqrt(_determinant(unitary))
+    flipped = [[signs[j] * signs[k] * unitary[3 - k][3 - j] / root for k in span] for j in span]
+    gamma = [[sum([unitary[j][m] * flipped[m][k] for m in span]) for k in span] for j in span]
+    trace = sum([gamma[j][j] for j in span])
+    if abs(trace.imag) > _TOLERANCE:
+        return 3
+    if all([abs(gamma[j][k] - (j == k) * trace / 4) < _TOLERANCE for j in span for k in span]):
+        return 0
+    is_skew = all([abs(gamma[j][k] + gamma[k][j].conjugate()) < _TOLERANCE for j in span for k in span])
+    return 1 if is_skew and abs(trace) < _TOLERANCE else 2
+
+
+def _determinant(rows: Matrix) -> complex:
+    total = 0j
+    for order in permutations(range(4)):
+        inversions = sum([order[j] > order[k] for k in range(4) for j in range(k)])
+        total += (-1) ** inversions * rows[0][order[0]] * rows[1][order[1]] * rows[2][order[2]] * rows[3][order[3]]
+    return total
