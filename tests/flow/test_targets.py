@@ -11,7 +11,7 @@ from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr, evaluate, leaves, nodes
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.flow import for_target
+from qmlc.optimize.flow import conditions, for_target
 from qmlc.options import Options
 from qmlc.stack import deep
 from simulation import assert_same_channel, branches
@@ -148,17 +148,39 @@ def test_a_flip_under_a_parity_is_one_if_for_each_bit():
     assert sum(op.name == "if" for op in walk(result.ops)) == 300
 
 
+def test_any_gate_under_a_long_parity_tests_single_bits():
+    result = compiled(after_coins(40, when(Expr("xor", *map(bit, range(40))), [Op("t", (0,))])), "dynamic")
+    assert_form(result, "dynamic")
+    assert sum(op.name == "if" for op in walk(result.ops)) == 41
+
+
 def test_an_expression_stays_where_single_bits_would_blow_up():
-    circuit = after_coins(40, when(Expr("xor", *map(bit, range(40))), [Op("t", (0,))]))
+    equal = Expr("and", *[Expr("xor", bit(k), bit(k + 1)) for k in range(0, 40, 2)])
+    circuit = after_coins(40, when(equal, [Op("t", (0,))]))
     assert len(list(walk(compiled(circuit, "dynamic").ops))) == len(list(walk(circuit.ops)))
+
+
+def nested_disjunctions(levels):
+    ops = [Op("t", (0,))]
+    for level in range(levels):
+        ops = [when(Expr("and", bit(2 * level), bit(2 * level + 1)), [Op("h", (0,))], [Op("s", (0,)), *ops])]
+    return after_coins(2 * levels, *ops)
 
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_nested_disjunctions_do_not_multiply(target):
-    ops = [Op("t", (0,))]
-    for level in range(30):
-        ops = [when(Expr("and", bit(2 * level), bit(2 * level + 1)), [Op("h", (0,))], [Op("s", (0,)), *ops])]
-    assert len(list(walk(compiled(after_coins(60, *ops), target).ops))) < 30_000
+    result = compiled(nested_disjunctions(30), target)
+    assert_form(result, target)
+    assert len(list(walk(result.ops))) < 6000
+
+
+def test_a_long_body_is_not_copied_for_each_case():
+    body = [Op("ry" if k % 2 else "rz", (0,), (), (k / 7,)) for k in range(100)]
+    circuit = after_coins(5, when(Expr("xor", *map(bit, range(5))), body))
+    result, frugal = compiled(circuit, "dynamic"), compiled(circuit, "dynamic", ancillas=0)
+    assert_form(result, "dynamic")
+    assert len(list(walk(result.ops))) < 150 and not frugal.work
+    assert_same_meaning(result, circuit)
 
 
 def tangle(count, rounds):
@@ -177,9 +199,13 @@ def text_length(condition):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_shared_parts_of_a_condition_are_computed_once(target):
-    small = after_coins(6, when(tangle(6, 20), [Op("t", (0,))], [Op("h", (0,))]))
+def test_shared_parts_of_a_condition_are_computed_once(target, monkeypatch):
+    small = after_coins(5, when(tangle(5, 20), [Op("t", (0,))], [Op("h", (0,))]))
+    assert compiled(small, target).bits <= 5
     assert_same_meaning(compiled(small, target), small)
+    monkeypatch.setattr(conditions, "_MOST_CASES", 0)  # as if it had too many cases to list
+    assert_same_meaning(compiled(small, target), small)
+    monkeypatch.undo()
     large = compiled(after_coins(40, when(tangle(40, 120), [Op("t", (0,))])), target)
     assert sum(text_length(op.condition) if op.blocks else 1 for op in walk(large.ops)) < 20_000
 

@@ -29,7 +29,7 @@ def for_target(circuit: Circuit, options: Options) -> Circuit:
     elif options.is_for_device and "while_loop" not in getattr(options.target, "operation_names", ()):
         circuit = flat(circuit)
     else:
-        circuit = on_single_bits(circuit)
+        circuit = on_single_bits(circuit, may_store=options.ancillas != 0)
     measurements = [
         final[first + k]._replace(targets=(circuit.outputs[k],), parameters=(circuit.bits + k,)) for k in range(count)
     ]

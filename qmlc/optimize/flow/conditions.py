@@ -10,14 +10,20 @@ from typing import Any
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Condition, Expr, nodes
 from qmlc.fqc.ops import Op, walk
+from qmlc.optimize.flow.diagrams import TRUE, Diagrams
 
 SELF_INVERSE = frozenset({"x", "y", "z", "h", "swap"})
 _LONGEST_TEXT = 2000  # operators, with shared parts written out each time
 _LONGEST_REPEATED = 12
+_MOST_CASES = 64
 
 
 def literal(bit: int, value: bool = True) -> Expr:
     return Expr("bit", bit) if value else Expr("not", Expr("bit", bit))
+
+
+def is_literal(condition: Expr) -> bool:
+    return "bit" in (condition.operator, negation(condition).operator)
 
 
 def negation(condition: Expr) -> Expr:
@@ -102,6 +108,16 @@ class Spares:
         flip = conditional(origin, condition, [step(origin, "x", wire)])
         measure = step(origin, "measure", wire)._replace(parameters=(bit,))
         return [step(origin, "alloc", wire), flip, measure, step(origin, "discard", wire)]
+
+    def by_cases(self, condition: Expr, diagrams: Diagrams) -> Expr:
+        """Arithmetic on a few bits gives a long condition, and a list of its cases may be much shorter."""
+        diagram = diagrams.of(condition) if self._length(condition) > _MOST_CASES else None
+        if diagram is None or diagram <= TRUE or diagrams.paths[diagram] > _MOST_CASES:
+            return condition
+        cubes = diagrams.parity_cubes(diagram, _MOST_CASES) or diagrams.disjoint_cubes(diagram)
+        terms = [conjunction(cube) for cube in cubes if cube]
+        cases = Expr("xor", *terms) if len(terms) > 1 else terms[0]
+        return min(condition, negation(cases) if {} in cubes else cases, key=self._length)
 
     def is_too_long(self, condition: Expr) -> bool:
         """Whether its shared parts, written out at each use, would blow the text up."""

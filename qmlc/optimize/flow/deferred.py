@@ -11,7 +11,7 @@ from dataclasses import replace
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr, leaves
 from qmlc.fqc.ops import Op, controlled, renamed
-from qmlc.optimize.flow.conditions import SELF_INVERSE, Substitution, step
+from qmlc.optimize.flow.conditions import SELF_INVERSE, Substitution, is_literal, step
 from qmlc.optimize.flow.diagrams import Cube
 from qmlc.optimize.flow.guarded import Line, Run
 
@@ -130,13 +130,16 @@ class _Deferral:
         diagram = self.diagrams.of(condition)
         key = condition if diagram is None else diagram
         if key not in self.held:
-            parts = [self.control(operand, origin) for operand in condition.operands]
+            terms = condition.operands if condition.operator == "xor" else (condition,)
+            flips = [self.factors(term, origin, is_whole=term is condition) for term in terms]
             wire = self.held[key] = self.new_garbage(origin, is_work=True)
-            if condition.operator == "xor":
-                self.ops += [step(origin, "x", wire, part) for part in parts]
-            elif not any(~part in parts for part in parts):
-                self.ops.append(step(origin, "x", wire, *dict.fromkeys(parts)))
+            self.ops += [step(origin, "x", wire, *flip) for flip in flips if not any(~part in flip for part in flip)]
         return self.held[key]
+
+    def factors(self, term: Expr, origin: Op, *, is_whole: bool) -> list[int]:
+        """Controls that all hold where the term does. A conjunction of bits needs no wire of its own."""
+        is_split = term.operator == "and" and (is_whole or all(map(is_literal, term.operands)))
+        return list(dict.fromkeys([self.control(part, origin) for part in (term.operands if is_split else (term,))]))
 
     def new_garbage(self, origin: Op, *, is_work: bool) -> int:
         wire = self.spares.wire(is_work=is_work)

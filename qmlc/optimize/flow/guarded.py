@@ -78,11 +78,12 @@ class Line:
                 self._add(None, op)
 
     def _choice(self, op: Op, guard: Expr | None) -> None:
-        condition = self._readings(op.condition)
+        assert op.condition is not None
+        condition = self.spares.by_cases(op.condition, self.diagrams)
         if self._shortens and self.spares.is_too_long(condition):
-            storing, condition = self.spares.shortened(op.condition or condition, op)
+            storing, condition = self.spares.shortened(condition, op)
             self._block(storing, None)
-            condition = self._readings(condition)
+        condition = self._readings(condition)
         for block, holds in zip(op.blocks, (condition, negation(condition)), strict=True):
             inner = both(guard, holds)
             if block and (diagram := self.diagrams.of(inner)) != FALSE:

@@ -1,7 +1,8 @@
 """The `dynamic` target: conditions become tests of single bits, which is all that Qiskit's importer reads.
 
 An `if` on anything but a conjunction is taken apart, and each straight run of operations in it gets its own
-tests. So copies are never copied again, and the text grows by a bounded factor. Past that the expression stays.
+tests. So copies are never copied again, and the text grows by a bounded factor. Where a long run, or many levels of
+nesting, would break that bound, the condition is stored in a bit. One that has too many cases even for that stays.
 """
 
 from __future__ import annotations
@@ -26,19 +27,21 @@ from qmlc.optimize.flow.diagrams import FALSE, TRUE, Cube, Diagrams
 
 _FREE_COPIES = 8  # of a run of any length
 _MOST_COPIED = 512  # operations, where there are more copies
+_MOST_NESTED_CASES = 32  # of a guard that inner conditions will multiply
 _TERMS_PER_PART = 2  # of a condition, where each term gets its own `if`
 
 
-def on_single_bits(circuit: Circuit) -> Circuit:
+def on_single_bits(circuit: Circuit, *, may_store: bool) -> Circuit:
+    """Storing a condition takes a work wire. Without `may_store`, only loops and huge conditions do it."""
     spares = Spares(circuit)
-    return spares.circuit(_Rewriting(spares).block(circuit.ops, {}, None))
+    return spares.circuit(_Rewriting(spares, may_store).block(circuit.ops, {}, None))
 
 
 class _Rewriting:
     """`known` holds the bits that enclosing `if`s have tested; `guard` is what is still to be tested."""
 
-    def __init__(self, spares: Spares) -> None:
-        self.spares, self.diagrams = spares, Diagrams()
+    def __init__(self, spares: Spares, may_store: bool) -> None:
+        self.spares, self.may_store, self.diagrams = spares, may_store, Diagrams()
 
     def block(self, ops: Iterable[Op], known: Cube, guard: Expr | None) -> list[Op]:
         result: list[Op] = []
@@ -51,7 +54,7 @@ class _Rewriting:
                 if op.name == "if":
                     result += self.choice(op, known, guard)
                 elif op.blocks:
-                    result += self.loop(op, known) if guard is None else self.guarded_loop(op, known, guard)
+                    result += self.loop(op, known) if guard is None else self.under_a_stored_bit([op], known, guard)
                 else:
                     result.append(op)  # a wire that a branch allocates simply stays 0 on the other paths
         return result
@@ -75,8 +78,8 @@ class _Rewriting:
             sides = self.block(then, known | {bit: value}, None), self.block(otherwise, known | {bit: not value}, None)
             return _tested(op, bit, value, *sides)
         result = []
-        diagram = self.diagram(condition, known)
-        if (diagram is None or self.diagrams.paths[diagram] > _FREE_COPIES) and self.spares.is_too_long(condition):
+        condition = self.spares.by_cases(condition, self.diagrams)
+        if self.spares.is_too_long(condition):
             storing, condition = self.spares.shortened(condition, op)
             result = self.block(storing, known, None)
         for block, holds in (then, condition), (otherwise, negation(condition)):
@@ -89,6 +92,8 @@ class _Rewriting:
         if diagram == FALSE:
             return []
         if diagram is None or self.diagrams.paths[diagram] > 1:
+            if any(op.blocks for op in block) and self.can_store(guard, diagram, _MOST_NESTED_CASES):
+                return self.under_a_stored_bit(block, known, guard)
             return self.block(block, known, guard)
         (cube,) = self.diagrams.disjoint_cubes(diagram)
         return _nested(origin, cube, self.block(block, known | cube, None))
@@ -103,11 +108,13 @@ class _Rewriting:
             is_affordable = copies <= _FREE_COPIES or copies * len(ops) <= _MOST_COPIED
             if all(op.name in SELF_INVERSE for op in ops):
                 layers = _layers(ops)
-                most = copies - (len(layers) > 1) if is_affordable else _TERMS_PER_PART * len(nodes([guard]))
+                most = copies - (len(layers) > 1) if is_affordable else _most_terms(guard)
                 if (cubes := self.diagrams.parity_cubes(diagram, most)) is not None:
                     return [op for layer in layers for cube in cubes for op in _nested(layer[0], cube, layer)]
             if is_affordable:
                 return self.tree(diagram, ops)
+        if self.can_store(guard, diagram, _FREE_COPIES):
+            return self.under_a_stored_bit(ops, known, guard)
         return [conditional(ops[0], guard, ops)]
 
     def tree(self, diagram: int, ops: list[Op]) -> list[Op]:
@@ -126,9 +133,21 @@ class _Rewriting:
         rounds = self.block([*body, *self.spares.stored(op.condition, bit, op)], known, None)
         return [*self.block(first, known, None), op._replace(condition=literal(bit), blocks=(tuple(rounds),))]
 
-    def guarded_loop(self, op: Op, known: Cube, guard: Expr) -> list[Op]:
-        bit = self.spares.bit()
-        return self.block([*self.spares.stored(guard, bit, op), conditional(op, literal(bit), [op])], known, None)
+    def can_store(self, guard: Expr, diagram: int | None, fewest: int) -> bool:
+        """Whether it has more cases than `fewest`, and yet a qubit can be flipped under it with few tests."""
+        if not self.may_store or diagram is None or (cases := self.diagrams.paths[diagram]) <= fewest:
+            return False
+        return cases <= _MOST_COPIED or self.diagrams.parity_cubes(diagram, _most_terms(guard)) is not None
+
+    def under_a_stored_bit(self, ops: Sequence[Op], known: Cube, guard: Expr) -> list[Op]:
+        bit, origin = self.spares.bit(), ops[0]
+        return self.block(
+            [*self.spares.stored(guard, bit, origin), conditional(origin, literal(bit), ops)], known, None
+        )
+
+
+def _most_terms(guard: Expr) -> int:
+    return _TERMS_PER_PART * len(nodes([guard]))
 
 
 def _tested(origin: Op, bit: int, value: bool, then: list[Op], otherwise: list[Op]) -> list[Op]:
