@@ -15,7 +15,7 @@ from qmlc.emit.origins import Origins
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Angle, Expr, leaves, scaled
 from qmlc.fqc.gates import FIXED_PHASES, GATES
-from qmlc.fqc.ops import Op, walk, wires
+from qmlc.fqc.ops import Op, renamed, walk, wires
 from qmlc.stack import deep
 
 _EIGHTH = math.pi / 4
@@ -96,7 +96,7 @@ class _Prices:
         return self.known[key]
 
     def unrolled(self, op: Op) -> _Cost:
-        name, controls, angles = op.name, tuple([control < 0 for control in op.controls]), op.parameters
+        name, controls, angles = op.name, len(op.controls), op.parameters
         if name not in GATES:  # a device's own gate
             return _gate(len(op.targets) - 1, ())
         if (name, controls) in _FIXED:
@@ -112,14 +112,15 @@ class _Prices:
         return self.by_qiskit(op)
 
     def by_qiskit(self, op: Op) -> _Cost:
-        from qiskit import QuantumCircuit, transpile
+        from qiskit import transpile
 
-        from qmlc.emit.qiskit import qiskit_gate
+        from qmlc.emit.qiskit import qiskit_circuit
 
         # A parameter stands for an angle that is nothing special.
-        gate = qiskit_gate(op, [1.0 if isinstance(angle, Expr) else angle for angle in op.parameters])
-        circuit = QuantumCircuit(min(self.width, 2 * gate.num_qubits))  # Qiskit borrows idle wires
-        circuit.append(gate, range(gate.num_qubits))
+        gate = op._replace(parameters=tuple([1.0 if isinstance(angle, Expr) else angle for angle in op.parameters]))
+        places = {wire: place for place, wire in enumerate(wires(op))}
+        width = min(self.width, 2 * len(places))  # Qiskit borrows idle wires
+        circuit = qiskit_circuit(Circuit((), tuple(renamed([gate], places)), (), width=width))
         steps = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False).data
         return _gate(sum(step.name == "cx" for step in steps), [a for step in steps for a in _turns(step.params)])
 

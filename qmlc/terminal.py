@@ -12,8 +12,8 @@ _SPELLINGS = (
     | dict.fromkeys("█▉▊▋▌", "#")
     | dict.fromkeys("▍▎▏", "|")
     | {"→": "->", "⊸": "-o", "⊗": "*", "⊥": "_|_", "⟨": "<", "⟩": ">", "…": "...", "†": "dg", "°": "o"}
-    | {"⊢": "|-", "⊣": "-|"}
-    | {"λ": "\\", "π": "pi", "√": "sqrt", "∈": ":", "≈": "~", "≤": "<=", "≥": ">=", "±": "+-"}
+    | {"⊢": "|-", "⊣": "-|", "↦": "|->", "•": "*", "└": "`", "≠": "!=", "¬": "~", "∧": "&", "∨": "|", "∘": "o"}
+    | {"λ": "\\", "√": "sqrt", "∈": ":", "≈": "~", "≤": "<=", "≥": ">=", "±": "+-"}
 )
 
 
@@ -44,7 +44,12 @@ def spelled(text: str, encoding: str) -> str:
 
 
 def ascii_spelling(character: str) -> str:
-    return _SPELLINGS.get(character) or ascii(character)[1:-1]
+    if character in _SPELLINGS:
+        return _SPELLINGS[character]
+    words, plain = unicodedata.name(character, "").split(), unicodedata.normalize("NFKC", character)
+    if len(words) == 4 and words[0] == "GREEK" and words[2] == "LETTER":
+        return words[3].title() if character.isupper() else words[3].lower()
+    return plain if plain.isascii() else ascii(character)[1:-1]
 
 
 def encoding_of(stream: TextIO) -> str:
