@@ -18,7 +18,7 @@ from qmlc.failures import reported
 from qmlc.fitting import fitted, job_limits, missing_feature, rules_reported
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import walk
+from qmlc.fqc.ops import Op, walk
 from qmlc.limits import Limits
 from qmlc.optimize.flow.guarded import LoopError
 from qmlc.optimize.pipeline import OverBudget, optimized
@@ -128,6 +128,10 @@ class _Run:
         self.options = replace(self.options, target="static")
         return compile_with(self.options)
 
+    @deep
+    def fitted(self, placed: Circuit, device: Any) -> QuantumCircuit:
+        return fitted(placed, device, self.limits, self.span)
+
     def checked_cost(self, batch: Batch, device: Any) -> Cost:
         """Raises unless the batch is legal as one job."""
         circuits, shots = as_one_job(batch)
@@ -144,7 +148,7 @@ class _Run:
             if detach:
                 raise UsageError("this measures nothing, so there is no job to detach", hint="leave out `--detach`")
             return cost_of([], device, shots) if self.dry_run else decoder.result({0: shots})
-        circuit = deep(fitted)(placed, device, self.limits, self.span)
+        circuit = self.fitted(placed, device)
         circuit.metadata = {DECODER_KEY: decoder.to_json()}
         cost = self.checked_cost([(circuit, shots)], device)
         if self.dry_run:
@@ -157,27 +161,28 @@ class _Run:
         from qmlc.machine.rounds import run_in_rounds
 
         try:
-            return run_in_rounds(checked, self.limits, self.round, shots=shots)
+            return run_in_rounds(checked, self.limits, self.round, shots=shots, options=self.options)
         except _StopBeforeSubmitting as stop:
             self.notify("note: this runs in rounds, one job for each. The figures are those of the first")
             return stop.cost
 
-    @deep
     def round(self, wanted: Sequence[tuple[Circuit, int]]) -> list[dict[Any, int]]:
         """From virtual circuits with their shots, to the count of each tuple of each one's bits."""
         jobs = [(self.compiled(partial(self.placed, virtual)), shots) for virtual, shots in wanted]
         device = _device_for(jobs[0][0], self.place)
-        batch = [(fitted(placed, device, self.limits, self.span), shots) for placed, shots in jobs if _measures(placed)]
+        batch = [(self.fitted(placed, device), shots) for placed, shots in jobs if _measures(placed)]
         words = iter(self.sampled(batch, device) if batch else ())
         return [
             decoder_of(placed).result(next(words) if _measures(placed) else {0: shots}).counts for placed, shots in jobs
         ]
 
+    @deep
     def placed(self, virtual: Circuit, options: Options) -> Circuit:
         """Its result is the list of the virtual circuit's bits, however the passes renumber them."""
         bits = Expr("list", *[Expr("bit", k) for k in range(virtual.bits)])
+        ops = (*virtual.ops, *[Op("discard", (wire,)) for wire in virtual.outputs])
         try:
-            return optimized(replace(virtual, result=bits, unfinished=False, is_measured=False), options)
+            return optimized(replace(virtual, ops=ops, outputs=(), result=bits, is_measured=False), options)
         except OverBudget as over:
             message = f"a round needs at least {over.least} work wires, but the budget is {options.ancillas}"
             raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None

@@ -6,11 +6,12 @@ from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
-from qmlc import devices
+from qmlc import devices, fitting
 from qmlc.errors import ProgramError, UsageError
 from qmlc.options import Options
 from qmlc_runtime import aer
 from qmlc_runtime.hardware.noise import with_noise
+from qmlc_runtime.hardware.rules import JobLimits
 
 
 def run(program, term, backend, *, shots=400, seed=1, detach=False, dry_run=False, **options):
@@ -66,10 +67,11 @@ def test_a_device_without_branches_defers_measurements(program):
     [
         ("retry (new 0)", {}, 6, "--depth"),
         ("fresh 200", {"measure": True}, 9, "has 156"),
-        ("chain 2401 (new 0)", {}, 10, "2,400"),
+        ("chain 41 (new 0)", {}, 10, "fresh measurements"),
     ],
 )
-def test_what_cannot_be_legal_is_an_error_at_its_line(program, kingston, term, options, line, words):
+def test_what_cannot_be_legal_is_an_error_at_its_line(program, kingston, term, options, line, words, monkeypatch):
+    monkeypatch.setattr(fitting, "job_limits", lambda limits: JobLimits(broadcasts=40))
     with pytest.raises(ProgramError, match=words) as caught:
         program.compile(term, target=kingston, **options).to_qiskit()
     assert (caught.value.kind, caught.value.span.line) == ("target", line)

@@ -24,7 +24,7 @@ def _refusal(loop: Op, target: str) -> LoopError:
     start = users_place(loop.span, loop.call)
     last = [loop, *[op for op in walk(loop.blocks[0]) if op.name == "measure"]][-1]
     span, call = last.span, last.call
-    while call is not None and call.caller != loop.call:
+    while call is not None and call != loop.call:
         span, call = call.span, call.caller
     place = users_place(span, call) if call else start
     message = f"this repeats until a measurement ends it, and {target} has no loops"
