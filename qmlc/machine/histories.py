@@ -15,6 +15,7 @@ from qmlc.limits import Limits
 from qmlc.machine.control import Alternatives
 from qmlc.machine.depth import CutOff
 from qmlc.machine.processor import Paused, Processor
+from qmlc.machine.qubits import AMPLITUDE_COST
 from qmlc.machine.translate import Translator
 from qmlc.machine.values import Value, wires_in
 from qmlc.source import Span
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
     from numpy.random import Generator
 
 _LEFT_UNFINISHED = 1e-9
-_FIRST_SCOUT = 50_000  # calls and collapses
+_CALLS_PER_COLLAPSE = 20
+_FIRST_SCOUT = 100_000
 _BYTES_PER_AMPLITUDE = 100
 
 
@@ -73,7 +75,7 @@ class Histories:
                     else:
                         following.append(History(weight, advanced))
                         size += advanced.store.size() if generation else 0
-                if size > self.limits.amplitudes and generation:  # the rest wait, so that memory stays bounded
+                if size * AMPLITUDE_COST > self.limits.amplitudes and generation:  # the rest wait, so that memory stays bounded
                     allowance /= 2
                     pending.append((generation, allowance))
                     break
@@ -81,15 +83,19 @@ class Histories:
             if following and self._goes_on(following, allowance):
                 pending.append((following, allowance))
 
+    def work(self) -> int:
+        """Of all histories together, in calls."""
+        return self.calls + _CALLS_PER_COLLAPSE * self.collapses
+
     def _goes_on(self, generation: list[History], allowance: float) -> bool:
         if self.random is not None:
-            if self.calls + 10 * self.collapses > self.next_scout:
+            if self.work() > self.next_scout:
                 self.next_scout *= 8
                 self._scout(generation[0].run.copy(), self.random)
             return True
-        left = sum([history.weight for history in generation])
-        limit = "steps" if self.calls > self.limits.steps else "histories"
-        is_over = self.calls > self.limits.steps or self.collapses > self.limits.histories
+        left, limits = sum([history.weight for history in generation]), self.limits
+        limit = "steps" if self.work() > limits.steps else "histories"
+        is_over = self.work() > limits.steps or len(generation) > limits.histories
         if is_over and not self.has_ended:
             raise self.processor.exceeded(limit, "has too many histories to follow them all, and none has ended")
         if is_over or left < allowance:
@@ -129,7 +135,7 @@ class Histories:
         except NoIsometry as fault:
             raise _no_isometry(fault) from None
         except TooLarge as large:
-            raise too_large(large, self.limits, processor.qubits.site) from None
+            raise _too_large(large, self.limits, processor.qubits.site) from None
         except ProgramError as error:
             if error.span and error.span.source.library:
                 error.notes.append(Note(None, f"inside the library, at {error.span}"))
@@ -171,15 +177,14 @@ def _state_key(run: Paused, wires: list[int]) -> Hashable:
     return tuple([names[wire] for wire in wires]), run.store.key(names)
 
 
-def too_large(large: TooLarge, limits: Limits, span: Span) -> ProgramError:
+def _too_large(large: TooLarge, limits: Limits, span: Span) -> ProgramError:
     count = f"{large.amplitudes:,}" if large.amplitudes < 1 << 50 else f"2^{large.amplitudes.bit_length() - 1}"
     megabytes = min(large.amplitudes, 1 << 50) * (_BYTES_PER_AMPLITUDE + large.qubits // 8) // 10**6
-    memory = f" ({megabytes:,} MB or more)" if megabytes else ""
-    error = limits.exceeded(
-        "amplitudes", f"the state of {large.qubits:,} qubits needs {count} amplitudes{memory}", span
+    what = (
+        f"{large.qubits:,} entangled qubits need {count} amplitudes ({max(megabytes, 1):,} MB or more), "
+        f"and the interactive machine counts each as {AMPLITUDE_COST}"
     )
-    error.hint = f"`--backend aer` may hold it in less; or {limits.how_to_raise('amplitudes')}"
-    return error
+    return limits.exceeded("amplitudes", what, span)
 
 
 def _no_isometry(fault: NoIsometry) -> ProgramError:

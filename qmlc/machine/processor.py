@@ -89,7 +89,7 @@ class Processor:
     def started(self, step: Step, slots: Slots) -> Paused:
         """A run that has not begun."""
         self.frame = self.recursion = None
-        store = Store(self.limits.amplitudes)
+        store = Store(self.qubits.store.most)
         return Paused(step, slots, Frame(self, None, [None], 0), None, store, {}, [], self.qubits.site)
 
     def advance(self, run: Paused) -> Paused:

@@ -16,12 +16,13 @@ from qmlc.source import Span
 from qmlc_runtime.store.instructions import Allocate, Erase, Gate, Instruction
 from qmlc_runtime.store.state import Store
 
+AMPLITUDE_COST = 8  # against the limit, as a sparse amplitude takes that much more memory than one in an array
 _FLIP = matrix("x", ())
 
 
 class Qubits:
     def __init__(self, limits: Limits, site: Span) -> None:
-        self.store = Store(limits.amplitudes)
+        self.store = Store(limits.amplitudes // AMPLITUDE_COST)
         self.extra_holders: dict[int, int] = {}
         self.waiting: list[tuple[int, bool]] = []  # wires to collapse before the run goes on, and whether each stays
         self.operations = 0

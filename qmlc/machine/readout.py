@@ -12,13 +12,12 @@ from qmlc.check.group import Checked
 from qmlc.check.types import Type
 from qmlc.errors import ProgramError
 from qmlc.limits import Limits
-from qmlc.machine.histories import Ending, Histories, too_large
+from qmlc.machine.histories import Ending, Histories
 from qmlc.machine.values import Node, Qubit, Value, items_of, wires_in
 from qmlc.source import Span
 from qmlc.stack import deep
 from qmlc_runtime import Result, outcomes
 from qmlc_runtime.outcomes import Outcome
-from qmlc_runtime.store.instructions import TooLarge
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -44,15 +43,12 @@ def run(
     histories = Histories(checked.definition, limits, depth, random)
     weights: dict[Outcome, float] = defaultdict(int)
     for ending in histories.endings(1 if exact else shots):
-        try:
-            for bits, weight in _readings(ending, random, limits.amplitudes):
-                weights[outcome_of(ending.value, checked.scheme.type, bits, span)] += weight
-        except TooLarge as large:
-            raise too_large(large, limits, span) from None
+        for bits, weight in _readings(ending, random, limits, span):
+            weights[outcome_of(ending.value, checked.scheme.type, bits, span)] += weight
     return Result(weights.items(), histories.unfinished, exact=exact)
 
 
-def _readings(ending: Ending, random: Generator | None, most: int) -> Iterator[tuple[dict[int, int], float]]:
+def _readings(ending: Ending, random: Generator | None, limits: Limits, span: Span) -> Iterator[tuple[dict[int, int], float]]:
     """The values of the wires, with their weight."""
     wires = dict.fromkeys(wires_in(ending.value))
     factors, tables = ending.store.factors_of(wires), []
@@ -64,8 +60,8 @@ def _readings(ending: Ending, random: Generator | None, most: int) -> Iterator[t
             table[basis & mask] += abs(amplitude) ** 2 / total
         tables.append(table)
     joint = math.prod([len(table) for table in tables])
-    if random is None and joint > most:
-        raise TooLarge(joint, len(wires))
+    if random is None and joint > limits.outcomes:
+        raise limits.exceeded("outcomes", f"the result's {len(wires):,} qubits have too many values to list", span)
     if random is None or joint <= _MOST_JOINT_OUTCOMES:
         chances = [math.prod(parts) for parts in product(*[table.values() for table in tables])]
         weights = [ending.weight * p for p in chances] if random is None else _drawn(random, ending.weight, chances)

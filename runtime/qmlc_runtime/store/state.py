@@ -108,7 +108,7 @@ class Store:
             if checks and site and (wrong := self.chances(wire)[1 - value] * abs(self.scalar) ** 2) > _TOLERANCE**2:
                 raise NoIsometry(instruction, wrong)
             self._keep(wire, value)
-            del self.factors[wire]
+            self.scalar *= self.factors.pop(wire).amplitudes[value]
         elif isinstance(instruction, Erase):
             self._erase(instruction, checks)
         elif isinstance(instruction, Rename):
