@@ -3,9 +3,10 @@
 from qmlc.circuit import Circuit
 from qmlc.errors import ProgramError, QmlError, UsageError
 from qmlc.program import Program, load, loads
+from qmlc_runtime import Result
 
 __version__ = "0.1.0"
-__all__ = ["Circuit", "Program", "ProgramError", "QmlError", "UsageError", "load", "loads"]
+__all__ = ["Circuit", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
 
 
 def load_ipython_extension(shell: object) -> None:

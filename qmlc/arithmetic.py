@@ -4,50 +4,16 @@ from __future__ import annotations
 
 import cmath
 import math
-import operator
-from collections.abc import Callable
-from typing import Any
 
 from qmlc.errors import ProgramError
 from qmlc.limits import Limits
 from qmlc.source import Span
+from qmlc_runtime.arithmetic import OPERATIONS
 
 Number = int | float | complex
 CONSTANTS: dict[str, Number] = {"pi": math.pi, "i": 1j}
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
 FUNCTIONS = ("sqrt", "exp", "log", "sin", "cos", "asin", "acos", "abs", "floor")
-
-
-def _divide(a: Any, b: Any) -> Any:
-    if isinstance(a, int) and isinstance(b, int) and a % b == 0:
-        return a // b
-    try:
-        return a / b
-    except OverflowError:  # `pi / 2 ** 2000` is a fine angle, though the divisor is no float
-        if not isinstance(b, int) or b.bit_length() < 1000:
-            raise
-        shift = b.bit_length() - 64
-        return a / (b >> shift) * math.ldexp(1.0, -shift)
-
-
-def _real_where_possible(name: str) -> Callable[[Any], Any]:
-    real, general = getattr(math, name), getattr(cmath, name)
-
-    def function(x: Any) -> Any:
-        try:
-            return real(x)
-        except (TypeError, ValueError):
-            return general(x)
-
-    return function
-
-
-_OPERATIONS: dict[str, Callable[..., Any]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide, "//": operator.floordiv,
-    "%": operator.mod, "**": operator.pow, "negate": operator.neg, "abs": abs, "floor": math.floor,
-    "==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-    **{name: _real_where_possible(name) for name in ("sqrt", "exp", "log", "sin", "cos", "asin", "acos")},
-}  # fmt: skip
 
 
 def calculate(name: str, operands: tuple[Number, ...], span: Span | None, limits: Limits) -> Number:
@@ -58,7 +24,7 @@ def calculate(name: str, operands: tuple[Number, ...], span: Span | None, limits
         if is_whole and exponent.real > limits.number_bits / math.log2(abs(base)):
             raise limits.exceeded("number_bits", "this power is too large", span)
     try:
-        result: Number = _OPERATIONS[name](*operands)
+        result: Number = OPERATIONS[name](*operands)
     except ZeroDivisionError:
         raise ProgramError("arithmetic", "division by zero", span, hint="test the divisor first") from None
     except TypeError:

@@ -9,7 +9,7 @@ function, with all that it captured, and its arguments. Evaluation is call by va
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from qmlc.source import Span
 
@@ -85,7 +85,7 @@ class Unitary(Term):
 
     name: str
     size: int
-    operations: tuple[object, ...]
+    operations: tuple[Any, ...]
 
 
 @dataclass(slots=True, eq=False)

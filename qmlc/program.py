@@ -20,7 +20,6 @@ from qmlc.stack import deep
 
 if TYPE_CHECKING:
     from qmlc.denoting import Denotation
-    from qmlc_runtime import Result
 
 _MOST_NAMES_SHOWN = 40
 
@@ -53,11 +52,15 @@ class Program:
     @deep
     def compile(self, entry: str = "main", **options: Any) -> Circuit:
         """The options are `size`, `target`, `optimization_level`, `ancillas`, `depth`, `keep_permutation`, `measure`."""
-        chosen = options_from(options)
-        return Circuit(compiler.placed_circuit(self._entry(entry), chosen, self._module.limits), chosen)
+        chosen, checked, limits = options_from(options), self._entry(entry), self._module.limits
+        return Circuit(compiler.placed_circuit(checked, chosen, limits), chosen, limits, checked.definition.span)
 
-    def run(self, entry: str = "main", **options: Any) -> Result:
-        """Takes the options of `compile`, and `shots`, `seed`, `exact` and `backend`."""
+    def run(self, entry: str = "main", **options: Any) -> Any:
+        """A `Result`, or a list of them for a sweep over `parameters`.
+
+        It takes the options of `compile`, and `shots`, `seed`, `exact`, `backend`, `parameters`, `executor`,
+        `cluster`, `detach` and `dry_run`.
+        """
         from qmlc.running import run
 
         return run(self._entry(entry), self._module, **options)

@@ -7,7 +7,7 @@ the same, one can be made for all paths.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from qmlc import core
@@ -48,8 +48,8 @@ def common_calls(choice: core.If | core.Match, is_recursive: IsRecursive) -> lis
     return found
 
 
-def _on_all_paths(choice: core.If | core.Match, is_recursive: IsRecursive) -> dict[Hashable, list[core.Apply]]:
-    common: dict[Hashable, list[core.Apply]] | None = None
+def _on_all_paths(choice: core.If | core.Match, is_recursive: IsRecursive) -> dict[object, list[core.Apply]]:
+    common: dict[object, list[core.Apply]] | None = None
     for path in paths_of(choice):
         own = _certain_calls(path, is_recursive)
         common = own if common is None else {key: calls + own[key] for key, calls in common.items() if key in own}
@@ -58,7 +58,7 @@ def _on_all_paths(choice: core.If | core.Match, is_recursive: IsRecursive) -> di
     return common or {}
 
 
-def _certain_calls(term: core.Term, is_recursive: IsRecursive) -> dict[Hashable, list[core.Apply]]:
+def _certain_calls(term: core.Term, is_recursive: IsRecursive) -> dict[object, list[core.Apply]]:
     if isinstance(term, core.Apply) and is_recursive(term.function) and (key := _key(term)) is not None:
         return {key: [term]}
     found = _on_all_paths(term, is_recursive) if isinstance(term, core.If | core.Match) else {}
@@ -67,7 +67,7 @@ def _certain_calls(term: core.Term, is_recursive: IsRecursive) -> dict[Hashable,
     return found
 
 
-def _key(term: core.Term) -> Hashable | None:
+def _key(term: core.Term) -> object:
     if isinstance(term, core.Local | core.Global):
         return term.variable if isinstance(term, core.Local) else term.definition
     if isinstance(term, core.Constant | core.BasisState | core.Builtin):

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
+import os
 import sys
 import threading
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
+from queue import SimpleQueue
 from typing import ParamSpec, TypeVar
 
 from qmlc.errors import ProgramError, QmlError
@@ -20,7 +23,32 @@ _ONE_AT_A_TIME = threading.Lock()  # the recursion limit and the collector belon
 
 
 class _Worker(threading.Thread):
-    pass
+    """It lasts as long as the process: Qiskit's allocator crashes once the thread that imported it has ended."""
+
+    def __init__(self) -> None:
+        super().__init__(name="qmlc", daemon=True)
+        self.jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        usual = threading.stack_size(_STACK_BYTES)
+        try:
+            self.start()
+        finally:
+            threading.stack_size(usual)
+
+    def run(self) -> None:
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):  # one that comes just after its job is done
+                self.jobs.get()()
+
+    def interrupt(self) -> None:
+        import ctypes
+
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.ident or 0), ctypes.py_object(KeyboardInterrupt))
+
+
+@cache
+def _worker_of(process: int) -> _Worker:
+    """A forked process has none of its parent's threads."""
+    return _Worker()
 
 
 def deep(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -55,28 +83,21 @@ def _on_worker(job: Callable[[], _Result]) -> _Result:
         finally:
             done.set()
 
-    frames, collecting, stack_bytes = sys.getrecursionlimit(), gc.isenabled(), threading.stack_size(_STACK_BYTES)
+    worker, frames, collecting = _worker_of(os.getpid()), sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(_FRAMES)
     gc.disable()
-    worker = _Worker(target=work, daemon=True)
     try:
-        worker.start()
+        worker.jobs.put(work)
         done.wait()
     except KeyboardInterrupt:
-        _interrupt(worker)
-        done.wait()
+        while not done.is_set():
+            worker.interrupt()
+            done.wait(1)
         raise
     finally:
-        threading.stack_size(stack_bytes)
         sys.setrecursionlimit(frames)
         if collecting:
             gc.enable()
     if failures:
         raise failures.pop()
     return results[0]
-
-
-def _interrupt(worker: threading.Thread) -> None:
-    import ctypes
-
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(worker.ident or 0), ctypes.py_object(KeyboardInterrupt))

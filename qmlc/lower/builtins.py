@@ -134,6 +134,8 @@ class Builtins:
         def arithmetic(a: Value, b: Value) -> Value:
             if quick and type(a) is int is type(b):
                 return quick(a, b)
+            if type(a) is float and name == "/" and type(b) is int and b.bit_length() < 1000 and b:
+                return a / b
             if type(a) in NUMBERS and type(b) in NUMBERS:
                 return calculated(context, name, (a, b), span)
             store.span = span
@@ -148,7 +150,13 @@ class Builtins:
             items, rest = split_list(a)
             return list_of(items, b if rest is NIL else with_form(context, rest, lambda more: appended(more, b)))
 
-        if name in ("&&", "||", "xor"):
+        def exclusive_or(a: Value, b: Value) -> Value:
+            store.span = span
+            return self.qubits.exclusive_or(a, b) if type(a) is frozenset else self.logical(name, a, b)
+
+        if name == "xor":
+            return exclusive_or
+        if name in ("&&", "||"):
             return logical
         return {"++": appended, "::": Cons}.get(name) or (comparison if name in COMPARISONS else arithmetic)
 
@@ -156,7 +164,5 @@ class Builtins:
         combine = self.logic.conjunction if name == "&&" else self.logic.disjunction if name == "||" else operator.xor
         if type(a) is not frozenset:
             return self.context.computed_bit(combine(truth(a), truth(b)))
-        if name == "xor":
-            return self.qubits.exclusive_or(a, b)
         a, b = self.store.resolved(a), self.store.resolved(b)
         return self.qubits.combined(combine(a, b), a, b)

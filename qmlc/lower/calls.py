@@ -11,6 +11,7 @@ from qmlc.fqc.ops import Call
 from qmlc.lower.context import Context, CutOff
 from qmlc.lower.loops import Loops
 from qmlc.lower.measured import with_form
+from qmlc.lower.templates import Templates
 from qmlc.lower.values import (
     Choice,
     Closure,
@@ -50,6 +51,7 @@ class Calls:
     def __init__(self, context: Context) -> None:
         self.context, self.store, self.limits = context, context.store, context.limits
         self.loops = Loops(context)
+        self.templates = Templates(context, lambda: self.steps + 4 * self.store.sides_made)
         self.looping = context.settings.loops
         self.nesting = 0
         self.steps = 0
@@ -68,6 +70,11 @@ class Calls:
                     if self.steps > self.next_check:
                         self.check_limits(code, span)
                     lineage, active = function.lineage, store.call
+                    if lineage is None and code.tries > 0:
+                        copied = self.templates.result(function, arguments, span, partial(self.directly, span))
+                        if copied is not None:
+                            store.call = caller
+                            return copied
                     if lineage is None or active is None:
                         if code.is_named:
                             store.call = Call(code.name, span, active)
@@ -93,6 +100,9 @@ class Calls:
                 span, function, arguments = result.form, result.parts[0], result.parts[1:]
         finally:
             self.nesting = nesting
+
+    def directly(self, span: Span, whole: Compound) -> Value:
+        return self.call(whole.parts[0], whole.parts[1:], span)
 
     def complete(self, value: Value) -> Value:
         return self.call(value.parts[0], value.parts[1:], value.form, 0) if type(value) is Tail else value
@@ -155,14 +165,15 @@ class Calls:
         if (again := self.loops.again(whole, self.nesting)) is not None:
             return again
         is_decided = context.decisions > parent.decisions
-        unbounded = parent.unbounded + (is_decided and not _is_smaller(whole, parent.call))
+        is_smaller = _is_smaller(whole, parent.call)
+        unbounded = parent.unbounded + (is_decided and not is_smaller)
         lineage = Lineage(context.choices, context.decisions, parent.length + is_decided, unbounded, whole, parent)
         if context.depth is not None:
             if lineage.length > context.depth:
                 raise CutOff
         elif unbounded > self.limits.unrolling:
             raise self.needs_depth(function.form, span)
-        elif function.form.term not in self.looping and _repeats(whole, parent):
+        elif not is_smaller and function.form.term not in self.looping and _repeats(whole, parent):
             raise FoundLoop(function.form.term)
         if whole.has_qubits or self.looping:
             return self.recursive_call(function, arguments, lineage, span)

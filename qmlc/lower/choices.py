@@ -74,19 +74,31 @@ def measuring_if(term: core.If, condition: Run, then: Run, otherwise: Run, paths
 def controlled_if(
     term: core.If, condition: Run, then: Run, otherwise: Run, paths: Paths, variables: Callable[[Frame], Value]
 ) -> Run:
-    context, span, spans = paths.context, term.span, (term.then.span, term.otherwise.span)
+    context, span, is_inert = paths.context, term.span, _is_inert(term.otherwise)
+
+    def lowered(frame: Frame, control: Bool) -> Value:
+        def site() -> Site:
+            return Site(span, term.then.span, term.otherwise.span, "branches", lambda: variables(frame))
+
+        return quantum_if(context, control, lambda: then(frame), lambda: otherwise(frame), span, site, is_inert)
+
+    if not paths.early_calls:
+        return lambda frame: lowered(frame, condition(frame))
 
     def run(frame: Frame) -> Value:
-        site = Site(span, *spans, "branches", lambda: variables(frame))
-        both = partial(quantum_if, context, condition(frame), lambda: then(frame), lambda: otherwise(frame), site)
-        if not paths.early_calls:
-            return both()
+        both = partial(lowered, frame, condition(frame))
         outer, context.store.strict = context.store.strict, span
         value = paths.lowered(frame, both)
         context.store.strict = outer
         return value
 
     return run
+
+
+def _is_inert(term: core.Term) -> bool:
+    if isinstance(term, core.Primitive):
+        return term.operator in ("⊗", "::", "list") and all([_is_inert(operand) for operand in term.operands])
+    return isinstance(term, core.Constant | core.BasisState) or (isinstance(term, core.Local) and term.last)
 
 
 def matching(first: core.Pattern, subject: Run, arms: list[tuple[Matcher, Run]], paths: Paths, *, covers: bool) -> Run:

@@ -29,8 +29,13 @@ class Computer:
     def flip(self, wire: int, function: Bool) -> None:
         """XOR the function into a wire that it does not read."""
         store, ands, classical = self.store, self.logic.ands, self.logic.classical
+        if not function:
+            return
         if len(function) == 1 and (source := store.wires.get(min(function))) is not None:
-            store.ops.append(Op("x", (wire,), (source,), (), store.span, store.call))
+            store.emit("x", (wire,), (source,))
+            return
+        if len(function) == 1 and (controls := self.operand_wires(min(function))):
+            store.emit("x", (wire,), controls)
             return
         if rest := function & classical:  # first, so that branches which differ only in it end alike
             store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
@@ -45,6 +50,15 @@ class Computer:
                 linear.append(term)
         for term in linear:
             store.emit("x", (wire,), (self.wire_of(term),))
+
+    def operand_wires(self, term: int) -> tuple[int, int] | None:
+        """The wires of an AND of two cells that is wanted just once."""
+        wires = self.store.wires
+        try:
+            (a,), (b,) = self.logic.ands[term]
+            return None if self.worth_a_wire(term) else (wires[a], wires[b])
+        except (ValueError, KeyError):
+            return None
 
     def phase(self, function: Bool, angle: Angle) -> None:
         """Multiply by `exp(i angle)` where the function holds."""

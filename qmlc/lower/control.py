@@ -132,7 +132,7 @@ def _undone(ops: list[Op]) -> set[int]:
         paired.update((opening, index))
         is_open.remove(opening)
         for wire in wires(op):
-            stack, survivors = by_wire[wire], []
+            stack, survivors = by_wire[wire], list[int]()
             while (inner := stack.pop()) != opening:
                 axis = _axis(op, wire)
                 if inner in is_open and axis and axis == _axis(ops[inner], wire) and len(survivors) < _MOST_SURVIVORS:

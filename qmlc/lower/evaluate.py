@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 
 from qmlc import core
 from qmlc.amplitudes import amplitudes
@@ -96,7 +97,7 @@ class _Function:
         matchers = [(k, p, self.patterns.matcher(p)) for k, p in enumerate(parameters) if not p.variable]
         run = self.term(body, tail=True)
         for index, pattern, matcher in reversed(matchers):
-            run = self.binding(pattern, matcher, partial(_read, index), run, tail=True)
+            run = self.binding(pattern, matcher, itemgetter(index), run, tail=True)
         code.body, code.padding = run, (None,) * (len(self.slots) - given)
 
     def term(self, term: core.Term, *, tail: bool = False) -> Run:
@@ -136,7 +137,7 @@ class _Function:
         slot, share_qubit, share = self.slots[term.variable], self.store.share, self.context.share
         self.reads.append(term.variable)
         if term.last:
-            return lambda frame: frame[slot]
+            return itemgetter(slot)
 
         def shared(frame: Frame) -> Value:
             value = frame[slot]
@@ -166,7 +167,7 @@ class _Function:
         captures = [self.local(capture) for capture in term.captures]
         keys: list[object] = [capture.variable for capture in term.captures]
         if self.definition.cycle is not None:
-            captures.append(partial(_read, self.slots[self.definition]))
+            captures.append(itemgetter(self.slots[self.definition]))
             keys.append(self.definition)
         selves = (*self.selves, term.itself) if term.itself else self.selves
         _Function(self.evaluator, self.definition, selves).compile(code, term.parameters, tuple(keys), term.body)
@@ -339,7 +340,3 @@ class _Function:
             return body(frame)
 
         return dropped
-
-
-def _read(slot: int, frame: Frame) -> Value:
-    return frame[slot]

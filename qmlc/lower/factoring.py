@@ -92,8 +92,8 @@ def _dickson(logic: Logic, form: Polynomial) -> tuple[list[tuple[Bool, Bool]], B
         forms = [(a, b, FALSE), (a, a ^ b, a), (b, a ^ b, b)]
         forms += [(x ^ TRUE, y, extra ^ y) for x, y, extra in forms]
         forms += [(x, y ^ TRUE, extra ^ x) for x, y, extra in forms]
-        x, y, extra = min(forms, key=lambda f: _and_cost(f[0], f[1]) + _sum_cost(logic, linear ^ f[2]))
-        products[index], linear = (x, y), linear ^ extra
+        a, b, extra = min(forms, key=lambda f: _and_cost(f[0], f[1]) + _sum_cost(logic, linear ^ f[2]))
+        products[index], linear = (a, b), linear ^ extra
     return products, linear
 
 

@@ -32,7 +32,7 @@ class Gates:
         if self.qubits.is_literal(qubit) and store.counts[max(qubit)] == 1:
             if len(qubit) > 1:
                 qubit = self.qubits.settled(qubit)
-            store.ops.append(Op(name, (store.wires[max(qubit)],), (), angle, store.span, store.call))
+            store.emit(name, (store.wires[max(qubit)],), (), *angle)
         else:
             self.phase_where(TRUE, name, qubit, angle[0] if angle else FIXED_PHASES[name])
         return qubit
@@ -90,15 +90,18 @@ class Gates:
         """The function is only read. The target gets a wire, so a parity check reads real qubits."""
         if function <= TRUE:
             return target ^ function
+        if not target:
+            return self.qubits.copied(function)
         return self.qubits.flipped(min(self.qubits.settled(target)), function)
 
     def cnot(self, pair: Value) -> Value:
         control = self.store.resolved(pair[0])
-        return control, self.flipped(pair[1], control)
+        return control, self.qubits.flipped_by_cells(pair[1], control) or self.flipped(pair[1], control)
 
     def ccx(self, triple: Value) -> Value:
         a, b = self.store.resolved(triple[0]), self.store.resolved(triple[1][0])
-        return a, (b, self.flipped(triple[1][1], self.logic.conjunction(a, b)))
+        target = triple[1][1]
+        return a, (b, self.qubits.flipped_by_cells(target, a, b) or self.flipped(target, self.logic.conjunction(a, b)))
 
     def cz(self, pair: Value) -> Value:
         a, b = self.store.resolved(pair[0]), self.store.resolved(pair[1])

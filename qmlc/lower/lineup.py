@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from qmlc.fqc.ops import Op, renamed, swaps
 
+_LIFETIMES = frozenset(["alloc", "free", "discard"])
+
 
 class Ending(NamedTuple):
     """A branch's operations, and the wires of the results in which the branches differ."""
@@ -33,7 +35,8 @@ class _Opened(NamedTuple):
 
 def _opened(ending: Ending, first_wire: int) -> _Opened:
     """Without the lifetimes that reach outside the branch."""
-    ops, ended, born = [], {}, {}
+    ops: list[Op] = []
+    ended, born = {}, {}
     outputs = set(ending.outputs)
     for op in ending.ops:
         if op.name == "alloc" and op.targets[0] in outputs:
@@ -67,6 +70,8 @@ def line_up(then: Ending, otherwise: Ending, first_wire: int, origin: Op, *, mov
 
     With `move_first`, `then` moves its inputs before its gates, and not its results after them.
     """
+    if then.outputs == otherwise.outputs and _LIFETIMES.isdisjoint([op.name for op in then.ops + otherwise.ops]):
+        return LinedUp([], then.ops, otherwise.ops, then.outputs, [])
     a, b = _opened(then, first_wire), _opened(otherwise, first_wire)
     b_names = _reusing(b, a.outputs)
     outputs = [b_names.get(wire, wire) for wire in b.outputs]

@@ -48,8 +48,10 @@ class Loops:
         inputs, _ = context.taken(qubits_of(call))
         head = _Head(call, nesting)
         self.heads.append(head)
-        side = context.explored(TRUE, lambda: run(with_qubits(call, (store.new_cell(wire) for wire in inputs))))
-        self.heads.pop()
+        try:
+            side = context.explored(TRUE, lambda: run(with_qubits(call, (store.new_cell(wire) for wire in inputs))))
+        finally:
+            self.heads.pop()
         value, goes_on, endings = side.value, FALSE, []
         for guard, option in options_of(value):
             if type(option) is _Again and option.form is head:

@@ -63,7 +63,7 @@ class _TooLarge(Exception):
 
 
 def known_states(branches: Branches) -> KnownStates | None:
-    entangled = set()
+    entangled: set[int] = set()
     for op in (*branches.then, *branches.otherwise):
         if op.controls or op.blocks or len(op.targets) > 1 or leaves(op.parameters, "parameter"):
             entangled.update(wires(op))

@@ -117,7 +117,7 @@ class Patterns:
             bind_left(left, frame)
             bind_right(right, frame)
 
-        first, second = (part.variable and self.slot_of(part.variable) for part in pattern.parts)
+        first, second = (self.slot_of(part.variable) if part.variable else None for part in pattern.parts)
         has_test = test_left or test_right or not is_pair
         if first is None or second is None:
             return Matcher(test if has_test else None, bind)

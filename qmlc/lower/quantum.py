@@ -2,29 +2,67 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from qmlc.errors import Note, ProgramError
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.ops import Op
 from qmlc.lower.context import Context, Thunk
 from qmlc.lower.controlled import emit_controlled
 from qmlc.lower.erasure import Site, erase_control, note_kept_control
 from qmlc.lower.join import Join
-from qmlc.lower.logic import TRUE, Bool
+from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.measured import branch
 from qmlc.lower.merge import ShapesDiffer
 from qmlc.lower.store import Side
 from qmlc.lower.values import Value, show_shape
+from qmlc.source import Span
 
 
-def quantum_if(context: Context, condition: Bool, then: Thunk, otherwise: Thunk, site: Site) -> Value:
+def quantum_if(
+    context: Context,
+    condition: Bool,
+    then: Thunk,
+    otherwise: Thunk,
+    span: Span,
+    site: Callable[[], Site],
+    is_else_inert: bool,
+) -> Value:
+    """An inert branch only puts together values that it owns."""
     store = context.store
     condition = store.resolved(condition)
-    outer, store.strict = store.strict, site.span
+    outer, store.strict = store.strict, span
     if condition <= context.logic.classical:
         value = branch(context, condition, then, otherwise, decides=False)
     else:
-        sides = context.explored(condition, then), context.explored(condition ^ TRUE, otherwise)
-        value = joined(context, condition, *sides, site)
+        sides = context.explored(condition, then), store.new_side(condition ^ TRUE)
+        if is_else_inert:
+            sides[1].value = otherwise()
+        else:
+            context.within(sides[1], otherwise)
+        value = _one_phase(context, condition, *sides)
+        if value is None:
+            value = joined(context, condition, *sides, site())
     store.strict = outer
     return value
+
+
+def _one_phase(context: Context, condition: Bool, then: Side, otherwise: Side) -> Value | None:
+    """The quick way for the commonest `if°` of all: one phase gate, under a cell that is held or given back."""
+    store, a, b = context.store, then.value, otherwise.value
+    if len(then.ops) != 1 or otherwise.ops or then.counts or otherwise.counts or len(condition) != 1:
+        return None
+    (cell,), (gate,) = condition, then.ops
+    if cell not in store.wires or gate.controls or gate.name not in GATES or context.settings.is_check:
+        return None
+    if type(a) is frozenset and a == b and store.counts[cell] > 1 and not context.laziness.values:
+        store.unshare(condition, [])
+    elif type(a) is tuple and a and a[0] == TRUE and b[0] == FALSE and type(a[1]) is frozenset and a[1] == b[1]:
+        a = condition, a[1]
+    else:
+        return None
+    store.ops.append(Op(gate.name, gate.targets, (store.wires[cell],), gate.parameters, gate.span, gate.call))
+    return a
 
 
 def joined(context: Context, condition: Bool, then: Side, otherwise: Side, site: Site) -> Value:

@@ -59,7 +59,8 @@ class Qubits:
         if (source := self.made_from.get(cell)) is not None and self.is_readable(source):
             return source
         cells = {other: store.labels[other] for other in (*store.live_cells(), *others) if other != cell}
-        facts = [side.label for side in store.open_sides() if side.label != TRUE]
+        facts = [store.label_of(side.assumption) for side in store.open_sides() if side.assumption != TRUE]
+        store.symbols.times_assumptions_helped += any(fact <= self.logic.classical for fact in facts)
         facts += [label ^ outcome ^ TRUE for label, outcome in store.measured.items()]
         return recover(self.logic, store.labels[cell], cells, facts)
 
@@ -173,6 +174,28 @@ class Qubits:
             self.made_from[min(result)] = source ^ function
         return result
 
+    def flipped_by_cells(self, qubit: Bool, a: Bool, b: Bool | None = None) -> Bool | None:
+        """The quick way for the usual case: one cell that nothing else holds, and one or two cells as controls."""
+        store = self.store
+        wires, labels = store.wires, store.labels
+        try:
+            (cell,), (first,) = qubit, a
+            controls: tuple[int, ...] = (wires[first],)
+            change = labels[first]
+            if b is not None:
+                (second,) = b
+                controls, change = (*controls, wires[second]), self.logic.product(change, labels[second])
+        except (ValueError, KeyError):
+            return None
+        if cell not in wires or store.counts[cell] != 1 or a == b or cell in self.made_from:
+            return None
+        label = labels[cell] ^ change
+        if cell in self.computer.readers:
+            self.computer.flush(cell)
+        wire = store.remove_cell(cell)
+        store.emit("x", (wire,), controls)
+        return store.new_cell(wire, label)
+
     def copied(self, qubit: Bool) -> Bool:
         """A new wire with the value, which is only read."""
         store = self.store
@@ -253,11 +276,14 @@ class Qubits:
 
     def exclusive_or(self, a: Bool, b: Bool) -> Bool:
         store = self.store
-        a, b = store.resolved(a), store.resolved(b)
-        if len(a) == 1 and (pivot := self.pivot(a)) is not None:
-            self.laziness.is_eager()
+        if store.symbols.assumed:
+            a, b = store.resolved(a), store.resolved(b)
+        result = self.flipped_by_cells(a, b)
+        if result is None and len(a) == 1 and (pivot := self.pivot(a)) is not None:
             result = self.flipped(pivot, b) if b else a
-            self.release([b])
+        if result is not None:
+            self.laziness.clock += 1
+            self.release((b,))
             return result
         result = self.combined(a ^ b, a, b)
         return self.constant_updated(result) if a <= TRUE and not b <= TRUE else result

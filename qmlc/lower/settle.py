@@ -12,6 +12,9 @@ def all_settled(qubits: Qubits, values: list[Bool]) -> list[Bool]:
     """Consumes the values, and gives one cell for each."""
     store = qubits.store
     values = [store.resolved(value) for value in values] if store.symbols.assumed else list(values)
+    counts, wires = store.counts, store.wires
+    if all([len(value) == 1 and counts.get(term := min(value)) == 1 and term in wires for value in values]):
+        return values
     formulas = [k for k, value in enumerate(values) if not qubits.is_literal(value) and not value <= TRUE]
     if formulas:
         _Formulas(qubits, values, formulas).settle()

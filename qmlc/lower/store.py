@@ -24,17 +24,19 @@ from qmlc.source import Span
 
 Temporary = tuple[int, list[Bool]]  # the wire that holds an AND, and the factors that it was computed from
 
+_new = tuple.__new__  # twice as fast as the constructor of a named tuple
+
 
 class Side:
     """One branch in the making. While it is not entered, it keeps its own versions of what it has changed."""
 
     __slots__ = (
-        "added", "assumption", "counts", "first_wire", "label", "measured", "ops", "outer", "temporaries", "value",
+        "added", "assumption", "counts", "first_wire", "measured", "ops", "outer", "temporaries", "value",
     )  # fmt: skip
 
-    def __init__(self, first_wire: int, assumption: Bool, label: Bool) -> None:
+    def __init__(self, first_wire: int, assumption: Bool) -> None:
         self.first_wire = first_wire  # wires below this were there before the branch
-        self.assumption, self.label = assumption, label
+        self.assumption = assumption
         self.ops: list[Op] = []
         self.counts: dict[int, int | None] = {}
         self.temporaries: dict[int, Temporary | None] = {}
@@ -52,6 +54,8 @@ class Store:
         self.exporter = Exporter(self.symbols)
         self.ops: list[Op] = []
         self.next_wire = 0
+        self.sides_made = 0
+        self._next_count = 0
         self.work_wires: set[int] = set()  # those that the compiler wants, and not the program
         self.counts: dict[int, int] = {}
         self.wires: dict[int, int] = {}
@@ -66,7 +70,7 @@ class Store:
         self.call: Call | None = None
 
     def emit(self, name: str, targets: tuple[int, ...], controls: tuple[int, ...] = (), *parameters: Any) -> None:
-        self.ops.append(Op(name, targets, controls, parameters, self.span, self.call))
+        self.ops.append(_new(Op, (name, targets, controls, parameters, self.span, self.call, None, ())))
 
     def emit_if(self, condition: Bool, then: Iterable[Op], otherwise: Iterable[Op] = ()) -> None:
         """`then` where a function of measured bits holds."""
@@ -87,11 +91,20 @@ class Store:
         return self.allocate()
 
     def allocate(self) -> int:
-        if len(self.counts) >= self.limits.wires and len(self.live_cells()) >= self.limits.wires:
-            raise self.limits.exceeded("wires", "too many qubits are alive", self.span)
-        self.next_wire += 1
-        self.emit("alloc", (self.next_wire - 1,))
-        return self.next_wire - 1
+        if len(self.counts) >= self.limits.wires:
+            self.require_room()
+        wire = self.next_wire
+        self.next_wire = wire + 1
+        self.ops.append(_new(Op, ("alloc", (wire,), (), (), self.span, self.call, None, ())))
+        return wire
+
+    def require_room(self) -> None:
+        """Holders are counted for ANDs too, and leaving those out takes time, so it is done only now and then."""
+        if len(self.counts) >= self._next_count:
+            room = self.limits.wires - len(self.live_cells())
+            if room <= 0:
+                raise self.limits.exceeded("wires", "too many qubits are alive", self.span)
+            self._next_count = len(self.counts) + room
 
     def renamed_wire(self, like: int) -> int:
         """A new number for a wire that is allocated once more."""
@@ -106,7 +119,7 @@ class Store:
     def new_cell(self, wire: int, label: Bool | None = None) -> Bool:
         """A value that holds the wire. Without a label, or with one grown too long to be of use, it gets an atom."""
         cell = self.logic.new_term()
-        value = frozenset([cell])
+        value = frozenset((cell,))
         if label is None or (len(label) > 64 and len(label) > 4 * len(self.counts)):
             label = value
         self.wires[cell], self.labels[cell], self.births[cell], self.counts[cell] = wire, label, self.span, 1
@@ -123,6 +136,12 @@ class Store:
         self.counts.pop(cell, None)
         del self.labels[cell], self.births[cell]
         return self.wires.pop(cell)
+
+    def hold(self, cell: int, more: int) -> None:
+        if more:
+            if self.side:
+                self.side.counts.setdefault(cell, self.counts[cell])
+            self.counts[cell] += more
 
     def share(self, qubit: Bool) -> None:
         counts, classical, side = self.counts, self.logic.classical, self.side
@@ -194,7 +213,8 @@ class Store:
     # Branches
 
     def new_side(self, assumption: Bool = TRUE) -> Side:
-        return Side(self.next_wire, assumption, self.label_of(assumption))
+        self.sides_made += 1
+        return Side(self.next_wire, assumption)
 
     def enter(self, side: Side) -> None:
         side.outer, self.side = self.side, side

@@ -26,6 +26,7 @@ class Symbols:
         self.known: dict[int, bool] = {}  # terms that the open branches fix
         self.known_sums: dict[Bool, bool] = {}
         self.assumed: list[Bool] = []
+        self._compound_facts: list[Bool] = []  # those assumed about bits that `known` does not cover
         self.times_assumptions_helped = 0
         self._supports: dict[int | Expr, frozenset[int] | None] = {0: FALSE}
         self._tables: dict[tuple[int, ...], tuple[dict[int, int], dict[Expr, list[Any]]]] = {}
@@ -44,6 +45,12 @@ class Symbols:
     def assume(self, fact: Bool) -> list[int | Bool]:
         """Returns what `retract` needs."""
         self.assumed.append(fact)
+        if len(fact) == 1 + (0 in fact) and (term := max(fact)) not in self.known:  # noqa: SIM102
+            if term not in self.logic.ands and term not in self.comparisons:
+                self.known[term] = len(fact) == 1
+                return [term]
+        if fact <= self.logic.classical:
+            self._compound_facts.append(fact)
         added: list[int | Bool] = []
         pending = [fact]
         while pending:
@@ -60,7 +67,8 @@ class Symbols:
         return added
 
     def retract(self, added: list[int | Bool]) -> None:
-        self.assumed.pop()
+        if self.assumed.pop() in self._compound_facts[-1:]:
+            self._compound_facts.pop()
         for fact in added:
             if isinstance(fact, int):
                 del self.known[fact]
@@ -88,11 +96,12 @@ class Symbols:
         if not support:
             return condition
         relevant = []
-        for fact in self.assumed:
-            other = self._support(fact) if fact <= self.logic.classical else None
+        for fact in self._compound_facts:
+            other = self._support(fact)
             if other and other & support and len(other | support) <= _FEW_BITS:
                 relevant.append(fact)
                 support |= other
+        relevant += [frozenset([term] if self.known[term] else [term, 0]) for term in support if term in self.known]
         if not relevant and condition - TRUE == support:
             return condition
         variables = tuple(sorted(support))

@@ -70,11 +70,23 @@ class Code:
     That slot holds the function itself in a `let rec`, and the `Lineage` in a recursive definition.
     """
 
-    __slots__ = ("arity", "body", "dialect", "is_let_rec", "is_named", "is_recursive", "name", "padding", "term")
+    __slots__ = (
+        "arity",
+        "body",
+        "dialect",
+        "is_let_rec",
+        "is_named",
+        "is_recursive",
+        "name",
+        "padding",
+        "term",
+        "tries",
+    )
 
     def __init__(self, term: Term, name: str, arity: int, dialect: Dialect, *, is_named: bool) -> None:
         self.term, self.name, self.arity, self.dialect, self.is_named = term, name, arity, dialect, is_named
         self.is_recursive = self.is_let_rec = False
+        self.tries = 16  # at a template
         self.padding: tuple[None, ...] = ()
         self.body: Run
 
@@ -226,7 +238,7 @@ def same_shape(a: Value, b: Value) -> bool:
 def show_shape(value: Value, room: int = 8) -> str:
     """For messages: the value with `q` for each qubit, cut short where it is long."""
     if type(value) is tuple:
-        parts = []
+        parts: list[str] = []
         while type(value) is tuple and value and len(parts) < room:
             parts.append(show_shape(value[0], room - 2))
             value = value[1]
