@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -20,7 +20,7 @@ from qmlc.check.usage import Reason
 from qmlc.entry import parameter_types
 from qmlc.errors import NoCircuitError, ProgramError, UsageError
 from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, leaves
+from qmlc.fqc.expr import Expr, leaves, nodes
 from qmlc.limits import Limits
 from qmlc.options import Options
 from qmlc.semantics import presentation
@@ -63,7 +63,9 @@ class Verifier:
         def optimized() -> list[Circuit]:
             return [compiler.placed_circuit(side, self.options, self.limits) for side in (a, b)]
 
-        return self._circuits(a, ours, lambda values: theirs, common is not None, optimized)
+        verdict = self._circuits(a, ours, lambda values: theirs, common is not None, optimized)
+        note = ["their types differ, so their wires were matched from left to right"]
+        return verdict if common else verdict._replace(lines=verdict.lines + note)
 
     @deep
     def file(self, term: Checked, path: Path) -> Verdict:
@@ -73,50 +75,31 @@ class Verifier:
         ours = compiler.virtual_circuit(term, self.options, self.limits)
         file = QasmFile(path, self.limits)
         outputs = range(len(ours.outputs)) if file.outputs is None else file.outputs
-        width, (name, other) = file.loaded.num_qubits, self.names
-        if width < max(len(ours.inputs), len(outputs)) or len(outputs) != len(ours.outputs):
-            has = f"{width} wires" + f", of which {len(outputs)} are outputs" * (file.outputs is not None)
-            return Verdict(
-                False,
-                [f"  {name} has {len(ours.inputs)} inputs and {len(ours.outputs)} outputs", f"  {other} has {has}"],
-            )
+        name, other = self.names
+        width, has_bits = file.loaded.num_qubits, any(leaves([result], "bit") for result in (ours.result, file.result))
+        is_described = file.result is not None and (has_bits or _has_constants(ours))
+        if width < max(len(ours.inputs), len(outputs)) or (len(outputs) != len(ours.outputs) and not is_described):
+            wires = f"  {name} has {len(ours.inputs)} inputs and {len(ours.outputs)} outputs"
+            named = f", of which {len(outputs)} are outputs" * (file.outputs is not None)
+            return Verdict(False, [wires, f"  {other} has {width} wires{named}"])
         if len(file.parameters) != len(ours.parameters):
-            return Verdict(
-                False,
-                [f"  {name} takes {len(ours.parameters)} numbers", f"  {other} has {len(file.parameters)} `input`s"],
-            )
-        verdicts = []
-        for result, reading in self._readings(term, ours, file.loaded.num_clbits, is_ours=file.outputs is not None):
-            verdict = self._circuits(term, ours, partial(file.circuit, ours.inputs, outputs, result), True, tuple)
-            verdicts.append(verdict._replace(lines=[*verdict.lines, *reading]))
-            if verdict.is_same:
-                return verdicts[-1]
-        if not verdicts:
-            message = (
-                f"cannot tell how the {file.loaded.num_clbits} classical bits of {other} give the result of {name}"
-            )
-            raise UsageError(message, hint="give the file one classical bit for each bit of the result, in order")
-        return verdicts[0]
+            numbers = f"  {name} takes {len(ours.parameters)} numbers"
+            return Verdict(False, [numbers, f"  {other} has {len(file.parameters)} `input`s"])
+        result = file.result if is_described else self._read_in_order(ours, file.loaded.num_clbits)
+        return self._circuits(term, ours, partial(file.circuit, ours.inputs, outputs, result), not is_described, tuple)
 
-    def _readings(
-        self, term: Checked, ours: Circuit, bits: int, *, is_ours: bool
-    ) -> Iterator[tuple[object, list[str]]]:
-        """The ways in which a file's classical bits may give the result, each with its description."""
-        wanted = None
+    def _read_in_order(self, ours: Circuit, bits: int) -> object:
+        """The result of a file that doesn't describe it: its classical bits are the bits of the term's."""
         with suppress(ProgramError):
-            wanted = sum([not isinstance(leaf, Wire) for leaf in result_wires(ours, None)])
-        is_constant = not leaves([ours.result], "bit")
-        if is_constant and (is_ours or wanted != bits or not bits):
-            yield ours.result, []
-            return
-        for target in ("dynamic", "static") if is_ours else ():
-            with suppress(ProgramError):
-                compiled = compiler.placed_circuit(term, replace(self.options, target=target), self.limits)
-                if compiled.bits == bits:
-                    yield compiled.result, ["the file's classical bits are read like those that `compile` writes"]
-        if wanted == bits:
-            in_order = with_bits(ours.result, (Expr("bit", bit) for bit in count()))
-            yield in_order, ["the file's classical bits are read as those of the result, in order"]
+            if sum([not isinstance(leaf, Wire) for leaf in result_wires(ours, None)]) == bits:
+                return with_bits(ours.result, (Expr("bit", bit) for bit in count()))
+        if leaves([ours.result], "bit"):
+            message = f"cannot tell how the {bits} classical bits of {self.names[1]} give the result of {self.names[0]}"
+            hint = (
+                "say so in a comment such as `// result: (c[1], (c[0] ^ c[2]))`, or have one bit for each of the result"
+            )
+            raise UsageError(message, hint=hint)
+        return ours.result
 
     def _circuits(
         self,
@@ -143,8 +126,6 @@ class Verifier:
         notes = [_NO_PHASE] * (self.with_phase and lacks_phase) + [_CUT] * pair.is_cut
         if verdict.is_same and ours.parameters:
             notes.insert(0, f"for {_SAMPLES_OF_NUMBERS} random values of {', '.join(ours.parameters)}")
-        if verdict.is_same and not is_one_type:
-            notes.append("their types differ, so their wires were matched from left to right")
         return Verdict(verdict.is_same, verdict.lines + notes, verdict.is_exact and not ours.parameters)
 
     def _denotations(self, a: Checked, b: Checked, uses: int) -> Verdict:
@@ -169,6 +150,12 @@ class Verifier:
         omissions = [f"truncated: {why}" for why in dict.fromkeys(ours.omissions + theirs.omissions)]
         notes = ["the model has no global phase to compare"] * self.with_phase
         return Verdict(True, ["compared by the blocks of `denote --as cpm`", *omissions, *notes], not omissions)
+
+
+def _has_constants(circuit: Circuit) -> bool:
+    """Whether the result has a bit or a number that is known beforehand."""
+    parts = [part for node in nodes([circuit.result]) if node.operator != "qubit" for part in node.operands]
+    return not all(isinstance(part, Expr) for part in (circuit.result, *parts))
 
 
 def _has_wires(checked: Checked) -> bool:

@@ -45,7 +45,7 @@ def run(arguments: Namespace) -> int:
     elif verdict.is_exact:
         print(f"{names[0]} and {names[1]} are the same channel")
     else:
-        print(f"{names[0]} and {names[1]} agree where they were sampled, which is no proof")
+        print(f"{names[0]} and {names[1]} are the same as far as they were sampled, which is no proof")
     print("\n".join(verdict.lines))
     return 0 if verdict.is_same else 1
 

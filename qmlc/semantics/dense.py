@@ -43,8 +43,8 @@ class Wiring(NamedTuple):
             elif op.name in gates.GATES:
                 _apply(op, tensor)
         clean = [wire for wire in range(self.width) if wire not in self.rows]
-        tensor = tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)]
-        return tensor.reshape(-1, count)
+        ordered: Array = tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)]
+        return ordered.reshape(-1, count)
 
 
 def every_input(count: int) -> list[Array]:

@@ -13,7 +13,7 @@ from qmlc.errors import ProgramError
 from qmlc.limits import Limits
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.evaluate import Evaluator
-from qmlc.semantics.cpm.ports import Kind, Reused, Scale, index_of, kind_of
+from qmlc.semantics.cpm.ports import Kind, Reused, Scale, index_of, kind_of, too_large
 from qmlc.semantics.cpm.values import World
 from qmlc.semantics.indices import Index
 from qmlc.semantics.paths import Array, Paths, TooManyPaths
@@ -97,9 +97,7 @@ def _matrices(checked: Checked, limits: Limits, scale: Scale, worlds: list[World
     if sum([side * side for side in sides.values()]) > limits.entries:
         qubits = max(sides.values()).bit_length() - 1
         what = f"the largest of {len(sides):,} blocks" if len(sides) > 1 else "the block"
-        error = limits.exceeded("entries", f"{what} would be 2^{qubits} × 2^{qubits}", checked.definition.span)
-        error.hint = "try `--as isometry`, or a smaller `--size`, `--depth` or `--uses`; " + error.hint
-        raise error
+        raise too_large(f"{what} would be 2^{qubits} × 2^{qubits}", limits, checked.definition.span)
     matrices: dict[str, Array] = {}
     for index, paths in indexed:
         matrices[str(index)] = matrices.get(str(index), 0) + _symmetrised(paths.density(index.qubits()), index)

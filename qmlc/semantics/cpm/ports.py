@@ -16,6 +16,7 @@ from qmlc.check import bangs, types
 from qmlc.check.flags import Flagged
 from qmlc.check.group import Checked
 from qmlc.errors import Note, ProgramError, UsageError
+from qmlc.limits import Limits
 from qmlc.semantics import indices
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.natives import Call
@@ -87,6 +88,12 @@ def fitted(kind: Kind, other: Kind) -> Kind:
     return replace(kind, parts=parts, is_reusable=any(flags) if kind.is_given else all(flags))
 
 
+def too_large(what: str, limits: Limits, span: Span) -> ProgramError:
+    error = limits.exceeded("entries", what, span)
+    error.hint = "try `--as isometry`, or a smaller `--size`, `--depth` or `--uses`; " + error.hint
+    return error
+
+
 class Ports:
     def __init__(self, effects: Effects, call: Call, scale: Scale) -> None:
         self.effects, self.call, self.uses = effects, call, scale.uses
@@ -95,6 +102,11 @@ class Ports:
     def generated(self, kind: Kind, address: Address, world: World) -> list[Outcome]:
         self.effects.step()
         if kind.name == "qbit":
+            so_far = 1 + sum([type(key) is tuple for key in world.paths.columns])
+            if 4**so_far > self.effects.limits.entries:
+                raise too_large(
+                    f"a block would be at least 2^{so_far} × 2^{so_far}", self.effects.limits, self.effects.site
+                )
             paths = world.paths.spread(address)
             return [self.effects.fresh(paths.column(address), world.having(paths))]
         if kind.name in ("unit", "function"):

@@ -38,6 +38,9 @@ def by_sample(pair: Pair, count: int) -> Suspects:
 
 def _on_inputs(pair: Pair, inputs: Sequence[Array], count: int) -> Suspects:
     try:
+        if count > 2:  # one input shows early whether all would fit
+            room = min(pair.limits.paths, 2 * pair.limits.paths // count + 1)
+            pair.answers(superposition([(1, tuple([column[0] for column in inputs]))], room))
         gap = pair.gap(pair.answers(entangled(inputs, count, pair.limits)))
     except TooManyPaths:
         raise Inconclusive from None

@@ -6,23 +6,23 @@ import contextlib
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qiskit import QuantumCircuit, qasm2, qasm3
-from qiskit.circuit import Clbit, ControlledGate
-from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.quantum_info import Operator
+from qiskit.circuit import Clbit
 
-from qmlc.errors import UsageError
-from qmlc.fqc import gates
+from qmlc.errors import QmlError, UsageError
+from qmlc.foreign import unitary_term
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, controlled
+from qmlc.fqc.ops import Op, renamed
 from qmlc.limits import Limits
+from qmlc.semantics.equivalence.legend import formula
 from qmlc.source import decode
 
-_WIDEST_MATRIX = 10
+_GATE_DEFINITION = r"(\bgate\s+\w+\s*\()([^)]*)(\)[^}]*\})"
 
 
 class QasmFile:
@@ -36,13 +36,13 @@ class QasmFile:
         if len(data) > 10 * limits.size:
             raise limits.exceeded("size", f"{path} is too long", None)
         text = decode(data)
-        code = re.sub(r"//.*|/\*[\s\S]*?\*/", "", text)
+        code = re.sub(r"//.*|/\*[\s\S]*?\*/", lambda comment: " " + "\n" * comment[0].count("\n"), text)
         if sum(map(int, re.findall(r"\b(?:[qc]reg\s+\w+|qubit|bit)\s*\[\s*(\d{1,99})\s*\]", code))) > limits.wires:
             raise limits.exceeded("wires", f"{path} declares too many qubits and bits", None)
         self.loaded = self._loaded(text, code)
         self.parameters = re.findall(r"\binput\s+\w+\s*(?:\[[^\]]*\])?\s*(\w+)", code)
         self.outputs = self._outputs(text)
-        self.standard = {name: gate.base_class for name, gate in get_standard_gate_name_mapping().items()}
+        self.result, self.unfinished = self._formula(text, "result"), self._formula(text, "unfinished if")
         self.made = 0
 
     def circuit(
@@ -55,7 +55,8 @@ class QasmFile:
         )
         self.made = 0
         ops = self._block(bound, range(bound.num_qubits), range(bound.num_clbits))
-        return Circuit(inputs, tuple(ops), tuple(outputs), result, bound.num_clbits, width=bound.num_qubits)
+        shell = Circuit(inputs, tuple(ops), tuple(outputs), result, bound.num_clbits, tuple(self.parameters))
+        return replace(shell, width=bound.num_qubits, unfinished=self.unfinished or False)
 
     def _unreadable(self, problem: object, hint: str) -> UsageError:
         return UsageError(f"cannot read {self.path} as OpenQASM: {problem}", hint=hint)
@@ -67,12 +68,14 @@ class QasmFile:
         try:
             if not re.match(r"\s*OPENQASM\s+2", code):
                 with contextlib.redirect_stderr(complaints):  # its parser prints where it stopped
-                    return qasm3.loads(text)
-            with contextlib.suppress(qasm2.QASM2ParseError):
+                    return qasm3.loads(re.sub(_GATE_DEFINITION, _in_alphabetical_order, code))
+            try:
                 return qasm2.loads(text, include_path=(self.path.parent,))
-            return qasm2.loads(
-                text, include_path=(self.path.parent,), custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS
-            )
+            except qasm2.QASM2ParseError:
+                if "qelib1.inc" not in code:
+                    raise
+            legacy = qasm2.LEGACY_CUSTOM_INSTRUCTIONS  # what Qiskit's own `qelib1.inc` has beyond the standard's
+            return qasm2.loads(text, include_path=(self.path.parent,), custom_instructions=legacy)
         except Exception as error:  # the importers raise errors of many classes
             problem = (
                 complaints.getvalue().strip() or getattr(error, "message", "") or str(error) or _syntax_error(error)
@@ -80,7 +83,7 @@ class QasmFile:
             raise self._unreadable(problem.splitlines()[0][:300], "the file must be one that Qiskit can load") from None
 
     def _outputs(self, text: str) -> list[int] | None:
-        comment = re.search(r"^[ \t]*//[ \t]*outputs:(.*)$", text, re.MULTILINE)
+        comment = _comment(text, "outputs")
         if comment is None:
             return None
         words = comment[1].replace(",", " ").split()
@@ -89,6 +92,18 @@ class QasmFile:
             hint = "name each wire of the result once, by its number from 0, as in `// outputs: 2 0 1`"
             raise self._unreadable(f"`// outputs:` must name distinct wires among its {self.loaded.num_qubits}", hint)
         return wires
+
+    def _formula(self, text: str, label: str) -> Any:
+        comment, loaded = _comment(text, label), self.loaded
+        meanings = {loaded.qubits[wire]: Expr("qubit", place) for place, wire in enumerate(self.outputs or ())}
+        meanings |= {bit: Expr("bit", number) for number, bit in enumerate(loaded.clbits)}
+        names = {name: Expr("parameter", name) for name in self.parameters}
+        for register in *loaded.qregs, *loaded.cregs:
+            names |= {f"{register.name}[{k}]": meanings[item] for k, item in enumerate(register) if item in meanings}
+        try:
+            return formula(comment[1], names) if comment else None
+        except ValueError:
+            return None
 
     def _block(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int]) -> list[Op]:
         ops = [Op("gphase", parameters=(float(circuit.global_phase),))] if circuit.global_phase else []
@@ -126,18 +141,24 @@ class QasmFile:
         return Expr("and", *tests, not value >> len(bits))
 
     def _gate(self, gate: Any, wires: Sequence[int]) -> list[Op]:
-        if gate.name in gates.GATES and self.standard.get(gate.name, False) is gate.base_class:
-            return [Op(gate.name, tuple(wires), parameters=tuple(map(float, gate.params)))]
-        if isinstance(gate, ControlledGate) and len(gate.params) == len(gate.base_gate.params):  # `cu` has one more
-            count = gate.num_ctrl_qubits
-            controls = [wire if gate.ctrl_state >> place & 1 else ~wire for place, wire in enumerate(wires[:count])]
-            return controlled(self._gate(gate.base_gate, wires[count:]), tuple(controls))
-        if getattr(gate, "definition", None) is not None:
-            return self._block(gate.definition, wires, ())
-        with contextlib.suppress(Exception):
-            if len(wires) <= _WIDEST_MATRIX:
-                return [Op("unitary", tuple(wires[::-1]), parameters=tuple(Operator(gate).data.ravel().tolist()))]
-        raise self._unreadable(f"`{gate.name}` has no meaning as a gate", "define it, or leave it out")
+        try:
+            if not wires:
+                return [Op("gphase", parameters=(float(gate.params[0]),))]
+            ops: Any = unitary_term("gate", gate).operations
+        except QmlError:
+            raise self._unreadable(f"`{gate.name}` has no meaning as a gate", "define it, or leave it out") from None
+        return renamed(ops, dict(enumerate(wires)))
+
+
+def _comment(text: str, label: str) -> re.Match[str] | None:
+    return re.search(rf"^[ \t]*//[ \t]*{label}:(.*)$", text, re.MULTILINE)
+
+
+def _in_alphabetical_order(definition: re.Match[str]) -> str:
+    """Qiskit's importer binds the parameters of a gate in the order of their names, so they get such names."""
+    head, parameters, rest = definition.groups()
+    names = {name: f"parameter{k:04}" for k, name in enumerate(re.findall(r"\w+", parameters))}
+    return head + re.sub(r"\w+", lambda word: names.get(word[0], word[0]), parameters + rest)
 
 
 def _syntax_error(error: Exception) -> str:
