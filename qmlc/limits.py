@@ -22,7 +22,7 @@ class Limits(NamedTuple):
     proof: int = 2_000_000  # amplitudes followed to prove two branches orthogonal
     job_bytes: int = 64_000_000  # sent to IBM in one job
     dynamic_gates: int = 100_000  # two-qubit gates in a circuit with branches, on a device
-    picture: int = 10_000  # places in a drawing: its wires times its columns
+    picture: int = 50_000  # places in a drawing, its wires times its columns; a tenth of them can hold operations
     entries: int = 1 << 24  # numbers in the matrices of one denotation
     paths: int = 1 << 21  # basis states followed at once by `denote` and `verify`
     approximant: int = 4096  # nested calls or rounds of a loop followed towards a limit
