@@ -69,7 +69,11 @@ class Bangs:
             return result
         if isinstance(term, core.Global):
             known = self.globals[term.definition]
-            return known if isinstance(known, Flagged) else self.instance(known, term, term.definition.name)
+            result = known if isinstance(known, Flagged) else self.instance(known, term, term.definition.name)
+            if self.discipline != "qml" and term.definition.span.source.library:
+                # The library is QML, where `fold f q` would be reusable by sharing `q`.
+                _hold_arguments(self.implications, result, Reason("call", term.definition.name, term.span))
+            return result
         if isinstance(term, core.Builtin) and term.name in builtins.TYPES:
             return self.instance(_builtin_scheme(term.name), term, term.name)
         if isinstance(term, core.Lambda):
@@ -191,19 +195,24 @@ def forbid(implications: Implications, plain: list[tuple[int, Reason]]) -> None:
         implications.imply(flag, FALSE, (reason,))
 
 
+def _hold_arguments(implications: Implications, function: Flagged, reason: Reason) -> None:
+    """A partial application is `!` only if its arguments are."""
+    held: list[Flagged] = []
+    while function.name == "function":
+        for argument in held:
+            implications.demand(function.flag, argument, reason)
+        held.append(function.parts[0])
+        function = function.parts[1]
+
+
 @cache
 def _builtin_scheme(name: str) -> Scheme:
     """A partial application holds its arguments, and what comes out at a variable went in at it."""
     written, implications = builtins.written_type(name), Implications()
     simple = simple_type(written, {})
-    whole = rest = implications.decorate(simple)
+    whole = implications.decorate(simple)
     impose(implications, written, whole, given=False)
-    held: list[Flagged] = []
-    while rest.name == "function":
-        for argument in held:
-            implications.demand(rest.flag, argument, Reason("call", name, written.span))
-        held.append(rest.parts[0])
-        rest = rest.parts[1]
+    _hold_arguments(implications, whole, Reason("call", name, written.span))
     occurrences = _variable_occurrences(simple, whole, given=False)
     for variable, flag, given in occurrences:
         for other, other_flag, other_given in occurrences:

@@ -22,6 +22,11 @@ def check_coverage(match: Match) -> None:
         )
 
 
+def is_written_as_bit(pattern: Pattern) -> bool:
+    """`0` and `1` have become `inl ()` and `inr ()`, with no text of their own for the `()`."""
+    return pattern.form in ("inl", "inr") and pattern.span == pattern.parts[0].span
+
+
 def _is_wild(pattern: Pattern) -> bool:
     return pattern.form in ("_", "name")
 
@@ -47,7 +52,8 @@ def _uncovered(rows: list[_Row], width: int, wild: Pattern) -> _Row | None:
         ]
         rest = _uncovered(narrowed, width - 1 + arity, wild)
         if rest is not None:
-            return (Pattern(wild.span, form, rest[:arity]), *rest[arity:])
+            is_bit = any(is_written_as_bit(row[0]) for row in rows)
+            return (Pattern(wild.span, form, (Pattern(wild.span, "unit"),) if is_bit else rest[:arity]), *rest[arity:])
     return None
 
 

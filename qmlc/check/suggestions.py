@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+_CONSTANTS = ("qtrue", "qfalse", "tt", "ff", "nil", "skip")
 _OTHER_LANGUAGES = {
     "true": "`1` or `tt` for a bit, and `qtrue` for a qubit",
     "false": "`0` or `ff` for a bit, and `qfalse` for a qubit",
@@ -25,7 +26,7 @@ def suggestion(name: str, local_names: list[str], top_level: list[str], exporter
         return f"add `import {exporters[0]}`, which defines it"
     if len(name) == 1 and any(name in local and len(local) <= 3 and local.isalpha() for local in local_names):
         return "names have many letters: the papers' `λxy. xy` is written `λx y. x y`"
-    known = {candidate.lower(): candidate for candidate in [*top_level, *local_names]}
+    known = {candidate.lower(): candidate for candidate in [*_CONSTANTS, *top_level, *local_names]}
     if name.lower() in known:
         return f"did you mean `{known[name.lower()]}`?"
     if name.lower() in _OTHER_LANGUAGES:

@@ -184,12 +184,15 @@ class _Builder(peg.Reader):
             word = self.word(node)
             return tree.ListOf(span, ()) if word == "nil" else tree.Constant(span, word.replace("skip", "unit"))
         inside = [node.children[1]] if rule == "angled" else node.children[1].children
+        annotation = []
+        if rule == "bracketed" and inside:
+            inside, annotation = inside[0].children[:1], inside[0].children[1].children
         items = [self.term(item) for item in separated(inside[0])] if inside else []
         if rule == "list":
             return tree.ListOf(span, tuple(items))
         term = _nest_right(items or [tree.Constant(span, "unit")], lambda s, a, b: tree.Binary(s, "⊗", a, b), span)
-        if rule == "bracketed" and node.children[2].children:
-            return tree.Annotated(span, term, self.type(node.children[2].children[0].children[1]))
+        if annotation:
+            return tree.Annotated(span, term, self.type(annotation[0].children[1]))
         if not isinstance(term, tree.Name):
             term.span = span
         return term

@@ -6,6 +6,7 @@ import math
 
 from qmlc import core
 from qmlc.arithmetic import Number, show_number
+from qmlc.check.coverage import is_written_as_bit
 from qmlc.semantics.reduction.terms import Term
 from qmlc.source import Span
 from qmlc.syntax import printer, tree
@@ -99,7 +100,7 @@ class _Reading:
     def pattern(self, pattern: core.Pattern) -> tree.Pattern:
         if pattern.variable:
             return tree.NamePattern(pattern.span, self.variable(pattern.variable))
-        if pattern.form == "number" or (pattern.form in ("inl", "inr") and pattern.span == pattern.parts[0].span):
+        if pattern.form == "number" or is_written_as_bit(pattern):
             return tree.NumberPattern(pattern.span, pattern.value)
         return tree.FormPattern(pattern.span, pattern.form, tuple([self.pattern(part) for part in pattern.parts]))
 

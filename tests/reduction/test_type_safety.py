@@ -1,0 +1,81 @@
+"""Subject reduction and progress: a typed term is a value or steps, with total probability 1, to terms of its type."""
+
+import random
+from collections import defaultdict
+
+import pytest
+
+import paper_rules
+import qmlc
+from qmlc.check.group import check_group
+from qmlc.semantics.reduction import display, runs
+from qmlc.semantics.reduction.state import members
+from qmlc.stack import deep
+from qmlc.syntax import printer, tree
+from sources import EXAMPLES, many, parsed
+
+
+class Reachable:
+    """The definitions that an entry uses, even those that are private to the library."""
+
+    def __init__(self, checked, module):
+        self.discipline, self.limits, self.unknown = module.discipline, module.limits, module.unknown
+        self.found, pending = {}, [checked]
+        while pending:
+            new = {name: used for name, used in pending.pop().uses.items() if name not in self.found}
+            self.found |= new
+            pending += new.values()
+
+    def lookup(self, name):
+        return self.found.get(name.name)
+
+
+@deep
+def assert_safe(program, entry="main", most_steps=150):
+    checked = program._entry(entry)
+    scope, machine = Reachable(checked, program._module), runs.machine_for(checked, program._module.limits)
+    pending, taken = [machine.start(checked.definition)], defaultdict(int)
+    while pending and sum(taken.values()) < most_steps:
+        now = pending.pop()
+        term, _ = now.term()
+        assert not term.free and term.qubits == now.state.qubits & ~now.state.garbage
+        assert now.state.weight() == pytest.approx(1)
+        surface = display.surface(term)
+        text = printer.show_term(surface)
+        qubits = "".join(f"\\(p{name} : qbit). " for name in members(term.qubits))
+        whole = parsed(f"{qubits}({text} : {checked.show_type()})")
+        (again,) = check_group([(tree.Definition(whole.span, "step", whole), None)], scope, recursive=False)
+        assert not again.errors, f"{text}\n{again.errors[0]}"
+        if not now.is_final:
+            steps = machine.steps(now)
+            assert sum(step.probability for step in steps) == pytest.approx(1)
+            pending += [step.after for step in steps]
+            taken[steps[0].rule] += 1
+    return set(taken)
+
+
+@pytest.mark.parametrize(("dialect", "linear"), [("qlc", False), ("qlc", True), ("qml", False)])
+def test_terms_of_the_2005_calculus(dialect, linear):
+    chance, rules = random.Random(2), set()
+    for _ in range(many(60)):
+        text = paper_rules.text_of(paper_rules.random_term(chance, paper_rules.random_type(chance, 1), 3))
+        try:
+            program = qmlc.loads(f"main = {text}", dialect, linear=linear)
+        except qmlc.QmlError:
+            continue
+        rules |= assert_safe(program)
+    assert {"β", "new", "let"} <= rules
+
+
+@pytest.mark.parametrize(
+    ("name", "entry"),
+    [
+        ("teleport.qml", "main"),
+        ("classic.qml", "Forget"),
+        ("deutsch.qlc", "deutsch opposite"),
+        ("entangled_functions.qlc", "main"),
+        ("random_list.qlc", "main"),
+    ],
+)
+def test_the_examples(name, entry):
+    assert len(assert_safe(qmlc.load(EXAMPLES / name), entry, 40)) > 3

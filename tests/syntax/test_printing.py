@@ -1,0 +1,101 @@
+from functools import partial
+
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import qmlc
+from qmlc.syntax import printer, tree
+from qmlc.syntax.parser import PRECEDENCE
+from sources import EXAMPLES, items, many, parsed
+
+
+def node(kind, *fields):
+    return st.builds(partial(kind, None), *fields)
+
+
+def several(strategy, least=1):
+    return st.lists(strategy, min_size=least, max_size=3).map(tuple)
+
+
+NAMES = st.sampled_from(["x", "y'", "F", "inner", "α_1", "e", "o"])
+TYPES = st.recursive(
+    node(tree.TypeApply, st.sampled_from(["qbit", "bit", "num", "unit"])) | node(tree.TypeVariable, st.just("'a")),
+    lambda inner: (
+        node(tree.TypeApply, st.sampled_from(["!", "list"]), st.tuples(inner))
+        | node(tree.TypeApply, st.sampled_from(["pair", "sum", "function"]), st.tuples(inner, inner))
+    ),
+    max_leaves=4,
+)
+PATTERNS = st.recursive(
+    node(tree.NamePattern, NAMES)
+    | node(tree.NumberPattern, st.integers(-2, 2) | st.booleans())
+    | node(tree.FormPattern, st.sampled_from(["_", "unit", "nil"])),
+    lambda inner: (
+        node(tree.FormPattern, st.sampled_from(["inl", "inr"]), st.tuples(inner))
+        | node(tree.FormPattern, st.sampled_from(["pair", "cons"]), st.tuples(inner, inner))
+        | node(tree.AnnotatedPattern, inner, TYPES)
+    ),
+    max_leaves=3,
+)
+OPERATORS = st.sampled_from([symbol for symbol in PRECEDENCE if symbol not in ("+", "-", "negate")])
+
+
+def compound(inner):
+    function = node(tree.Lambda, several(PATTERNS), inner)
+    later_summands = several(st.tuples(st.sampled_from([1, -1]), inner))
+    return st.one_of(
+        node(tree.Binary, OPERATORS, inner, inner),
+        st.builds(lambda first, rest: tree.Sum(None, ((1, first), *rest)), inner, later_summands),
+        node(tree.Negate, inner),
+        node(tree.Apply, inner, several(inner)),
+        function,
+        node(tree.Let, PATTERNS, inner, inner),
+        node(tree.Let, node(tree.NamePattern, NAMES), function, inner, st.just(True)),
+        node(tree.If, inner, inner, inner, st.booleans()),
+        node(tree.Match, inner, several(st.tuples(PATTERNS, inner))),
+        node(tree.ListOf, several(inner, 0)),
+        node(tree.Weaken, inner, several(node(tree.Name, NAMES))),
+        node(tree.Annotated, inner, TYPES),
+    )
+
+
+TERMS = st.recursive(
+    node(tree.Name, NAMES)
+    | node(tree.Number, st.integers(0, 10**20) | st.floats(0, 1e300).map(abs))
+    | node(tree.Constant, st.sampled_from(["unit", "ff", "tt", "qfalse", "qtrue"])),
+    compound,
+    max_leaves=10,
+)
+SEEDED = settings(max_examples=many(200), derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+
+
+@SEEDED
+@given(TERMS)
+def test_a_printed_term_parses_to_itself_and_needs_each_of_its_brackets(term):
+    text = printer.show_term(term)
+    assert parsed(text) == term
+    opened = []
+    for position, character in enumerate(text):
+        if character == "(":
+            opened.append(position)
+        elif character == ")" and not is_written_by_choice(text[(start := opened.pop()) + 1 : position]):
+            assert parsed_or_none(f"{text[:start]} {text[start + 1 : position]} {text[position + 1 :]}") != term
+
+
+def is_written_by_choice(inside):
+    """Annotations and injections in patterns can do without their brackets in places, but read better with them."""
+    return " : " in inside or inside.startswith(("inl", "inr")) or "::" in inside
+
+
+def parsed_or_none(text):
+    try:
+        return parsed(text)
+    except qmlc.QmlError:
+        return None
+
+
+def test_printed_files_parse_to_themselves():
+    paths = [*EXAMPLES.glob("*.qlc"), EXAMPLES / "teleport.qml", *(EXAMPLES.parent / "qmlc" / "std").glob("*.qml")]
+    for path in paths:
+        read = items(path.read_text(encoding="utf-8"))
+        assert items("\n".join(map(printer.show_item, read))) == read, path
