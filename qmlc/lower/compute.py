@@ -24,6 +24,7 @@ class Computer:
         self.store, self.logic = store, store.logic
         self.frugal = frugal  # spend gates to spare work wires
         self.readers: dict[int, list[int]] = {}  # the temporaries that may have been computed from a term
+        self.read_in_a_branch: set[int] = set()  # wires of temporaries from before that branch
         self.long_sums: deque[tuple[Bool, int]] = deque(maxlen=4)  # each with its temporary's term, or 0
 
     def flip(self, wire: int, function: Bool) -> None:
@@ -134,7 +135,10 @@ class Computer:
             temporary = store.allocate_work(), factors
             self.toggle(*temporary)
             store.set_temporary(term, temporary)
-        return store.temporaries[term][0]
+        wire = store.temporaries[term][0]
+        if store.side and wire < store.side.first_wire:
+            self.read_in_a_branch.add(wire)
+        return wire
 
     def toggle(self, wire: int, factors: list[Bool]) -> None:
         if len(factors) == 1:
@@ -150,9 +154,14 @@ class Computer:
                 if reader in store.temporaries:
                     self.flush(reader)
         if temporary := store.temporaries.get(term):
+            inside = store.side, store.ops
+            # One that no open branch has read is uncomputed before them, where it needs no control.
+            while store.side and temporary[0] < store.side.first_wire and temporary[0] not in self.read_in_a_branch:
+                store.side, store.ops = store.side.outer, store.side.ops
             self.toggle(*temporary)
             store.emit("free", temporary[:1])
             store.set_temporary(term, None)
+            store.side, store.ops = inside
 
     def flush_all(self, side: Side | None = None) -> None:
         """Uncompute every temporary, or those that the entered side has made."""

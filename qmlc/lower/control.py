@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from qmlc.fqc.gates import FIXED_PHASES, GATES
-from qmlc.fqc.ops import Op, controlled, inverse, renamed, walk, wires
+from qmlc.fqc.ops import Op, controlled, inverse, renamed, walk, wire_of, wires
 
 _MOST_SURVIVORS = 64
 
@@ -95,6 +95,7 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
     if len(ops) == 1 and not zeros:
         return controlled(ops, controls)
     paired, still_zero, result = _undone(ops), set(zeros), []
+    paired |= _temporaries(ops, paired)
     for index, op in enumerate(ops):
         if op.name == "alloc":
             still_zero.add(op.targets[0])
@@ -108,6 +109,45 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
         else:
             result += controlled([op], controls)
     return result
+
+
+def _temporaries(ops: list[Op], paired: set[int]) -> set[int]:
+    """Positions of flips of work wires that, like the paired gates among them, leave every wire as it was."""
+    freed = {op.targets[0] for op in ops if op.name == "free"}
+    found: set[int] = set()
+    alive: set[int] = set()
+    old: list[Op] = []
+    new: dict[int, Op] = {}
+    for index, op in enumerate(ops if freed else ()):
+        if op.name == "alloc" and op.targets[0] in freed:
+            alive.add(op.targets[0])
+        elif alive and (index in paired or (op.name == "x" and op.targets[0] in alive)):
+            new[index] = op
+            old += [op] * (index in paired)
+        elif op.name == "free" and op.targets[0] in alive:
+            alive.remove(op.targets[0])
+            if not alive:
+                if len(old) < len(new) and _is_identity(old) and _is_identity(new.values()):
+                    found.update(new)
+                old, new = [], {}
+    return found
+
+
+def _is_identity(ops: Iterable[Op]) -> bool:
+    """For flips alone, by following each wire's value as an XOR of inputs and of numbered ANDs."""
+    values: dict[int, frozenset[int]] = {}
+    ands: dict[frozenset[tuple[frozenset[int], bool]], int] = {}
+    for op in ops:
+        if op.name != "x":
+            return False
+        for wire in wires(op):
+            values.setdefault(wire, frozenset([wire]))
+        if len(op.controls) == 1 and op.controls[0] >= 0:
+            values[op.targets[0]] ^= values[op.controls[0]]
+        else:
+            key = frozenset([(values[wire_of(control)], control >= 0) for control in op.controls])
+            values[op.targets[0]] ^= {ands.setdefault(key, -1 - len(ands))}
+    return all(value == {wire} for wire, value in values.items())
 
 
 def _undone(ops: list[Op]) -> set[int]:
