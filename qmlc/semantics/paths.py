@@ -20,6 +20,7 @@ Key = Hashable
 
 _NEGLIGIBLE = 1e-14
 _KEY_BITS = 62
+_NOT_WORTH_COMPRESSING = 32  # paths
 _DENSE_ENTRIES = 1 << 22
 
 
@@ -174,6 +175,8 @@ class Paths(NamedTuple):
 
     def compressed(self) -> Paths:
         """The same density matrix from fewer histories."""
+        if self.size <= _NOT_WORTH_COMPRESSING:
+            return self
         _, history = np.unique(self.history, return_inverse=True)
         if not history.any():
             return self._replace(history=history)

@@ -18,7 +18,7 @@ from qmlc.semantics.paths import Array, Paths
 _PLAIN_TO_SEE = 1e-4
 _MOST_TERMS = 8
 _MOST_LINES = 8
-_MOST_TO_DIAGONALISE = 16
+_MOST_TO_DIAGONALISE = 32
 
 
 class Witness(NamedTuple):
