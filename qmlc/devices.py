@@ -1,4 +1,4 @@
-"""Compiling for a device and running on one: `fake:NAME`, `ibm:NAME`, `ibm`, or a backend or Sampler that is one."""
+"""Compiling for a device and running on one: `fake:NAME`, `ibm:NAME`, `ibm`, or one of Qiskit's objects for one."""
 
 from __future__ import annotations
 
@@ -75,9 +75,8 @@ def run(
             raise UsageError("only a job at IBM can be detached", hint="use `--backend ibm`, or leave out `--detach`")
         if seed is not None and isinstance(place, Ibm):
             notify("note: a real device takes no seed")
-        own = _ANY_DEVICE if isinstance(backend, str) or isinstance(place, Ibm) else place.device(0, is_dynamic=False)
         # The result's qubits are read wherever they end, so no gate is spent on their order.
-        target = "static" if options.target == "static" else own
+        target = "static" if options.target == "static" else _ANY_DEVICE
         options = replace(options, target=target, measure=True, keep_permutation=True)
         work = _Run(module.limits, span, options, place, seed, dry_run, notify)
         try:

@@ -16,6 +16,7 @@ tails n = if coin () then n else tails (n + 1)
 nested q = if coin () then (if coin () then (if meas q then new 1 else new 0) else q) else q
 fresh n = if n == 0 then [] else H (new 0) :: fresh (n - 1)
 chain n q = if n == 0 then q else chain (n - 1) (if coin () then H q else T q)
+cat n q = if n == 1 then [q] else let (q, r) = CNOT (q, new 0) in q :: cat (n - 1) r
 star (a, b, c, d, e) =
   let (a, b) = CNOT (a, b) in let (a, c) = CNOT (T a, H c) in let (a, d) = CNOT (H a, d) in
   let (a, e) = CNOT (S a, e) in let (b, e) = CNOT (b, T e) in (e, a, b, c, d)

@@ -27,6 +27,11 @@ def test_a_model_gives_the_value_with_some_noise(program, kingston, term, value)
     assert 0.85 < run(program, term, kingston, shots=1000).probabilities[value] < 1
 
 
+def test_a_wide_circuit_runs_with_noise(program, kingston):
+    shares = run(program, "cat 40 (H (new 0))", kingston, shots=60).probabilities
+    assert 0.2 < shares[(0,) * 40] + shares[(1,) * 40] < 0.95
+
+
 def test_a_seed_repeats_and_another_differs(program, kingston):
     counts = [run(program, "fresh 4", kingston, seed=seed).counts for seed in (1, 1, 2)]
     assert counts[0] == counts[1] != counts[2]

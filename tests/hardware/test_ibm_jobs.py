@@ -200,3 +200,23 @@ def test_an_interrupt_leaves_the_job_running(ibm, source, tmp_path):
         child.send_signal(signal.SIGINT)
         assert "qmlc job result job1" in child.stderr.read()
     assert child.returncode == 130 and ibm.jobs["job1"]["state"] == QUEUED
+
+
+OWN_OBJECTS = """
+from loopback import install_guard
+install_guard()
+import os, sys, qmlc
+from qiskit_ibm_runtime import QiskitRuntimeService, Sampler
+device = QiskitRuntimeService(url_resolver=lambda *_: os.environ["QISKIT_IBM_URL"] + "/api/v1").backend("ibm_fez")
+sampler = Sampler(device, options={"environment": {"job_tags": ["mine"]}})
+for backend in device, sampler:
+    print(qmlc.load(sys.argv[1]).run("teleport (new 1)", shots=8, backend=backend).counts)
+print(sampler.options.environment.job_tags)
+"""
+
+
+def test_a_backend_or_sampler_of_the_users_own_makes_a_tagged_job(ibm, source, tmp_path):
+    variables = logged_in(tmp_path, ibm) | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    out = subprocess.check_output([sys.executable, "-c", OWN_OBJECTS, source], env=variables, text=True, timeout=120)
+    assert out.splitlines() == ["{1: 8}", "{1: 8}", "['mine']"]
+    assert [job["tags"][:-1] for job in ibm.jobs.values()] == [["qmlc"], ["mine", "qmlc"]]

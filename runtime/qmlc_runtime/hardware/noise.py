@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -13,6 +13,9 @@ from qiskit_aer.noise.device import basic_device_gate_errors, basic_device_reado
 
 from qmlc_runtime.hardware.rules import steps
 
+# Relaxation is slow to simulate, so on more qubits than this a gate's whole error counts as depolarising.
+_NARROW = 12
+
 
 def with_noise(circuit: QuantumCircuit, device: Any) -> tuple[QuantumCircuit, NoiseModel]:
     """A circuit that is laid out on the device, cut down to the qubits that it uses, and their noise."""
@@ -20,16 +23,28 @@ def with_noise(circuit: QuantumCircuit, device: Any) -> tuple[QuantumCircuit, No
     for step, qubits in steps(circuit):
         if step.name != "barrier" and not step.is_control_flow():
             used.setdefault(step.name, set()).add(qubits)
-    kept = sorted({qubit for places in used.values() for qubits in places for qubit in qubits})
+    kept = _in_a_line(sorted({qubits for places in used.values() for qubits in places}))
     numbers = {qubit: number for number, qubit in enumerate(kept)}
     register = QuantumRegister(len(kept), "q")
     small = _shrunk(circuit, {circuit.qubits[qubit]: register[numbers[qubit]] for qubit in kept})
     return small, _noise(device.target, used, numbers)
 
 
+def _in_a_line(places: Sequence[tuple[int, ...]]) -> list[int]:
+    """The qubits, with those that share a gate near each other, as a matrix product state needs them."""
+    qubits = sorted({qubit for place in places for qubit in place})
+    if len(qubits) <= _NARROW:
+        return qubits
+    import networkx
+
+    graph = networkx.Graph([place for place in places if len(place) == 2])
+    graph.add_nodes_from(qubits)
+    return list(networkx.utils.cuthill_mckee_ordering(graph))
+
+
 def _shrunk(circuit: QuantumCircuit, names: Mapping[Qubit, Qubit]) -> QuantumCircuit:
-    kept = [names[qubit] for qubit in circuit.qubits if qubit in names]
-    small = QuantumCircuit(kept, circuit.clbits, *circuit.cregs, metadata=circuit.metadata)
+    """Its qubits are the values of `names`, in that order."""
+    small = QuantumCircuit(list(names.values()), circuit.clbits, *circuit.cregs, metadata=circuit.metadata)
     for step in circuit.data:
         qubits = [names[qubit] for qubit in step.qubits if qubit in names]
         if step.is_control_flow():
@@ -52,6 +67,7 @@ def _noise(target: Target, used: Mapping[str, set[tuple[int, ...]]], numbers: Ma
     model = NoiseModel(basis_gates=list(used))
     for qubits, error in basic_device_readout_errors(target=small):
         model.add_readout_error(error, qubits)
-    for name, qubits, error in basic_device_gate_errors(target=small, thermal_relaxation=bool(properties)):
+    relaxes = bool(properties) and len(numbers) <= _NARROW
+    for name, qubits, error in basic_device_gate_errors(target=small, thermal_relaxation=relaxes):
         model.add_quantum_error(error, name, qubits)
     return model

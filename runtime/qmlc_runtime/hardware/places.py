@@ -1,4 +1,4 @@
-"""Where transpiled circuits run: on a device's model, at IBM, or on a backend or Sampler of the user's own."""
+"""Where transpiled circuits run: on a model of a device, or at IBM."""
 
 from __future__ import annotations
 
@@ -18,20 +18,14 @@ Words = dict[int, int]  # the count of each
 
 
 def place_of(backend: Any, notify: Notify) -> Place:
-    """`backend` is `fake:NAME`, `ibm:NAME`, `ibm`, a backend or a Sampler."""
+    """`backend` is `fake:NAME`, `ibm:NAME`, `ibm`, a backend, or one of IBM's Samplers."""
     if isinstance(backend, str):
         kind, _, name = backend.partition(":")
         return Model(fake_device(name)) if kind == "fake" else Ibm(notify, name)
-    device = backend
-    if is_sampler := samplers.is_sampler(backend):
-        device = backend.backend() if callable(backend.backend) else backend.backend
-    module = type(device).__module__
-    if module.startswith("qiskit_ibm_runtime.fake_provider") and not is_sampler:
-        return Model(device)
-    if module == "qiskit_ibm_runtime.ibm_backend":
-        is_ibms = is_sampler and type(backend).__module__.startswith("qiskit_ibm_runtime")
-        return Ibm(notify, device.name, device, backend if is_ibms else None)
-    return Place(device, backend)
+    sampler = backend if samplers.is_sampler(backend) else None
+    device = sampler.backend() if sampler else backend
+    is_remote = any(kind.__name__ == "IBMBackend" for kind in type(device).__mro__)
+    return Ibm(notify, device.name, device, sampler) if is_remote else Model(device)
 
 
 def as_one_job(batch: Batch) -> tuple[list[Any], int]:
@@ -43,46 +37,38 @@ def as_one_job(batch: Batch) -> tuple[list[Any], int]:
     return [circuit for circuit, shots in batch for _ in range(0, shots, each)], each
 
 
-class Place:
-    """A device with the backend or Sampler that runs its circuits."""
+class Model:
+    """Aer with the noise of a snapshot of the device."""
 
-    def __init__(self, device: Any, runner: Any = None) -> None:
-        self._device, self._runner = device, runner
+    def __init__(self, device: Any) -> None:
+        self._device = device
 
     def device(self, qubits: int, *, is_dynamic: bool) -> Any:
-        """Where there is a choice, the needs of the first circuit make it."""
         return self._device
 
     def sample(self, batch: Batch, seed: int | None) -> list[Words]:
-        return [self._sample(circuit, shots, derived(seed, k)) for k, (circuit, shots) in enumerate(batch)]
-
-    def _sample(self, circuit: Any, shots: int, seed: int) -> Words:
-        return samplers.sample(self._runner, circuit, shots, seed)
-
-
-class Model(Place):
-    """Aer with the noise of a snapshot of the device."""
-
-    def _sample(self, circuit: Any, shots: int, seed: int) -> Words:
         from qmlc_runtime import aer
         from qmlc_runtime.hardware.noise import with_noise
 
-        small, noise = with_noise(circuit, self._device)
-        return aer.sample(small, shots, seed, noise_model=noise)
+        counts = []
+        for number, (circuit, shots) in enumerate(batch):
+            small, noise = with_noise(circuit, self._device)
+            counts.append(aer.sample(small, shots, derived(seed, number), noise_model=noise))
+        return counts
 
 
-class Ibm(Place):
+class Ibm:
     """The device of this name, or with none the least busy. IBM is not contacted until there is a circuit."""
 
     def __init__(self, notify: Notify, name: str, device: Any = None, sampler: Any = None) -> None:
-        super().__init__(device, sampler)
-        self._notify, self._name = notify, name
+        self._notify, self._name, self._device, self._sampler = notify, name, device, sampler
 
     @cached_property
     def _account(self) -> Account:
         return Account(self._notify, getattr(self._device, "service", None))
 
     def device(self, qubits: int, *, is_dynamic: bool) -> Any:
+        """Where there is a choice, the needs of the first circuit make it."""
         account = self._account
         if self._device is None:
             self._device = account.device(self._name) if self._name else account.least_busy(qubits, is_dynamic)
@@ -91,7 +77,7 @@ class Ibm(Place):
         return self._device
 
     def submit(self, circuits: Sequence[Any], shots: int) -> jobs.Job:
-        return jobs.submit(self._account, self._device, circuits, shots, self._runner)
+        return jobs.submit(self._account, self._device, circuits, shots, self._sampler)
 
     def sample(self, batch: Batch, seed: int | None) -> list[Words]:
         circuits, each = as_one_job(batch)
@@ -101,3 +87,6 @@ class Ibm(Place):
             words = [word for _ in range(0, shots, each) for word in samplers.words_in(next(samples).join_data())]
             counts.append(Counter(words[:shots]))
         return counts
+
+
+Place = Model | Ibm
