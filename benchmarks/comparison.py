@@ -1,0 +1,88 @@
+"""qmlc beside Qiskit, Qrisp and pytket: the cost of each workload, and the time for three large circuits.
+
+    python benchmarks/comparison.py [WORKLOAD ...]
+
+Qrisp and pytket are installed in environments of their own, under `.peers`.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from peers.workloads import NAMES
+from timing import table
+
+HERE = Path(__file__).resolve().parent
+REQUIREMENTS = {
+    "qrisp": ["qrisp==0.9.10"],
+    "pytket": ["pytket==2.18.5", "pytket-qiskit==0.79.0", "qiskit-aer"],
+}
+TOOLS = ("qmlc", "qiskit", "qrisp", "pytket")
+MOST_SECONDS = 300
+
+
+def python_for(tool):
+    if tool not in REQUIREMENTS:
+        return sys.executable
+    home = HERE.parent / ".peers" / tool
+    if not (home / "installed").exists():
+        subprocess.run([sys.executable, "-m", "venv", home], check=True)
+        subprocess.run([home / "bin/python", "-m", "pip", "install", "-q", *REQUIREMENTS[tool]], check=True)
+        (home / "installed").touch()
+    return home / "bin/python"
+
+
+def work(tool, *arguments):
+    """None if it takes too long."""
+    command = [python_for(tool), HERE / "peers/worker.py", *arguments]
+    try:
+        finished = subprocess.run(command, capture_output=True, text=True, timeout=MOST_SECONDS)
+    except subprocess.TimeoutExpired:
+        return None
+    if finished.returncode:
+        sys.exit(f"{tool} failed on {arguments}:\n{finished.stderr}")
+    return json.loads(finished.stdout.splitlines()[-1])
+
+
+def measured(tool, workload):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "variants.qpy")
+        built = work(tool, "build", tool, workload, path)
+        best = built and built["seconds"] and work("pytket", "score", workload, path)
+    if tool == "qmlc" and not (best and best["checked"]):
+        sys.exit(f"our circuit for {workload} did not pass the check")
+    return best and best | {"seconds": built["seconds"][best["variant"]], "megabytes": built["megabytes"]}
+
+
+def cost_cell(best):
+    return f"{best['cx']} / {best['qubits']} / {best['depth']}{'' if best['checked'] else ' †'}" if best else "-"
+
+
+def effort_cell(best):
+    return f"{1000 * best['seconds']:.0f} / {best['megabytes']:.0f}" if best else "-"
+
+
+def verdict(ours, *peers):
+    least = min(peer["cx"] for peer in peers if peer)
+    return "fewer" if ours["cx"] < least else "same" if ours["cx"] == least else f"**{ours['cx'] - least} more**"
+
+
+def main(workloads):
+    results = {workload: [measured(tool, workload) for tool in TOOLS] for workload in workloads or NAMES}
+    table(
+        ["CX / qubits / depth", *TOOLS, "our CX", "as emitted"],
+        [[name, *map(cost_cell, row), verdict(*row), row[0]["built"]] for name, row in results.items()],
+    )
+    table(["ms / MB", *TOOLS], [[name, *map(effort_cell, row)] for name, row in results.items()])
+    rows = []
+    for name in () if workloads else ("qft", "ghz", "adder"):
+        ours, by_hand, qrisp = (work(tool, "time", tool, name) for tool in TOOLS[:3])
+        slower = [qrisp, round(qrisp / ours)] if qrisp else [f"over {MOST_SECONDS // 2}", "-"]
+        rows.append([name, ours, by_hand, ours / by_hand, *slower])
+    table(["seconds", "qmlc", "Qiskit by hand", "ratio (target 2)", "Qrisp", "times faster (target 5)"], rows)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
