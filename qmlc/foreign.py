@@ -13,6 +13,7 @@ from qiskit.circuit import (
     ControlledGate,
     ControlModifier,
     Delay,
+    Gate,
     Instruction,
     InverseModifier,
     Operation,
@@ -90,7 +91,9 @@ class _Reader:
         """A definition keeps the gate's structure, but some only come near its matrix, as a Trotter step does."""
         for parameter in gate.params if gate.is_parameterized() else ():
             self.angle(parameter)
-        has_matrix = hasattr(gate, "__array__")
+        has_matrix = (
+            hasattr(gate, "__array__") or getattr(type(gate), "to_matrix", Gate.to_matrix) is not Gate.to_matrix
+        )
         if gate.definition is None:
             if not has_matrix:
                 raise self.not_unitary(f"it holds `{gate.name}`")
@@ -135,7 +138,8 @@ class _Reader:
 def _is_just_controlled(gate: Any) -> bool:
     """Some controlled gates also have work qubits, several targets, or a phase of their own."""
     base = gate.base_gate
-    return bool(gate.num_qubits == gate.num_ctrl_qubits + base.num_qubits and len(gate.params) == len(base.params))
+    has_own_phase = base.name == "u" and len(gate.params) > 3
+    return bool(gate.num_qubits == gate.num_ctrl_qubits + base.num_qubits and not has_own_phase)
 
 
 def _under(gates: list[Op], controls: Sequence[int], state: int) -> list[Op]:

@@ -47,7 +47,7 @@ def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:
         raise UsageError(f"parameters are a dictionary from names to numbers, not {type(given).__name__}", hint=hint)
     point: dict[str, Number] = {}
     for name, value in given.items():
-        point |= _numbers(getattr(name, "name", name), value)
+        point |= _numbers(str(name), value)
     for name in point:
         if name not in names:
             hint = "its parameters are " + ", ".join(names) if names else "it has none"

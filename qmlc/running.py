@@ -17,7 +17,7 @@ from qmlc.failures import reported
 from qmlc.fqc.circuit import Circuit
 from qmlc.options import Options
 from qmlc.stack import deep
-from qmlc_runtime import Result, samplers, spreading
+from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.seeds import derived
 
 _CHECK_DEPTH = 3
@@ -81,7 +81,7 @@ def _read(keywords: Mapping[str, Any]) -> tuple[_Request, Options]:
     backend = options.target if request.backend is None and options.is_for_device else request.backend
     request = replace(request, shots=shots, seed=seed, backend=backend)
     _require_sense(request, options)
-    return request, replace(options, measure=True, keep_permutation=True)
+    return request, replace(_suited(options, backend), measure=True, keep_permutation=True)
 
 
 def _whole(name: str, value: Any) -> int:
@@ -109,13 +109,21 @@ def _require_sense(request: _Request, options: Options) -> None:
 
 
 def _is_device(backend: Any) -> bool:
-    """Whether circuits must be fitted to its gates, coupling and rules."""
-    if backend is None or isinstance(backend, str):
-        return backend is not None and backend.partition(":")[0] in ("fake", "ibm")
-    if samplers.is_sampler(backend):
-        inner = getattr(backend, "backend", None)
-        return type(backend).__module__.startswith("qiskit_ibm") or _is_device(inner() if callable(inner) else inner)
-    return samplers.is_backend(backend) and backend.coupling_map is not None
+    """Whether it is one of IBM's devices or their models, which `devices` runs. Any other backend runs itself."""
+    if isinstance(backend, str):
+        return backend.partition(":")[0] in ("fake", "ibm")
+    is_ibms = any(kind.__module__.startswith("qiskit_ibm_runtime") for kind in type(backend).__mro__)
+    return is_ibms and samplers.is_backend(backend)
+
+
+def _suited(options: Options, backend: Any) -> Options:
+    """With the target that the user's own backend or Sampler needs."""
+    if backend is None or isinstance(backend, str) or _is_device(backend):
+        return options
+    if not samplers.has_classical_control(backend):
+        return replace(options, target="static")
+    device = simulating.device_behind(backend)
+    return options if device is None or options.target == "static" else replace(options, target=device)
 
 
 class _Runner:
@@ -137,9 +145,18 @@ class _Runner:
         except NoCircuitError as error:
             if request.backend is not None or error.kind == "shape":
                 raise
+            if request.executor is not None:
+                request.notify("note: this program has no circuit, so it runs here on `qram`, not on the workers")
             self.check_by_lowering(checked)
             return self.interactive(checked, seed)
-        return self.simulated(circuit, [{}], [seed])[0]
+        try:
+            return self.simulated(circuit, [{}], [seed])[0]
+        except LimitError as error:
+            if request.backend is None and error.limit == "histories":
+                # The machine also merges histories whose bits differ but give the same values, such as a count.
+                with contextlib.suppress(ProgramError, LimitError):
+                    return self.interactive(checked, seed)
+            raise
 
     def compiled_once(
         self, checked: Checked, points: Sequence[simulating.Point], seeds: Sequence[int | None]

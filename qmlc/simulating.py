@@ -15,6 +15,7 @@ from qmlc.fqc.expr import Expr, evaluate, leaves
 from qmlc.fqc.gates import GATES, matrix
 from qmlc.fqc.ops import Op, users_place, walk, wire_of
 from qmlc.limits import Limits
+from qmlc.stack import deep
 from qmlc_runtime import Result, samplers, spreading
 from qmlc_runtime.exact import steps
 from qmlc_runtime.seeds import derived
@@ -22,6 +23,7 @@ from qmlc_runtime.seeds import derived
 Point = Mapping[str, Any]  # a value for each parameter
 
 
+@deep
 def bound(circuit: Circuit, point: Point) -> Circuit:
     """With numbers for all angles."""
 
@@ -82,10 +84,17 @@ def sampled(
     ]
 
 
+def device_behind(backend: Any) -> Any:
+    """The backend, or a Sampler's, if circuits must be fitted to its coupling. Else None."""
+    inner = None if backend is None else samplers.backend_of(backend)
+    return inner if inner is not None and inner.coupling_map is not None else None
+
+
 def _needs_simulation(circuit: Circuit) -> bool:
     return any(op.name in ("measure", "loop", "while") for op in walk(circuit.ops))
 
 
+@deep
 def _tasks(
     circuit: Circuit, shots: int, seed: int | None, backend: Any, limits: Limits, threads: int
 ) -> list[partial[dict[int, int]]]:
@@ -94,14 +103,22 @@ def _tasks(
     from qmlc.emit.qiskit import qiskit_circuit
     from qmlc_runtime import aer
 
-    if backend is None or isinstance(backend, AerSimulator):
+    device = device_behind(backend)
+    if backend is None or (isinstance(backend, AerSimulator) and device is None):
         simulation = aer.prepared(qiskit_circuit(circuit), shots, simulator=backend, loop_rounds=limits.loop_rounds)
         return [partial(simulation.run, *share, threads) for share in simulation.shares(shots, seed)]
+    if device is None:
+        ready = qiskit_circuit(circuit)
+    else:
+        from qmlc.devices import on_device
+
+        ready = on_device(circuit, device, limits)
     return [
-        partial(samplers.sample, backend, qiskit_circuit(circuit), shots, derived(seed) if seed is not None else None)
+        partial(samplers.sample, backend, ready, shots, None if seed is None else derived(seed), limits.loop_rounds)
     ]
 
 
+@deep
 def _steps(ops: Iterable[Op]) -> list[steps.Step]:
     result: list[steps.Step] = []
     for op in ops:

@@ -18,7 +18,8 @@ _CONTROLLED = {name: f"c{name}" for name in ("x", "y", "z", "h", "p", "rx", "ry"
 _NAMES = {name: name for name in (*_CONTROLLED, "s", "sdg", "t", "tdg", "sx", "reset", "barrier")}
 _NAMES |= {"u": "zyz", "sxdg": "inv @ sx"}
 # The standard and Qiskit give `U` different global phases, so it is spelled out.
-_ZYZ = "gate zyz(theta, phi, lam) w { p(lam) w; ry(theta) w; p(phi) w; }"
+# Qiskit's importer binds a gate's parameters in alphabetical order, so their names must be in that order.
+_ZYZ = "gate zyz(a1, a2, a3) w { p(a3) w; ry(a1) w; p(a2) w; }"
 _INFIX = {"and": " && ", "xor": " ^ ", **{name: f" {name} " for name in ("+", "-", "*", "/", "**")}}
 _FORMS = {
     "bit": "c[{}]", "not": "!{}", "negate": "(-{})", "abs": "sqrt({0} * {0})", "asin": "arcsin({})",

@@ -74,9 +74,7 @@ def _gate(name: str, angles: Sequence[Any], controls: Sequence[int]) -> Any:
     if not controls:
         return gate
     state = sum([1 << k for k, control in enumerate(controls) if control >= 0])
-    # Qiskit cannot work out such a gate's definition until its parameters have values.
-    is_postponed = name != "p" and len(controls) > 1 and gate.is_parameterized()
-    return gate.control(len(controls), ctrl_state=state, annotated=is_postponed)
+    return gate.control(len(controls), ctrl_state=state, annotated=False)
 
 
 class _Builder:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any, NamedTuple
 
+from qiskit.transpiler import TranspilerError
 from qiskit_aer import AerError, AerSimulator
 
 from qmlc_runtime import methods, rewriting, samplers
@@ -40,13 +41,7 @@ class Simulation(NamedTuple):
             counts = samplers.counted(job.result(), shots)
         except (AerError, RuntimeError, MemoryError) as error:
             raise BackendError(f"Aer failed: {error}") from error
-        if self.circuit.num_clbits == self.bits:
-            return counts
-        finished: Counter[int] = Counter()
-        for word, count in counts.items():
-            if not word >> self.bits & 1:
-                finished[word & ((1 << self.bits) - 1)] += count
-        return finished
+        return counts if self.circuit.num_clbits == self.bits else samplers.finished(counts, self.bits)
 
 
 def prepared(
@@ -60,8 +55,13 @@ def prepared(
         share = share if method.is_per_shot else _MOST_SAMPLES
         is_left_to_aer = noise_model is not None and method.name == methods.STATE_VECTOR  # it may use a density matrix
         simulator = AerSimulator(method="automatic" if is_left_to_aer else method.name, noise_model=noise_model)
-    known = {*simulator.configuration().basis_gates, *_ALWAYS_KNOWN}
-    ready = rewriting.bounded(rewriting.within(circuit, known), loop_rounds)
+        known = (simulator if noise_model is None else AerSimulator(method=method.name)).configuration().basis_gates
+    else:
+        known = simulator.configuration().basis_gates
+    try:
+        ready = rewriting.bounded(rewriting.translated(circuit, {*known, *_ALWAYS_KNOWN}), loop_rounds)
+    except TranspilerError as error:
+        raise BackendError(f"this simulator lacks gates that the circuit needs: {error.message}") from None
     return Simulation(ready, circuit.num_clbits, simulator, share)
 
 

@@ -20,7 +20,7 @@ FORMAT, VERSION = "qmlc decoder", 1
 NUMBER_BITS = 1_000_000
 _MOST_BITS = 10_000_000
 _MOST_NODES = 10_000_000
-_MOST_BYTES = 100_000_000  # made while one word is decoded; sharing lets a small table describe a huge value
+_MOST_COST = 100_000_000  # of decoding one word; sharing lets a small table describe a huge value
 _DIGITS = bytes.maketrans(b"01", b"\0\1")
 
 
@@ -90,7 +90,7 @@ class Decoder:
 
     def _value(self, root: int, digits: str, parameters: Mapping[str, Number], known: dict[int, Any]) -> Any:
         """Only what the value depends on is evaluated, each node once, and without recursion."""
-        pending, room = [root], _MOST_BYTES
+        pending, spent = [root], 0
         while pending:
             position = pending.pop()
             if position in known:
@@ -106,9 +106,8 @@ class Decoder:
             else:
                 value = self._applied(node, known)
             known[position] = value
-            room -= 0 if node[0] == "if" else _size(value)
-            if room < 0:
-                raise LimitError(f"one value of the result takes more than {_MOST_BYTES:,} bytes to work out")
+            spent += 0 if node[0] == "if" else _cost(value)
+            _require_room(spent)
         return known[root]
 
     def _applied(self, node: Node, known: Mapping[int, Any]) -> Any:
@@ -117,10 +116,8 @@ class Decoder:
             return known[node[2] if known[node[1]] else node[3]]
         operands = [known[operand] for operand in node[1:]]
         if name in _STRUCTURES:
-            items = [_as_outcome(operand) for operand in operands]
-            if sum([len(item.text) for item in items]) > _MOST_BYTES:
-                raise LimitError(f"one value of the result is longer than {_MOST_BYTES:,} characters")
-            return _STRUCTURES[name](items)
+            _require_room(sum(map(_cost, operands)))
+            return _STRUCTURES[name]([_as_outcome(operand) for operand in operands])
         if Outcome in map(type, operands):
             raise TypeError(f"`{name}` is applied to what is not a number")
         if name in OPERATIONS:
@@ -161,8 +158,16 @@ def _row(form: str, digits: tuple[str, ...]) -> Outcome:
     )
 
 
-def _size(value: Any) -> int:
-    return len(value.text) if type(value) is Outcome else value.bit_length() >> 2 if type(value) is int else 0
+def _cost(value: Any) -> int:
+    """Roughly its characters. Dividing or printing a long number takes quadratic time, so that counts for more."""
+    if type(value) is int:
+        return value.bit_length() // 4 + (value.bit_length() // 400) ** 2
+    return len(value.text) if type(value) is Outcome else 0
+
+
+def _require_room(cost: int) -> None:
+    if cost > _MOST_COST:
+        raise LimitError(f"one value of the result takes over {_MOST_COST:,} characters to work out", "return less")
 
 
 def _as_outcome(value: Any) -> Outcome:

@@ -52,7 +52,7 @@ def as_text(rows: Sequence[Bar], block: str = "█") -> str:
     lines = []
     for row in rows:
         figure = row.figure.ljust(figures) if row.shots is None else f"{row.figure:>{figures}}  {row.share:6.1%}"
-        length = round(room * min(1, row.share / tallest))
+        length = round(room * row.share / tallest) if row.is_value else 0
         lines.append(f"{row.label:<{labels}}  {figure}  {block * length}".rstrip())
     return "\n".join(lines)
 

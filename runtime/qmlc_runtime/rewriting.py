@@ -8,9 +8,10 @@ from typing import Any
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitInstruction, ClassicalRegister, Store, WhileLoopOp
 from qiskit.circuit.classical import expr
+from qiskit.circuit.library import get_standard_gate_name_mapping
 
 
-def definition(operation: Any) -> Any:
+def _definition(operation: Any) -> Any:
     """A circuit of simpler gates that equals the operation, global phase included."""
     found = getattr(operation, "definition", None)
     if found is not None:
@@ -20,14 +21,14 @@ def definition(operation: Any) -> Any:
     return transpile(alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False)
 
 
-def within(circuit: Any, names: Collection[str]) -> Any:
+def _within(circuit: Any, names: Collection[str]) -> Any:
     """The circuit with every other gate replaced by its definition, up to a global phase."""
     if all([name in names and name not in ("if_else", "while_loop") for name in circuit.count_ops()]):
         return circuit
     result = circuit.copy_empty_like()
     for instruction in circuit.data:
         if instruction.is_control_flow():
-            blocks = [within(block, names) for block in instruction.operation.blocks]
+            blocks = [_within(block, names) for block in instruction.operation.blocks]
             result._append(instruction.replace(operation=instruction.operation.replace_blocks(blocks)))
         else:
             for part in expanded(instruction, names):
@@ -35,11 +36,30 @@ def within(circuit: Any, names: Collection[str]) -> Any:
     return result
 
 
+def translated(circuit: Any, names: Collection[str]) -> Any:
+    """With only these gates, up to a global phase. Following definitions is quickest, but they end in `u`."""
+    standard = {*get_standard_gate_name_mapping()} & {*names}
+    if {"u", "cx"} <= standard:
+        return _within(circuit, names)
+    basis = [*standard, "if_else", "while_loop"]
+    return transpile(circuit, basis_gates=basis, optimization_level=0)
+
+
+def safe_from_truncation(circuit: Any) -> Any:
+    """Aer drops the qubits that it takes for idle, and then fails if a branch acts on one. A null delay keeps them."""
+    branches = [instruction for instruction in circuit.data if instruction.is_control_flow()]
+    if not branches:
+        return circuit
+    result = circuit.copy_empty_like()
+    result.delay(0, list(dict.fromkeys([qubit for instruction in branches for qubit in instruction.qubits])))
+    return result.compose(circuit)
+
+
 def expanded(instruction: Any, names: Collection[str]) -> Iterator[Any]:
     if instruction.name in names:
         yield instruction
         return
-    body = definition(instruction.operation)
+    body = _definition(instruction.operation)
     outer = dict(zip(body.qubits, instruction.qubits, strict=True))
     for inner in body.data:
         yield from expanded(inner.replace(qubits=[outer[qubit] for qubit in inner.qubits]), names)
@@ -66,7 +86,8 @@ def _nesting(circuit: Any) -> int:
     if not {"if_else", "while_loop"} & circuit.count_ops().keys():
         return 0
     flows = [instruction.operation for instruction in circuit.data if instruction.is_control_flow()]
-    return max([(flow.name == "while_loop") + _nesting(block) for flow in flows for block in flow.blocks])
+    levels: list[int] = [(flow.name == "while_loop") + _nesting(block) for flow in flows for block in flow.blocks]
+    return max(levels)
 
 
 class _Bounding:

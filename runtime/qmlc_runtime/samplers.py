@@ -3,9 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
-from qmlc_runtime.errors import BackendError, CallError
+from qmlc_runtime.errors import BackendError, CallError, RunError
+
+_ON_AER = "qiskit_aer", "qiskit.providers.fake_provider"
+_COMMON = {
+    "x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "sxdg", "p", "rx", "ry", "rz", "u",
+    "cx", "cy", "cz", "cp", "swap", "ccx", "measure", "reset", "barrier",
+}  # fmt: skip
 
 
 def is_sampler(backend: object) -> bool:
@@ -48,24 +55,69 @@ def words_of(pub_result: Any) -> dict[int, int]:
     return Counter(words_in(registers["c"] if "c" in registers else next(iter(registers.values()))))
 
 
-def sample(backend: Any, circuit: Any, shots: int, seed: int | None) -> dict[int, int]:
-    """The count of each word. A Sampler keeps its own seed; a backend gets this one if it takes any."""
+def backend_of(runner: Any) -> Any:
+    """The backend itself, or the one behind a Sampler, or None if the Sampler tells of none."""
+    inner = getattr(runner, "backend", None) if is_sampler(runner) else runner
+    inner = inner() if callable(inner) else inner
+    return inner if is_backend(inner) else None
+
+
+def has_classical_control(runner: Any) -> bool:
+    from qiskit.primitives import StatevectorSampler
+
+    backend = backend_of(runner)
+    if backend is None:
+        return not isinstance(runner, StatevectorSampler)
+    return {"if_else", "reset"} <= {*backend.target.operation_names}
+
+
+def sample(runner: Any, circuit: Any, shots: int, seed: int | None, loop_rounds: int) -> dict[int, int]:
+    """The count of each word, without the shots in which a loop on Aer was cut off.
+
+    A Sampler keeps its own seed, and a backend gets this one if it takes any.
+    """
     try:
-        if is_sampler(backend):
-            return words_of(backend.run([circuit], shots=shots).result()[0])
-        return _on_backend(backend, circuit, shots, seed)
-    except (BackendError, CallError):
+        ready = _suited(circuit, runner, loop_rounds)
+        if is_sampler(runner):
+            return finished(_joined_words(runner.run([ready], shots=shots).result()[0], ready), circuit.num_clbits)
+        options = {"seed_simulator": seed} if seed is not None and hasattr(runner.options, "seed_simulator") else {}
+        return finished(counted(runner.run(ready, shots=shots, **options).result(), shots), circuit.num_clbits)
+    except RunError:
         raise
     except Exception as error:  # another's code, which may raise anything
-        raise BackendError(f"{type(backend).__name__} failed: {error}") from error
+        raise BackendError(f"{type(runner).__name__} failed: {error}") from error
 
 
-def _on_backend(backend: Any, circuit: Any, shots: int, seed: int | None) -> dict[int, int]:
+def _suited(circuit: Any, runner: Any, loop_rounds: int) -> Any:
     from qiskit import transpile
 
-    options = {"seed_simulator": seed} if seed is not None and hasattr(backend.options, "seed_simulator") else {}
-    fitted = transpile(circuit, backend, optimization_level=1, seed_transpiler=0)
-    return counted(backend.run(fitted, shots=shots, **options).result(), shots)
+    from qmlc_runtime import rewriting
+
+    backend = backend_of(runner)
+    if backend is None:
+        circuit = rewriting.translated(circuit, _COMMON)
+    elif circuit.layout is None:
+        circuit = transpile(circuit, backend, optimization_level=1, seed_transpiler=0)
+    if any(kind.__module__.startswith(_ON_AER) for kind in type(backend or runner).__mro__):
+        return rewriting.safe_from_truncation(rewriting.bounded(circuit, loop_rounds))
+    return circuit
+
+
+def _joined_words(pub_result: Any, circuit: Any) -> dict[int, int]:
+    from qiskit.primitives import BitArray
+
+    registers = registers_of(pub_result)
+    return Counter(words_in(BitArray.concatenate_bits([registers[register.name] for register in circuit.cregs])))
+
+
+def finished(counts: Mapping[int, int], bits: int) -> dict[int, int]:
+    """The words of a circuit's own `bits`, without those that `rewriting.bounded` marks as cut off."""
+    words: dict[int, int] = {}
+    for word, count in counts.items():
+        if not word >> bits & 1:
+            own = word & ((1 << bits) - 1)
+            words[own] = words.get(own, 0) + count
+    return words
 
 
 def counted(result: Any, shots: int) -> dict[int, int]:

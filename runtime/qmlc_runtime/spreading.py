@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import importlib
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -100,11 +101,11 @@ def _spread(
 def cluster(address: str) -> Iterator[Any]:
     """A client of the Dask scheduler at that address."""
     try:
-        from distributed import Client
+        distributed = importlib.import_module("distributed")
     except ImportError:
         raise CallError("a cluster needs Dask", 'install it with `pip install "qmlc[cluster]"`') from None
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise CallError(f"`{address}` is not a scheduler's address: {error}", "write it as tcp://HOST:PORT") from None
     except OSError:

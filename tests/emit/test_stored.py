@@ -1,0 +1,75 @@
+"""Circuits as JSON."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+from qiskit_aer.primitives import SamplerV2
+
+import qmlc
+from random_circuits import assert_sampled_from, random_dynamic, reference_distribution
+
+SAMPLE = (Path(__file__).parent / "circuit_version_1.json").read_text()
+
+
+def test_version_1_loads_and_runs():
+    circuit = qmlc.Circuit.from_json(SAMPLE)
+    runnable = circuit.to_qiskit().assign_parameters([0.5]).decompose("cry_o0")
+    result = circuit.decode(SamplerV2(seed=1).run([runnable]).result()[0])
+    assert_sampled_from(result, {(1, 0): math.cos(0.5) ** 2, (1, 1): math.sin(0.5) ** 2})
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_circuit_loads_back_whole(seed):
+    placed = random_dynamic(seed)
+    text = qmlc.Circuit(placed).to_json()
+    loaded = qmlc.Circuit.from_json(text)
+    assert loaded.to_json() == text
+    assert reference_distribution(loaded._placed) == reference_distribution(placed)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("OPENQASM 3.0;", "not JSON"),
+        ("[" * 100_000, "not JSON"),
+        (b"\xff\xfe\xfd", "not JSON"),
+        ("[]", "not a qmlc circuit"),
+        (None, "not a qmlc circuit"),
+        (SAMPLE.replace('"version": 1', '"version": 2'), "upgrade qmlc"),
+        (SAMPLE.replace('"width": 2', '"width": 1000000000000'), "`width`"),
+        (SAMPLE.replace('"h"', '"w"'), "unknown operation"),
+        (SAMPLE.replace("[0.5]", "[NaN]"), "operation 8"),
+        (SAMPLE.replace('"loop", "condition": 7', '"else"'), "operation 0"),
+        (SAMPLE.replace('"bits": 2,', '"bits": 2, "device_qpy": "AAAA",'), "Qiskit cannot read"),
+    ],
+    ids=range(11),
+)
+def test_other_text_is_refused(text, words):
+    with pytest.raises(qmlc.UsageError, match=words):
+        qmlc.Circuit.from_json(text)
+
+
+def mutations(value):
+    """Each copy of a JSON value with one part missing or replaced."""
+    yield from [None, -1, 0, 7, 1.5, "x", "if", [], [[]], {}]
+    if isinstance(value, dict):
+        for key in value:
+            yield {other: part for other, part in value.items() if other != key}
+            yield from [value | {key: new} for new in mutations(value[key])]
+    elif isinstance(value, list):
+        for k in range(len(value)):
+            yield value[:k] + value[k + 1 :]
+            yield from [[*value[:k], new, *value[k + 1 :]] for new in mutations(value[k])]
+
+
+def test_damage_anywhere_gives_an_error_of_ours_or_a_usable_circuit():
+    refused = 0
+    for damaged in mutations(json.loads(SAMPLE)):
+        try:
+            circuit = qmlc.Circuit.from_json(json.dumps(damaged))
+            circuit.to_qasm(), circuit.to_qiskit(), circuit.stats()
+        except qmlc.QmlError:
+            refused += 1
+    assert refused > 500

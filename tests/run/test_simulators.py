@@ -1,0 +1,178 @@
+"""The exact simulator and Aer against the reference simulator, on circuits made by hand and at random."""
+
+import math
+import random
+import statistics
+from dataclasses import replace
+
+import pytest
+from qiskit_aer import AerSimulator
+from qiskit_aer.primitives import SamplerV2
+
+from qmlc import simulating
+from qmlc.emit.qiskit import qiskit_circuit
+from qmlc.fqc.expr import Expr
+from qmlc.fqc.ops import Op
+from qmlc.limits import Limits
+from qmlc_runtime import BackendError, LimitError, aer, methods
+from random_circuits import (
+    NAMES,
+    assert_sampled_from,
+    bit,
+    closed_circuit,
+    measure,
+    random_clifford,
+    random_dynamic,
+    random_gate,
+    reference_distribution,
+)
+
+
+def exact(circuit, **limits):
+    return simulating.exact(circuit, [{}], Limits(**limits), None)[0]
+
+
+def sampled(circuit, shots=1000, seed=1, backend=None, **limits):
+    return simulating.sampled(circuit, [{}], Limits(**limits), None, shots=shots, seeds=[seed], backend=backend)[0]
+
+
+def measured(ops, width):
+    return closed_circuit([*ops, *[measure(wire, wire) for wire in range(width)]], width, width)
+
+
+def ghz(width, *more):
+    return measured([Op("h", (0,)), *more, *[Op("x", (wire + 1,), (wire,)) for wire in range(width - 1)]], width)
+
+
+def tangled(width, layers):
+    chance = random.Random(0)
+    ops = []
+    for _ in range(layers):
+        ops += [Op("ry", (wire,), (), (chance.uniform(1, 2),)) for wire in range(width)]
+        ops += [random_gate(chance, width, "x", 1) for _ in range(width)]
+    return measured(ops, width)
+
+
+def coin_loop(wire, index, angle, *more):
+    """Goes round again with the probability sin²(angle / 2)."""
+    body = (*more, Op("reset", (wire,)), Op("ry", (wire,), (), (angle,)), measure(wire, index))
+    return Op("loop", condition=bit(index), blocks=(body,))
+
+
+def test_exact_probabilities_agree_with_the_reference():
+    for seed in range(150):
+        circuit = random_dynamic(seed, gate=random_gate if seed % 2 else random_clifford)
+        have, want = exact(circuit).probabilities, reference_distribution(circuit)
+        assert all(abs(have.get(value, 0) - want[value]) < 1e-9 for value in {*have, *want}), seed
+
+
+@pytest.mark.parametrize("method", [methods.STATE_VECTOR, methods.STABILIZER, methods.MATRIX_PRODUCT])
+def test_each_method_samples_dynamic_circuits_rightly(method):
+    for seed in range(12):
+        circuit = random_dynamic(seed, gate=random_clifford if method == methods.STABILIZER else random_gate)
+        assert_sampled_from(sampled(circuit, 300, seed, AerSimulator(method=method)), reference_distribution(circuit))
+
+
+@pytest.mark.parametrize("method", [methods.STATE_VECTOR, methods.MATRIX_PRODUCT])
+def test_aer_applies_every_gate_under_any_controls(method):
+    for name in NAMES:
+        chance = random.Random(name)
+        around = [random_gate(chance, 4, "u", 0)._replace(targets=(k % 4,)) for k in range(8)]
+        circuit = measured([*around[:4], *[random_gate(chance, 4, name, n) for n in (0, 1, 1, 2, 3)], *around[4:]], 4)
+        assert_sampled_from(
+            sampled(circuit, 2000, backend=AerSimulator(method=method)), reference_distribution(circuit)
+        )
+
+
+@pytest.mark.parametrize("backend", [None, AerSimulator(), SamplerV2(seed=1)])
+def test_a_branch_may_act_on_an_otherwise_idle_qubit(backend):
+    branch = Op("if", condition=bit(0), blocks=((Op("x", (2,)),), ()))
+    circuit = closed_circuit([Op("h", (0,)), measure(0, 0), branch], 3, 1)
+    assert_sampled_from(sampled(circuit, backend=backend), {(0,): 0.5, (1,): 0.5})
+
+
+def test_a_condition_reads_bits_beyond_the_first_32():
+    condition = Expr("and", bit(69), Expr("not", bit(35)))
+    ops = [Op("x", (0,)), measure(0, 69), Op("if", condition=condition, blocks=((Op("x", (1,)),), ())), measure(1, 0)]
+    assert sampled(closed_circuit(ops, 2, 70), 10).counts == {(1, *[0] * 68, 1): 10}
+
+
+def test_a_failure_that_aer_only_records_is_raised():
+    with pytest.raises(BackendError, match="memory"):
+        sampled(ghz(20, Op("t", (0,))), backend=AerSimulator(method="statevector", max_memory_mb=1))
+
+
+def test_seeds_repeat_and_neighbours_are_independent():
+    circuit = closed_circuit([Op("h", (0,)), measure(0, 0), Op("reset", (0,)), measure(0, 1)], 1, 2)
+    heads = [sampled(circuit, 400, seed).counts[1, 0] for seed in [*range(25), 0]]
+    assert heads[0] == heads[-1] and 5 < statistics.stdev(heads) < 16
+    assert sampled(circuit, 10, -(10**30)).shots == 10
+
+
+@pytest.mark.parametrize("backend", [None, SamplerV2(seed=1)])
+@pytest.mark.parametrize("rounds", [1, 2, 3])
+def test_a_loop_is_cut_off_after_the_stated_rounds(rounds, backend):
+    circuit = closed_circuit([coin_loop(0, 0, math.pi / 2)], 1, 1)
+    result = sampled(circuit, 4000, backend=backend, loop_rounds=rounds)
+    assert result.shots == 4000 and result.unfinished / 4000 == pytest.approx(0.5 ** (rounds + 1), abs=0.03)
+    assert exact(circuit, exact_rounds=rounds).unfinished == pytest.approx(0.5 ** (rounds + 1))
+
+
+def test_an_endless_loop_inside_another_is_unfinished():
+    endless = Op("if", condition=bit(0), blocks=((coin_loop(1, 1, math.pi),), ()))
+    circuit = closed_circuit([coin_loop(0, 0, math.pi / 2, endless)], 2, 2)
+    assert_sampled_from(sampled(circuit, 400, loop_rounds=50), {(0, 0): 0.5})
+    assert exact(circuit, exact_rounds=50).unfinished == pytest.approx(0.5)
+
+
+def test_each_loop_has_its_own_rounds():
+    circuit = closed_circuit([coin_loop(0, 0, 1, coin_loop(1, 1, 1), Op("x", (2,)))] * 12 + [measure(2, 2)], 3, 3)
+    result = sampled(circuit, 300, loop_rounds=12)
+    assert result.unfinished == 0 and exact(circuit).unfinished < 1e-9
+    assert_sampled_from(result, exact(circuit).probabilities)
+
+
+@pytest.mark.parametrize("more", [(), (Op("t", (0,)),)])
+def test_a_thousand_qubits_in_a_ghz_state(more):
+    assert set(sampled(ghz(1000, *more), 16).counts) == {(0,) * 1000, (1,) * 1000}
+    assert exact(ghz(1000, *more)).probabilities == pytest.approx({(0,) * 1000: 0.5, (1,) * 1000: 0.5})
+
+
+def test_the_method_follows_the_circuit():
+    chance = random.Random(1)
+    clifford = measured([random_clifford(chance, 60) for _ in range(2000)], 60)
+    chosen = [methods.chosen(qiskit_circuit(c), 1000).name for c in (clifford, tangled(14, 8), ghz(40, Op("t", (0,))))]
+    assert chosen == [methods.STABILIZER, methods.STATE_VECTOR, methods.MATRIX_PRODUCT]
+
+
+def test_wide_states_that_stay_products_are_exact():
+    layer = [Op("h", (wire,)) for wire in range(80)]
+    kicks = [Op("x", (79,), (wire,)) for wire in range(0, 79, 2)]
+    assert exact(measured([Op("x", (79,)), *layer, *kicks, *layer], 80)).probabilities == pytest.approx(
+        {(*[1, 0] * 39, 1, 1): 1}
+    )
+
+
+def test_histories_that_agree_are_merged():
+    ops = [Op("ry", (0,), (), (1.0,))]
+    for k in range(40):
+        source, middle, end = (0, 1, 2) if k % 2 == 0 else (2, 1, 0)
+        ops += [Op("reset", (middle,)), Op("reset", (end,)), Op("h", (middle,)), Op("x", (end,), (middle,))]
+        ops += [
+            Op("x", (middle,), (source,)),
+            Op("h", (source,)),
+            measure(middle, 2 * k + 1),
+            measure(source, 2 * k + 2),
+        ]
+        ops += [Op("if", condition=bit(2 * k + n), blocks=((Op(fix, (end,)),), ())) for n, fix in ((1, "x"), (2, "z"))]
+    circuit = replace(closed_circuit([*ops, measure(0, 0)], 3, 81), result=bit(0))
+    assert exact(circuit, histories=4).probabilities[0] == pytest.approx(math.cos(0.5) ** 2)
+
+
+def test_a_state_that_is_too_large_is_refused_with_its_size():
+    with pytest.raises(LimitError, match="50 qubits needs 16 PiB"):
+        aer.prepared(qiskit_circuit(tangled(50, 4)), 10)
+    with pytest.raises(LimitError, match=r"amplitudes \(.*iB\)"):
+        exact(tangled(50, 4), amplitudes=10_000)
+    with pytest.raises(LimitError, match="outcomes"):
+        exact(measured([Op("h", (wire,)) for wire in range(50)], 50))
