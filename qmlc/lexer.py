@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from pygments.lexer import RegexLexer, bygroups, words
+from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
 from qmlc.check.builtins import NAMES
@@ -32,7 +32,7 @@ class QmlcLexer(RegexLexer):
             (r"\s+", Whitespace),
             (r"--.*", Comment.Single),
             (r"\{-", Comment.Multiline, "comment"),
-            (r"(import)([ \t]+)(\w+(?:\.\w+)*)", bygroups(Keyword.Namespace, Whitespace, Name.Namespace)),
+            (r"(?<=\bimport )\w+(?:\.\w+)*", Name.Namespace),
             (r'["“][^"”\n]*["”]', String),
             (r"if\s*[°º∘˚]|[\\λ]", Keyword),
             (words(KEYWORDS, suffix=_WORD_ENDS), Keyword),

@@ -6,6 +6,7 @@ import argparse
 import errno
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import NoReturn
@@ -105,7 +106,7 @@ def parser_of(name: str) -> _Parser:
         prog=f"qmlc {name}",
         description=f"{COMMANDS[name][0].upper()}{COMMANDS[name][1:]}.",
         epilog="example:\n  " + command.EXAMPLE.replace("\n", "\n  "),
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=79),  # asking the terminal slows the start
         allow_abbrev=False,  # an option added later must not break a script
     )
     command.add_arguments(parser)

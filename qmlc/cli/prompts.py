@@ -47,6 +47,8 @@ def _is_unfinished(text: str) -> bool:
 
 def _continues(lines: list[str], line: str) -> bool:
     """Whether, in a file, the line would belong with those before it."""
+    if line[:1].isspace() and not lines[0][0].isspace():
+        return True
     before = "\n".join(lines)
     try:
         source = Source("", f"{before}\n{line}")

@@ -131,7 +131,7 @@ def test_each_kind_of_file_is_what_its_name_says(extension, text, tmp_path):
 def test_a_huge_circuit_is_cut_or_refused_with_a_way_out():
     long, limits = circuit(2, *[Op("x", (0,), (1,))] * 6000), Limits(picture=100)
     text = draw(long, limits=limits)
-    assert text.count("●") == 50 and "out[0]" not in text
+    assert text.count("●") == 10 and "out[0]" not in text
     assert "6,000 operations" in " ".join(text.split()) and "picture=1000" in text
     assert "cut after" in svg(long)
     with pytest.raises(qmlc.QmlError, match="picture=1000"):

@@ -28,7 +28,7 @@ EXTENSIONS = (".svg", ".png", ".pdf", ".tex", ".txt")
 _LIMITS = Limits()
 _FILE_WIDTH = 120
 _LEAST_WIDTH = 20
-_INLINE_PLACES = 2_000  # a notebook shows a picture without being asked, so it stays small
+_INLINE_PLACES = 10_000  # a notebook shows a picture without being asked, so it stays small
 
 
 class Diagram(str):

@@ -16,7 +16,8 @@ from qmlc.fqc.gates import FIXED_PHASES
 from qmlc.fqc.ops import Op, walk, wire_of, wires
 
 Shape = Literal["gate", "call", "measure", "dot", "ring", "plus", "cross", "barrier", "tag"]
-_LEAST_COLUMNS = 4
+_LEAST_COLUMNS = 20
+_PLACES_PER_OPERATION = 10  # an image costs time for each operation, and far less for an empty place
 
 
 class Mark(NamedTuple):
@@ -66,7 +67,7 @@ def grid_of(circuit: Circuit, boxes: int | None, places: int, advice: str) -> Gr
         return grid
     grid.wires = _wires(circuit)
     try:
-        _Layout(grid, places // max(width, 1)).block(ops)
+        _Layout(grid, places // max(width, 1), places // _PLACES_PER_OPERATION).block(ops)
     except _Full:
         grid.cut = (
             f"cut after {len(grid.columns):,} columns, of {sum(1 for _ in walk(ops)):,} operations in all: {advice}"
@@ -81,7 +82,8 @@ def folded(widths: Sequence[float], room: float) -> list[range]:
         starts, used = [0], 0.0
         for column, width in enumerate(widths):
             if used and used + width > most:
-                starts, used = [*starts, column], 0.0
+                starts.append(column)
+                used = 0.0
             used += width
         return [range(start, stop) for start, stop in zip(starts, [*starts[1:], len(widths)], strict=True)]
 
@@ -125,8 +127,8 @@ class _Full(Exception):
 class _Layout:
     """Each operation goes into the first column where its rows are free and the bits that it reads are known."""
 
-    def __init__(self, grid: Grid, most_columns: int) -> None:
-        self.grid, self.most_columns = grid, most_columns
+    def __init__(self, grid: Grid, most_columns: int, room: int) -> None:
+        self.grid, self.most_columns, self.room = grid, most_columns, room
         self.free = [0] * len(grid.wires)  # the first free column of each row
         self.written: dict[int, int] = {}  # the column after each bit's latest measurement
         self.read: dict[int, int] = {}  # and after its latest use
@@ -168,7 +170,8 @@ class _Layout:
     def place(self, element: Element, earliest: int) -> int:
         top, stop = element[0].top, element[-1].bottom + 1
         column = max(earliest, *self.free[top:stop])
-        if column >= self.most_columns:
+        self.room -= 1
+        if column >= self.most_columns or self.room < 0:
             raise _Full
         if column == len(self.grid.columns):
             self.grid.columns.append([])

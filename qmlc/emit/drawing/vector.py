@@ -102,7 +102,7 @@ def _tex_character(character: str) -> str:
         return _TEX_SYMBOLS[character]
     if character.isascii():
         return character if character.isalnum() or character in "()[],.:+-*/=|" else rf"\symbol{{{ord(character)}}}"
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _TEX_ACCENTS:
         return rf"\{_TEX_ACCENTS[accents[0]]}{{{base}}}"
     return _tex(ascii_spelling(character))
