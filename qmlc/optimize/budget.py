@@ -17,10 +17,10 @@ class OverBudget(Exception):
         self.least = least
 
 
-def peak(circuit: Circuit, *, resets: bool, ignored: Collection[int] = ()) -> int:
-    """The most wires in use at once. Without `resets`, a discarded wire stays in use."""
-    live = most = len(circuit.inputs)
-    for op in walk(circuit.ops):
+def most_in_use(ops: Iterable[Op], live: int, *, resets: bool, ignored: Collection[int] = ()) -> int:
+    """The most wires at once, from `live` at the start. Without `resets`, a discarded wire stays in use."""
+    most = live
+    for op in walk(ops):
         if op.name == "alloc" and op.targets[0] not in ignored:
             live += 1
             most = max(most, live)

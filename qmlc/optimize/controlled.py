@@ -14,6 +14,7 @@ from qmlc.optimize.elementary import (
     PHASES,
     REFLECTIONS,
     ROTATIONS,
+    ROUNDING,
     OnZero,
     ToZero,
     and_gate,
@@ -26,6 +27,7 @@ from qmlc.optimize.elementary import (
     undone,
     with_positive,
 )
+from qmlc.optimize.idioms import toffoli_core
 from qmlc.optimize.matrices import axis_and_angle, state_angles
 from qmlc.optimize.phase_gradient import phase_alone
 
@@ -206,12 +208,10 @@ class Synthesis:
         target = op.targets[0]
         phase, angle, polar, azimuth = axis_and_angle(matrix(op.name, op.parameters))
         low, high = phase - angle / 2, phase + angle / 2
-        if is_multiple(high + math.tau, math.tau):
+        if abs(math.remainder(high, math.tau)) < ROUNDING:
             ops = self.phase([*literals, ~target], low)
-        elif is_multiple(low + math.tau, math.tau):
+        elif abs(math.remainder(low, math.tau)) < ROUNDING:
             ops = self.phase([*literals, target], high)
-        elif is_multiple(phase + math.tau, math.pi):
-            ops = self.rotation("rz", literals, target, angle + 2 * phase)
         else:
             ops = self.rotation("rz", literals, target, angle) + self.phase(literals, phase)
         basis = [gate("u", target, polar, azimuth, 0.0)]
@@ -238,8 +238,4 @@ class Synthesis:
 
 def _fredkin(control: int, a: int, b: int) -> list[Op]:
     """A Toffoli gate between two CX, with the first of those merged into it: 7 in all."""
-    t, tdg, h = gate("t", b), gate("tdg", b), gate("h", b)
-    start = [Op("y", (a,), (b,)), gate("s", b), h]
-    on_target = [tdg, cx(control, b), t, cx(a, b), tdg, cx(control, b), t, h]
-    on_controls = [gate("t", a), cx(control, a), gate("t", control), gate("tdg", a), cx(control, a)]
-    return [*start, *on_target, *on_controls, cx(b, a)]
+    return [Op("y", (a,), (b,)), gate("s", b), gate("h", b), *toffoli_core(control, a, b), cx(control, a), cx(b, a)]

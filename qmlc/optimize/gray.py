@@ -1,4 +1,4 @@
-"""Multiplexed rotations and diagonal gates, from the Walsh series of their angles (Möttönen and others; Welch and others).
+"""Multiplexed rotations and diagonal gates, from the Walsh series of their angles (Möttönen and others).
 
 A *table* has one angle for each value of some wires; bit `j` of its index is the `j`th wire. Each term of the series
 is one rotation while the target holds a parity of those wires, and CX gates walk from one parity to the next.

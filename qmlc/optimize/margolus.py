@@ -36,18 +36,18 @@ def without_rccx(ops: Sequence[Op]) -> Sequence[Op]:
 
 
 def has_neighbours(ops: Sequence[Op]) -> bool:
-    """Whether two `rccx` follow each other on a target with the same outer control, so that their CX may merge."""
-    outer: dict[int, int] = {}
+    """Whether an `rccx` lies next to another one or to `ry` on its target, so that their gates may merge."""
+    latest: dict[int, str] = {}
     for op in ops:
-        if op.controls:
-            target = op.targets[0]
-            previous = outer.pop(target, None)
-            for control in op.controls if outer else ():
-                outer.pop(wire_of(control), None)
-            if op.name == "rccx":
-                outer[target] = wire_of(op.controls[1])
-                if previous == outer[target]:
-                    return True
-        elif op.blocks and any(map(has_neighbours, op.blocks)):
+        for control in op.controls if latest else ():
+            latest.pop(control if control >= 0 else ~control, None)
+        if op.name in ("rccx", "ry"):
+            previous = latest.get(op.targets[0])
+            if previous and "rccx" in (previous, op.name):
+                return True
+            latest[op.targets[0]] = op.name
+        elif op.targets:
+            latest.pop(op.targets[0], None)
+        elif any(map(has_neighbours, op.blocks)):
             return True
     return False

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from qmlc.fqc import sparse
 from qmlc.fqc.gates import Matrix, matrix
 from qmlc.fqc.ops import Op
+from qmlc.optimize.elementary import ROUNDING
 
 IDENTITY: Matrix = ((1, 0), (0, 1))
 
@@ -44,8 +45,13 @@ def phase_between(have: Matrix, want: Matrix, tolerance: float) -> float | None:
     factor = cmath.exp(1j * angle)
     if any([abs(a * factor - b) > tolerance for a, b in pairs]):
         return None
-    eighths = round(angle / (math.pi / 4)) * math.pi / 4
-    return eighths if abs(angle - eighths) < 1e-14 else angle
+    return _snapped(angle)
+
+
+def _snapped(angle: float) -> float:
+    """An angle read off a matrix, without the rounding that would hide a multiple of π/4."""
+    exact = round(angle / (math.pi / 4)) * math.pi / 4
+    return exact if abs(angle - exact) < ROUNDING else angle
 
 
 def euler_angles(unitary: Matrix) -> tuple[float, float, float, float]:
@@ -54,7 +60,8 @@ def euler_angles(unitary: Matrix) -> tuple[float, float, float, float]:
     phase = cmath.phase(a * d - b * c) / 2
     turn = cmath.exp(-1j * phase)
     total, difference = cmath.phase(d * turn) if d else 0.0, cmath.phase(c * turn) if c else 0.0
-    return phase, total - difference, 2 * math.atan2(abs(c), abs(a)), total + difference
+    tilt = 2 * math.atan2(abs(c), abs(a))
+    return _snapped(phase), _snapped(total - difference), _snapped(tilt), _snapped(total + difference)
 
 
 def axis_and_angle(unitary: Matrix) -> tuple[float, float, float, float]:
@@ -64,12 +71,17 @@ def axis_and_angle(unitary: Matrix) -> tuple[float, float, float, float]:
     turn = cmath.exp(-1j * phase)
     a, b = a * turn, b * turn
     x, y, z = -b.imag, -b.real, -a.imag
-    return phase, 2 * math.atan2(math.hypot(x, y, z), a.real), math.atan2(math.hypot(x, y), z), math.atan2(y, x)
+    return (
+        _snapped(phase),
+        2 * math.atan2(math.hypot(x, y, z), a.real),
+        math.atan2(math.hypot(x, y), z),
+        math.atan2(y, x),
+    )
 
 
 def state_angles(zero: complex, one: complex) -> tuple[float, float, float]:
     """(phase, tilt, turn): `ry(tilt)`, `p(turn)` and a global phase make this state from 0. Signs cost no phase."""
-    phase = _line(zero if abs(zero) > 1e-14 else one)
+    phase = _line(zero if abs(zero) > ROUNDING else one)
     turn = _line(one * cmath.exp(-1j * phase))
     cosine, sine = zero * cmath.exp(-1j * phase), one * cmath.exp(-1j * (phase + turn))
     return phase, 2 * math.atan2(sine.real, cosine.real), turn
@@ -77,4 +89,4 @@ def state_angles(zero: complex, one: complex) -> tuple[float, float, float]:
 
 def _line(number: complex) -> float:
     """The direction of a number, up to its sign."""
-    return math.remainder(cmath.phase(number), math.pi) if abs(number.imag) > 1e-15 else 0.0
+    return math.remainder(cmath.phase(number), math.pi) if abs(number.imag) > ROUNDING else 0.0

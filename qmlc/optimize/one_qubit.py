@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import product as words
 
@@ -9,12 +10,12 @@ from qmlc.fqc.expr import Expr
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.naming import one_qubit_ops
 from qmlc.fqc.ops import Op, wires
-from qmlc.optimize.elementary import gate, global_phase, spliced, stamped
+from qmlc.optimize.elementary import gate, global_phase, is_multiple, spliced, stamped
 from qmlc.optimize.matrices import phase_between, product
 
 CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
 ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
-_LONGEST_NAMED = 3  # a run of named gates up to this length reads better than `u`
+_LONGEST_NAMED = 3  # a run of Clifford and T gates up to this length reads better than `u`
 _TOLERANCE = 1e-13
 
 
@@ -62,5 +63,6 @@ def _shorter(gates: list[Op]) -> list[Op] | None:
         return None
     ops = one_qubit_ops(unitary, 0)
     has_angles = any([op.targets and op.parameters for op in ops])
-    is_named = len(gates) <= _LONGEST_NAMED and not any([op.parameters for op in gates])
+    angles = [angle for op in gates for angle in op.parameters]
+    is_named = len(gates) <= _LONGEST_NAMED and all([is_multiple(angle, math.pi / 4) for angle in angles])
     return None if has_angles and is_named else ops

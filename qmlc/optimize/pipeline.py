@@ -4,9 +4,12 @@
 |---|---|---|
 | `flow` | `-O0` | gives classical control the form that the target accepts |
 | `unitaries` | `-O0` | turns each matrix into gates of the table |
+| `idioms` | `-O1` | finds swaps that are spelt out, ANDs with one use, and later Peres gates |
 | `relabel` | `-O1` | turns swaps into new names for the wires |
 | `cancel` | `-O1` | cancels gates and merges rotations, through gates that commute with them |
 | `values` | `-O1` | finds Toffoli gates that may have a relative phase, and targets that are 0 |
+| `tables` | `-O2` | builds logic on few inputs again from its truth table |
+| `states` | `-O2` | prepares a tree of superpositions on few wires from its amplitudes |
 | `multiplex` | `-O2` | turns runs of gates under few controls into Gray-code multiplexers |
 | `controls` | `-O1` | ANDs shared controls once, and builds each controlled gate within the budget |
 | `two_qubit`, `one_qubit` | `-O2` | build blocks on two wires and on one again, where that is cheaper |
@@ -24,17 +27,20 @@ from dataclasses import replace
 
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.budget import OverBudget, Workspace, peak
+from qmlc.optimize.budget import OverBudget, Workspace, most_in_use
 from qmlc.optimize.cancel import cancelled
 from qmlc.optimize.controlled import Synthesis
 from qmlc.optimize.controls import is_elementary, without_controls
 from qmlc.optimize.elementary import cx_count, everywhere
 from qmlc.optimize.flow import for_target
+from qmlc.optimize.idioms import condensed, with_peres_gates
 from qmlc.optimize.margolus import has_neighbours, without_rccx
 from qmlc.optimize.multiplex import multiplexed
 from qmlc.optimize.one_qubit import fused
 from qmlc.optimize.place import placed
 from qmlc.optimize.relabel import relabelled
+from qmlc.optimize.states import from_amplitudes
+from qmlc.optimize.tables import from_truth_tables
 from qmlc.optimize.two_qubit import resynthesised
 from qmlc.optimize.unitaries import without_unitaries
 from qmlc.optimize.values import with_known_values
@@ -49,35 +55,40 @@ _MOST_TO_RETRY = 4000  # controls in all, up to which several ways of spending w
 def optimized(circuit: Circuit, options: Options) -> Circuit:
     """From a virtual circuit to a placed one. Raises `OverBudget` if the work wires that it has are too many."""
     level, resets = options.optimization_level, options.target != "static"
-    circuit = for_target(circuit, options)
-    held = 0 if options.ancillas is None else peak(circuit, resets=resets, ignored=circuit.work)
-    circuit = _rewritten(circuit, without_unitaries)
+    lowered = for_target(circuit, options)
+    circuit = _rewritten(lowered, without_unitaries)
     if level:
-        circuit = _rewritten(relabelled(circuit), cancelled)
-    capacity = None if options.ancillas is None else held + options.ancillas
-    if capacity is not None and (needed := peak(circuit, resets=resets)) > capacity:
-        raise OverBudget(needed - held)
-    if not level:
-        return _placed(circuit, options)
-    if all(map(is_elementary, walk(circuit.ops))):
-        return _placed(_tidied(circuit, level), options)
-    circuit = _rewritten(circuit, with_known_values)
-    if level > 1:
-        circuit = _rewritten(circuit, multiplexed)
+        circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled)
+    capacity = None
+    if options.ancillas is not None:
+        held = most_in_use(lowered.ops, len(lowered.inputs), resets=resets, ignored=lowered.work)
+        capacity, needed = held + options.ancillas, most_in_use(circuit.ops, len(circuit.inputs), resets=resets)
+        if needed > capacity:
+            raise OverBudget(needed - held)
+    if not level or all(map(is_elementary, walk(circuit.ops))):
+        return _finished(circuit, options)
+    size, marked = _size(circuit), _rewritten(circuit, with_known_values)
+    circuit = _rewritten(marked, from_truth_tables, from_amplitudes, multiplexed) if level > 1 else marked
     results = []
     for is_wide, shares in _strategies(circuit, options):
         synthesis = Synthesis(Workspace(circuit, capacity, resets=resets), is_wide=is_wide)
-        results.append(_finished(without_controls(circuit, synthesis, shares=shares), options))
+        result = without_controls(circuit, synthesis, shares=shares)
+        if circuit is not marked or _size(result) != size:
+            result = _rewritten(result, cancelled)
+        results.append(_finished(_rewritten(result, with_peres_gates) if level > 1 else result, options))
     return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
 
 
-def _rewritten(circuit: Circuit, rewrite: Callable[[Sequence[Op]], Sequence[Op]]) -> Circuit:
-    ops = everywhere(rewrite, circuit.ops)
+def _size(circuit: Circuit) -> int:
+    return len(list(walk(circuit.ops)))
+
+
+def _rewritten(circuit: Circuit, *rewrites: Callable[[Sequence[Op]], Sequence[Op]]) -> Circuit:
+    """The circuit itself if nothing changes."""
+    ops: Sequence[Op] = circuit.ops
+    for rewrite in rewrites:
+        ops = everywhere(rewrite, ops)
     return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
-
-
-def _placed(circuit: Circuit, options: Options) -> Circuit:
-    return placed(circuit, resets=options.target != "static", keep_permutation=options.keep_permutation)
 
 
 def _strategies(circuit: Circuit, options: Options) -> list[tuple[bool, bool]]:
@@ -90,18 +101,21 @@ def _strategies(circuit: Circuit, options: Options) -> list[tuple[bool, bool]]:
 
 
 def _finished(circuit: Circuit, options: Options) -> Circuit:
-    """Work wires meet only once they are placed, so that is when `rccx` is written out."""
+    """Placement makes new neighbours: `rccx` on one work wire, and the swaps that order the outputs."""
     level = options.optimization_level
-    circuit = _placed(_tidied(_rewritten(circuit, cancelled), level), options)
+    circuit = _tidied(circuit, level)
+    circuit = placed(circuit, resets=options.target != "static", keep_permutation=options.keep_permutation)
     may_merge = level > 1 and has_neighbours(circuit.ops)
     circuit = _rewritten(circuit, without_rccx)
-    return _tidied(_rewritten(circuit, cancelled), level) if may_merge else circuit
+    if may_merge:
+        return _tidied(_rewritten(circuit, cancelled), level)
+    return _tidied(circuit, level) if circuit.ops and circuit.ops[-1].name == "swap" else circuit
 
 
 def _tidied(circuit: Circuit, level: int) -> Circuit:
     """For a circuit of elementary gates in which nothing more cancels."""
     for _ in range(_ROUNDS if level > 1 else 0):
-        rebuilt = _rewritten(_rewritten(circuit, resynthesised), fused)
+        rebuilt = _rewritten(circuit, resynthesised, fused)
         if rebuilt is circuit:
             break
         circuit = _rewritten(rebuilt, cancelled)

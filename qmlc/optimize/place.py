@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.ops import Op, renamed, swaps
+from qmlc.optimize.budget import most_in_use
 from qmlc.optimize.elementary import cx_count
 
 _LIFETIME = frozenset(("alloc", "free", "discard"))
@@ -98,7 +99,10 @@ class _Pool:
         result = []
         for op in ops:
             if op.name not in _LIFETIME:
-                result.append(self.branched(op) if op.blocks else op)
+                if op.blocks:
+                    result += self.resets_before(op)
+                    op = self.branched(op)
+                result.append(op)
             elif op.name != "alloc":
                 self.release(self.real[op.targets[0]], op.name == "discard")
             elif self.take(op.targets[0]):
@@ -108,7 +112,7 @@ class _Pool:
     def release(self, place: int, is_dirty: bool) -> None:
         self.idle[place] = is_dirty
         if self.resets or not is_dirty:
-            heapq.heappush(self.queue, (place in self.reserved, is_dirty, place))
+            heapq.heappush(self.queue, (is_dirty, place in self.reserved, place))
 
     def take(self, wire: int) -> bool:
         """Give the wire a place, and say whether that needs a reset."""
@@ -120,11 +124,21 @@ class _Pool:
 
     def best(self) -> int:
         while self.queue:
-            _, is_dirty, place = heapq.heappop(self.queue)
+            is_dirty, _, place = heapq.heappop(self.queue)
             if self.idle.get(place) == is_dirty:
                 return place
         self.width += 1
         return self.width - 1
+
+    def resets_before(self, op: Op) -> list[Op]:
+        """Devices allow only gates in a branch, so the dirty wires that it will need are reset first."""
+        if op.name != "if" or not self.resets or not any(self.idle.values()):
+            return []
+        dirty = sorted([place for place, is_dirty in self.idle.items() if is_dirty])
+        needed = most_in_use([op], 0, resets=True) - (len(self.idle) - len(dirty))
+        chosen = dirty[: max(needed, 0)]
+        self.restore(dict.fromkeys(chosen, False))
+        return [Op("reset", (self.tenants[place],), span=op.span, call=op.call) for place in chosen]
 
     def branched(self, op: Op) -> Op:
         """After a branch a wire is dirty if it may be. The body of a loop restores the 0s that it found."""

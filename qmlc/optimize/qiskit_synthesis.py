@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy
 from qiskit import QuantumCircuit, synthesis
-from qiskit.circuit.library import CXGate
+from qiskit.circuit.library import CXGate, StatePreparation
 from qiskit.quantum_info import Clifford, Operator, random_unitary
 from scipy.linalg import schur
 
+from qmlc.fqc import sparse
 from qmlc.fqc.gates import GATES, Matrix
 from qmlc.fqc.naming import one_qubit_ops
-from qmlc.fqc.ops import Op
+from qmlc.fqc.ops import Op, renamed
 from qmlc.optimize.elementary import cx, global_phase
 from qmlc.optimize.matrices import phase_between, unitary_of
 
@@ -36,7 +37,7 @@ def _operations(circuit: Any, wires: Sequence[int]) -> Iterator[Op]:
         elif operation.name in GATES and operation.name != "unitary":
             yield Op(operation.name, tuple(own), (), tuple(map(float, operation.params)))
         else:
-            yield from one_qubit_ops(operation.to_matrix().tolist(), own[0])
+            yield from one_qubit_ops(Operator(operation).data.tolist(), own[0])
 
 
 def _decomposition(unitary: Any) -> Any:
@@ -67,6 +68,17 @@ def unitary_gates(unitary: Matrix, wires: Sequence[int]) -> list[Op]:
         if phase is not None:
             return [*_operations(circuit, wires[::-1]), *global_phase(phase)]
     raise ArithmeticError(f"no decomposition of a gate on {len(wires)} qubits is accurate enough")
+
+
+def state_gates(amplitudes: Sequence[complex], wires: Sequence[int]) -> list[Op] | None:
+    """Any state from 0, in fewer CX than it has amplitudes. The first wire is the least significant."""
+    circuit = StatePreparation(list(amplitudes), normalize=True).definition
+    ops = list(_operations(circuit, range(len(wires))))
+    state: sparse.State = {0: 1}
+    for op in ops:
+        state = sparse.apply(op, state)
+    phase = phase_between([[state.get(basis, 0) for basis in range(len(amplitudes))]], [amplitudes], _ACCURACY)
+    return None if phase is None else renamed(ops, dict(enumerate(wires))) + global_phase(phase)
 
 
 def eigensystem(unitary: Matrix) -> tuple[list[float], Matrix]:

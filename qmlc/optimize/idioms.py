@@ -1,0 +1,75 @@
+"""Short runs of gates that are one gate in disguise, or cheaper together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qmlc.fqc.gates import GATES
+from qmlc.fqc.ops import Op, inverse, wire_of, wires
+from qmlc.optimize.elementary import cx, gate, spliced, stamped, undone
+
+
+def condensed(ops: Sequence[Op]) -> Sequence[Op]:
+    """Swaps that are spelt out, and ANDs that only control one gate, which can then take their controls."""
+    replacements: dict[int, Sequence[Op]] = {}
+    for index, (first, middle, last) in enumerate(zip(ops, ops[1:], ops[2:], strict=False)):
+        if first.targets != last.targets or first.name != "x" or last.name != "x" or first.controls != last.controls:
+            continue
+        start, stop, gates = index, index + 3, _swap(first, middle)
+        if gates is None and index and stop < len(ops) and _is_lifetime(ops[index - 1], ops[stop], first.targets):
+            start, stop, gates = index - 1, stop + 1, _inlined(first, middle)
+        if gates is not None and start not in replacements:
+            replacements.update(dict.fromkeys(range(start, stop), ()))
+            replacements[start] = gates
+    return spliced(ops, replacements)
+
+
+def _is_lifetime(birth: Op, death: Op, wire: tuple[int, ...]) -> bool:
+    return birth[:2] == ("alloc", wire) and death[:2] == ("free", wire)
+
+
+def _swap(outer: Op, middle: Op) -> list[Op] | None:
+    (a,) = outer.targets
+    if middle.name != "x" or middle.targets != outer.controls or a not in middle.controls:
+        return None
+    controls = tuple([control for control in middle.controls if control != a])
+    return [middle._replace(name="swap", targets=(a, *middle.targets), controls=controls)]
+
+
+def _inlined(conjunction: Op, use: Op) -> list[Op] | None:
+    (wire,) = conjunction.targets
+    if use.name not in GATES or not set(map(wire_of, conjunction.controls)).isdisjoint(wires(use)):
+        return None
+    if wire in use.controls:
+        position = use.controls.index(wire)
+        return [use._replace(controls=use.controls[:position] + conjunction.controls + use.controls[position + 1 :])]
+    if use.controls == (~wire,):
+        return [use._replace(controls=()), inverse(use)._replace(controls=conjunction.controls)]
+    return None
+
+
+def with_peres_gates(ops: Sequence[Op]) -> Sequence[Op]:
+    """A Toffoli gate can end, or start, with a CX between its controls, which cancels such a neighbour."""
+    replacements: dict[int, Sequence[Op]] = {}
+    for index in [index for index, op in enumerate(ops) if len(op.controls) == 2 and op.name == "x"]:
+        toffoli = ops[index]
+        for other in index + 1, index - 1:
+            if 0 <= other < len(ops) and other not in replacements and ops[other].name == "x":
+                pair = wires(ops[other])
+                if len(pair) == 2 and set(pair) == set(toffoli.controls):
+                    gates = _peres(pair[0], pair[1], toffoli.targets[0])
+                    replacements[index] = stamped(gates if other > index else undone(gates), toffoli)
+                    replacements[other] = ()
+                    break
+    return spliced(ops, replacements)
+
+
+def toffoli_core(a: int, b: int, target: int) -> list[Op]:
+    """The textbook Toffoli gate, less its start (`h`, then CX from `b`) and its end (CX from `a` to `b`)."""
+    t, tdg = gate("t", target), gate("tdg", target)
+    on_target = [tdg, cx(a, target), t, cx(b, target), tdg, cx(a, target), t, gate("h", target)]
+    return [*on_target, gate("t", b), cx(a, b), gate("t", a), gate("tdg", b)]
+
+
+def _peres(a: int, b: int, target: int) -> list[Op]:
+    return [gate("h", target), cx(b, target), *toffoli_core(a, b, target)]
