@@ -178,11 +178,11 @@ class _Runner:
         self, circuit: Circuit, points: Sequence[simulating.Point], seeds: Sequence[int | None]
     ) -> list[Result]:
         request = self.request
-        if request.exact:
-            return simulating.exact(circuit, points, self.limits, request.executor)
-        backend = None if isinstance(request.backend, str) else request.backend
-        return simulating.sampled(
-            circuit, points, self.limits, request.executor, shots=request.shots, seeds=seeds, backend=backend
+        simulator = simulating.Simulator(self.limits, request.backend, request.executor, request.notify)
+        return (
+            simulator.exact(circuit, points)
+            if request.exact
+            else simulator.sampled(circuit, points, request.shots, seeds)
         )
 
     @deep
@@ -200,7 +200,11 @@ class _Runner:
     def interactive(self, checked: Checked, seed: int | None) -> Result:
         from qmlc import machine
 
-        request = self.request
-        return machine.run(
-            checked, self.limits, shots=request.shots, seed=seed, exact=request.exact, depth=self.options.depth
+        request, depth = self.request, self.options.depth
+        result = machine.run(
+            checked, self.limits, shots=request.shots, seed=derived(seed), exact=request.exact, depth=depth
         )
+        if request.exact and depth is None and result.unfinished > simulating.NEGLIGIBLE:
+            reached = "the limit `histories` or `steps` was reached, so the rest is unfinished"
+            request.notify(f"note: {reached}; {self.limits.how_to_raise('histories')}")
+        return result

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,11 +16,15 @@ from qmlc.fqc.gates import GATES, matrix
 from qmlc.fqc.ops import Op, users_place, walk, wire_of
 from qmlc.limits import Limits
 from qmlc.stack import deep
-from qmlc_runtime import Result, samplers, spreading
+from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.exact import steps
 from qmlc_runtime.seeds import derived
 
 Point = Mapping[str, Any]  # a value for each parameter
+NEGLIGIBLE = 1e-9
+_Task = Callable[[], dict[int, int]]
+_SLOW, _LONGEST_TRY = 4, 60  # seconds
+_SPARSE = 1 << 21  # amplitudes
 
 
 @deep
@@ -41,47 +45,102 @@ def bound(circuit: Circuit, point: Point) -> Circuit:
     return replace(circuit, ops=block(circuit.ops), parameters=()) if circuit.parameters else circuit
 
 
-def exact(circuit: Circuit, points: Sequence[Point], limits: Limits, executor: Any) -> list[Result]:
-    decoder = decoder_of(circuit, limits.number_bits)
-    answers: list[tuple[dict[int, float], float]] = [({0: 1.0}, 0.0)] * len(points)
-    if _needs_simulation(circuit):
-        from qmlc_runtime.exact.histories import Bounds, distribution
+@dataclass(frozen=True)
+class Simulator:
+    """Each method gives a result for each point. `backend` is None, `aer`, or a Qiskit backend or Sampler."""
 
-        bounds = Bounds(*[getattr(limits, name) for name in Bounds._fields])
-        tasks = [partial(distribution, _steps(bound(circuit, point).ops), decoder.needed, bounds) for point in points]
-        answers = spreading.answers(tasks, executor)
-    return [
-        decoder.result(words, cut_off, exact=True, parameters=point)
-        for (words, cut_off), point in zip(answers, points, strict=True)
-    ]
+    limits: Limits
+    backend: Any = None
+    executor: Any = None
+    notify: Callable[[str], None] = lambda message: None
 
+    def exact(self, circuit: Circuit, points: Sequence[Point]) -> list[Result]:
+        decoder = decoder_of(circuit, self.limits.number_bits)
+        answers: list[tuple[dict[int, float], float]] = [({0: 1.0}, 0.0)] * len(points)
+        if _needs_simulation(circuit):
+            from qmlc_runtime.exact.histories import distribution
 
-def sampled(
-    circuit: Circuit,
-    points: Sequence[Point],
-    limits: Limits,
-    executor: Any,
-    *,
-    shots: int,
-    seeds: Sequence[int | None],
-    backend: Any,
-) -> list[Result]:
-    """`backend` is None for Aer, or a Qiskit backend or Sampler. There is a seed for each point."""
-    counts = [Counter({0: shots}) for _ in points]
-    if _needs_simulation(circuit):
-        shares = [
-            (index, task)
-            for index, (point, seed) in enumerate(zip(points, seeds, strict=True))
-            for task in _tasks(bound(circuit, point), shots, seed, backend, limits, threads=int(executor is not None))
+            bounds = _bounds(self.limits)
+            tasks = [partial(distribution, _steps(bound(circuit, at).ops), decoder.needed, bounds) for at in points]
+            answers = spreading.answers(tasks, self.executor)
+        if any(cut_off > NEGLIGIBLE for _, cut_off in answers):
+            self.notify(self._stopped_loop("exact_rounds"))
+        return [
+            decoder.result(words, cut_off, exact=True, parameters=point)
+            for (words, cut_off), point in zip(answers, points, strict=True)
         ]
-        counts = [Counter() for _ in points]
-        for (index, _), words in zip(shares, spreading.answers([task for _, task in shares], executor), strict=True):
-            counts[index].update(words)
-    decoder = decoder_of(circuit, limits.number_bits)
-    return [
-        decoder.result(words, shots - words.total(), parameters=point)
-        for words, point in zip(counts, points, strict=True)
-    ]
+
+    def sampled(
+        self, circuit: Circuit, points: Sequence[Point], shots: int, seeds: Sequence[int | None]
+    ) -> list[Result]:
+        decoder = decoder_of(circuit, self.limits.number_bits)
+        counts = [Counter({0: shots}) for _ in points]
+        if _needs_simulation(circuit):
+            shares = [
+                (index, task)
+                for index, (point, seed) in enumerate(zip(points, seeds, strict=True))
+                for task in self._tasks(bound(circuit, point), decoder.needed, shots, seed, is_first=index == 0)
+            ]
+            counts = [Counter() for _ in points]
+            answers = spreading.answers([task for _, task in shares], self.executor)
+            for (index, _), words in zip(shares, answers, strict=True):
+                counts[index].update(words)
+        if any(words.total() < shots for words in counts):
+            self.notify(self._stopped_loop("loop_rounds"))
+        return [
+            decoder.result(words, shots - words.total(), parameters=point)
+            for words, point in zip(counts, points, strict=True)
+        ]
+
+    def _stopped_loop(self, limit: str) -> str:
+        reached = f"a loop reached the limit `{limit}` of {getattr(self.limits, limit):,}"
+        return f"note: {reached}, and those runs are unfinished; {self.limits.how_to_raise(limit)}"
+
+    @deep
+    def _tasks(self, circuit: Circuit, needed: int, shots: int, seed: int | None, *, is_first: bool) -> list[_Task]:
+        from qiskit_aer import AerSimulator
+
+        from qmlc.emit.qiskit import qiskit_circuit
+        from qmlc_runtime import aer
+
+        own, rounds = None if isinstance(self.backend, str) else self.backend, self.limits.loop_rounds
+        if (device := device_behind(own)) is not None:
+            from qmlc.devices import on_device
+
+            return [partial(samplers.sample, own, on_device(circuit, device, self.limits), shots, seed, rounds)]
+        if own is not None and not isinstance(own, AerSimulator):
+            return [partial(samplers.sample, own, qiskit_circuit(circuit), shots, seed, rounds)]
+        try:
+            simulation = aer.prepared(qiskit_circuit(circuit), shots, simulator=own, loop_rounds=rounds)
+        except LimitError:
+            if tasks := self._by_histories(circuit, needed, shots, seed, _LONGEST_TRY):
+                return tasks
+            raise
+        if simulation.seconds > _SLOW:
+            if tasks := self._by_histories(circuit, needed, shots, seed, min(simulation.seconds / 2, _LONGEST_TRY)):
+                return tasks
+            if simulation.seconds > _LONGEST_TRY and is_first:
+                self.notify(
+                    "note: this may take minutes or more on Aer; fewer `--shots` or `--backend qram` may be quicker"
+                )
+        threads = int(self.executor is not None)
+        return [partial(simulation.run, *share, threads) for share in simulation.shares(shots, seed)]
+
+    def _by_histories(self, circuit: Circuit, needed: int, shots: int, seed: int | None, seconds: float) -> list[_Task]:
+        """Where no backend is named, a circuit that is hard for Aer is first tried as a sparse state."""
+        if self.backend is not None:
+            return []
+        from qmlc_runtime.exact.shots import counts
+
+        limits = self.limits._replace(
+            exact_rounds=self.limits.loop_rounds, amplitudes=min(self.limits.amplitudes, _SPARSE)
+        )
+        words = counts(_steps(circuit.ops), needed, _bounds(limits), shots, derived(seed), seconds)
+        return [] if words is None else [words.copy]
+
+
+def _bounds(limits: Limits) -> steps.Bounds:
+    return steps.Bounds(limits.exact_rounds, limits.histories, limits.amplitudes, limits.outcomes)
 
 
 def device_behind(backend: Any) -> Any:
@@ -92,30 +151,6 @@ def device_behind(backend: Any) -> Any:
 
 def _needs_simulation(circuit: Circuit) -> bool:
     return any(op.name in ("measure", "loop", "while") for op in walk(circuit.ops))
-
-
-@deep
-def _tasks(
-    circuit: Circuit, shots: int, seed: int | None, backend: Any, limits: Limits, threads: int
-) -> list[partial[dict[int, int]]]:
-    from qiskit_aer import AerSimulator
-
-    from qmlc.emit.qiskit import qiskit_circuit
-    from qmlc_runtime import aer
-
-    device = device_behind(backend)
-    if backend is None or (isinstance(backend, AerSimulator) and device is None):
-        simulation = aer.prepared(qiskit_circuit(circuit), shots, simulator=backend, loop_rounds=limits.loop_rounds)
-        return [partial(simulation.run, *share, threads) for share in simulation.shares(shots, seed)]
-    if device is None:
-        ready = qiskit_circuit(circuit)
-    else:
-        from qmlc.devices import on_device
-
-        ready = on_device(circuit, device, limits)
-    return [
-        partial(samplers.sample, backend, ready, shots, None if seed is None else derived(seed), limits.loop_rounds)
-    ]
 
 
 @deep

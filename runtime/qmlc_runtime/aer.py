@@ -27,6 +27,7 @@ class Simulation(NamedTuple):
     bits: int  # its own; a later one marks the shots that were cut off
     simulator: Any
     share: int  # shots in one call to Aer; it never depends on who runs them
+    seconds: float  # a rough guess, or 0 where nothing is likely to be quicker
 
     def shares(self, shots: int, seed: int | None) -> list[tuple[int, int]]:
         """The shots and the seed of each call of `run`."""
@@ -48,11 +49,11 @@ def prepared(
     circuit: Any, shots: int, *, noise_model: Any = None, simulator: Any = None, loop_rounds: int = LOOP_ROUNDS
 ) -> Simulation:
     """Every qubit of the circuit is simulated, idle or not. `simulator` is an `AerSimulator` of the user's own."""
-    share = _MOST_SHOTS
+    share, seconds = _MOST_SHOTS, 0.0
     if simulator is None:
         method = methods.chosen(circuit, shots, is_noisy=noise_model is not None)
         share = int(min(max(_SHARE_COST / method.gate_cost, _FEWEST_SHOTS), _MOST_SHOTS))
-        share = share if method.is_per_shot else _MOST_SAMPLES
+        share, seconds = share if method.is_per_shot else _MOST_SAMPLES, method.seconds
         is_left_to_aer = noise_model is not None and method.name == methods.STATE_VECTOR  # it may use a density matrix
         simulator = AerSimulator(method="automatic" if is_left_to_aer else method.name, noise_model=noise_model)
         known = (simulator if noise_model is None else AerSimulator(method=method.name)).configuration().basis_gates
@@ -62,7 +63,7 @@ def prepared(
         ready = rewriting.bounded(rewriting.translated(circuit, {*known, *_ALWAYS_KNOWN}), loop_rounds)
     except TranspilerError as error:
         raise BackendError(f"this simulator lacks gates that the circuit needs: {error.message}") from None
-    return Simulation(ready, circuit.num_clbits, simulator, share)
+    return Simulation(ready, circuit.num_clbits, simulator, share, seconds)
 
 
 def sample(circuit: Any, shots: int, seed: int | None, noise_model: Any = None) -> dict[int, int]:

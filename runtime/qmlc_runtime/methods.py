@@ -32,6 +32,7 @@ class Method(NamedTuple):
     name: str
     gate_cost: float  # roughly, in nanoseconds
     is_per_shot: bool  # whether the time grows with the shots
+    seconds: float = 0  # roughly, for the whole run
 
 
 def uses(circuit: Any, outer: Use | None = None) -> Iterator[Use]:
@@ -76,7 +77,8 @@ def chosen(circuit: Any, shots: int, *, is_noisy: bool = False) -> Method:
         )
     room = memory.available()
     if fitting := [(cost, method) for cost, size, method in candidates if size <= room]:
-        return min(fitting)[1]
+        cost, method = min(fitting)
+        return method._replace(seconds=cost / 1e9)
     hint = "use fewer qubits or less entanglement; a circuit of Clifford gates alone may be far wider"
     raise memory.refusal(_AMPLITUDE_BYTES << width, f"the state of {width:,} qubits", hint)
 

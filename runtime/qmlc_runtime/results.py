@@ -78,4 +78,6 @@ class Result:
             order = sorted(self._values, key=self._values.__getitem__)
         except (TypeError, RecursionError):  # complex numbers have no order
             order = sorted(self._values)
-        return {text: self._unordered[text] for text in order}
+        if self.shots is not None:
+            return {text: self._unordered[text] for text in order}
+        return {text: float(f"{self._unordered[text]:.13g}") for text in order}  # the other digits are rounding

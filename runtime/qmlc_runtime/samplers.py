@@ -7,7 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from qmlc_runtime.errors import BackendError, CallError, RunError
+from qmlc_runtime.seeds import derived
 
+_SPARE_BITS = 31  # many simulators take only a seed of 32 bits
 _ON_AER = "qiskit_aer", "qiskit.providers.fake_provider"
 _COMMON = {
     "x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "sxdg", "p", "rx", "ry", "rz", "u",
@@ -80,7 +82,7 @@ def sample(runner: Any, circuit: Any, shots: int, seed: int | None, loop_rounds:
         ready = _suited(circuit, runner, loop_rounds)
         if is_sampler(runner):
             return finished(_joined_words(runner.run([ready], shots=shots).result()[0], ready), circuit.num_clbits)
-        options = {"seed_simulator": seed} if seed is not None and hasattr(runner.options, "seed_simulator") else {}
+        options = {"seed_simulator": derived(seed) >> _SPARE_BITS} if hasattr(runner.options, "seed_simulator") else {}
         return finished(counted(runner.run(ready, shots=shots, **options).result(), shots), circuit.num_clbits)
     except RunError:
         raise

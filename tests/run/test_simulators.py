@@ -14,7 +14,7 @@ from qmlc.emit.qiskit import qiskit_circuit
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op
 from qmlc.limits import Limits
-from qmlc_runtime import BackendError, LimitError, aer, methods
+from qmlc_runtime import BackendError, LimitError, aer, memory, methods
 from random_circuits import (
     NAMES,
     assert_sampled_from,
@@ -29,11 +29,11 @@ from random_circuits import (
 
 
 def exact(circuit, **limits):
-    return simulating.exact(circuit, [{}], Limits(**limits), None)[0]
+    return simulating.Simulator(Limits(**limits)).exact(circuit, [{}])[0]
 
 
-def sampled(circuit, shots=1000, seed=1, backend=None, **limits):
-    return simulating.sampled(circuit, [{}], Limits(**limits), None, shots=shots, seeds=[seed], backend=backend)[0]
+def sampled(circuit, shots=1000, seed=1, backend="aer", **limits):
+    return simulating.Simulator(Limits(**limits), backend).sampled(circuit, [{}], shots, [seed])[0]
 
 
 def measured(ops, width):
@@ -84,7 +84,7 @@ def test_aer_applies_every_gate_under_any_controls(method):
         )
 
 
-@pytest.mark.parametrize("backend", [None, AerSimulator(), SamplerV2(seed=1)])
+@pytest.mark.parametrize("backend", ["aer", AerSimulator(), SamplerV2(seed=1)])
 def test_a_branch_may_act_on_an_otherwise_idle_qubit(backend):
     branch = Op("if", condition=bit(0), blocks=((Op("x", (2,)),), ()))
     circuit = closed_circuit([Op("h", (0,)), measure(0, 0), branch], 3, 1)
@@ -109,7 +109,7 @@ def test_seeds_repeat_and_neighbours_are_independent():
     assert sampled(circuit, 10, -(10**30)).shots == 10
 
 
-@pytest.mark.parametrize("backend", [None, SamplerV2(seed=1)])
+@pytest.mark.parametrize("backend", ["aer", SamplerV2(seed=1)])
 @pytest.mark.parametrize("rounds", [1, 2, 3])
 def test_a_loop_is_cut_off_after_the_stated_rounds(rounds, backend):
     circuit = closed_circuit([coin_loop(0, 0, math.pi / 2)], 1, 1)
@@ -176,3 +176,15 @@ def test_a_state_that_is_too_large_is_refused_with_its_size():
         exact(tangled(50, 4), amplitudes=10_000)
     with pytest.raises(LimitError, match="outcomes"):
         exact(measured([Op("h", (wire,)) for wire in range(50)], 50))
+
+
+def test_a_sparse_state_that_is_beyond_aer_is_sampled_by_histories(monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda: 1)
+    for seed in range(20):
+        circuit = replace(random_dynamic(seed), width=40)
+        assert_sampled_from(sampled(circuit, 5000, seed, None), reference_distribution(circuit))
+    assert sampled(circuit, 100, 1, None).counts == sampled(circuit, 100, 1, None).counts
+    coins = sampled(measured([Op("h", (wire,)) for wire in range(70)] + [Op("t", (0,))], 70), 500, 1, None).counts
+    assert len(coins) == 500 and statistics.stdev(map(sum, coins)) == pytest.approx(math.sqrt(70) / 2, rel=0.2)
+    with pytest.raises(LimitError, match="40 qubits"):
+        sampled(circuit, backend="aer")

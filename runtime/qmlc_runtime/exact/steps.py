@@ -9,6 +9,15 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 
+class Bounds(NamedTuple):
+    """Each is named after the limit that sets it."""
+
+    exact_rounds: int
+    histories: int
+    amplitudes: int
+    outcomes: int
+
+
 class Live(NamedTuple):
     """What can still affect the answer."""
 
