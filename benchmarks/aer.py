@@ -15,7 +15,7 @@ TELEPORT = (Path(__file__).parent.parent / "examples" / "teleport.qml").read_tex
 OTHERS = """
 chain n q = if n == 1 then [q] else let (q, r) = CNOT (q, new 0) in q :: chain (n - 1) r
 ghz n = chain n (H (new 0))
-layer t qs = case qs of
+layer t qs = match qs with
   | a :: b :: rest -> let (a, b) = CNOT (RY t a, RZ t b) in a :: layer (t + 0.3) (b :: rest)
   | last -> last
 layers n qs = if n == 0 then qs else layers (n - 1) (layer n qs)
