@@ -17,7 +17,7 @@ _ABRIDGED = "too large to show whole: `--json` or `-o` gives every entry"
 
 
 def text(matrix: Array, kind: str) -> str:
-    if kind == "cpm" and matrix.size == 1:
+    if matrix.size == 1:
         return show_entry(complex(matrix[0, 0]))
     lines = _lines(matrix, kind, TEXT)
     if any(TEXT.dots in line for line in lines):

@@ -81,6 +81,13 @@ def test_recursion_without_a_depth_is_the_limit():
     assert not denotation.truncated
 
 
+def test_a_branching_recursion_reaches_its_limit():
+    denotation = meaning("let rec f () = if coin () then 0 else if coin () then 1 + f () else 2 + f () in f ()")
+    chances = [denotation.blocks[str(total)][0, 0] for total in range(12)]
+    np.testing.assert_allclose(chances[2:], [(a + b) / 4 for a, b in itertools.pairwise(chances[:-1])], atol=1e-12)
+    assert chances[0] == pytest.approx(0.5) and not denotation.truncated
+
+
 def test_a_local_recursion_has_approximants_too():
     denotation = meaning("let rec tails n = if coin () then n else tails (n + 1) in tails 0", depth=2)
     assert_blocks(denotation, {"0": 1 / 2, "1": 1 / 4})

@@ -9,25 +9,15 @@ import pytest
 from qiskit.quantum_info import Operator
 
 import qmlc
+from channel_sources import CHANNELS_SOURCE
 from commands import qmlc as command
 from qmlc.semantics.notation import LATEX, show_entry
 
-SOURCE = """
-coin () = meas (H qfalse)
-tilt x = if° x then 0.8 * qfalse - 0.6 * i * qtrue else 0.6 * qfalse + 0.8 * i * qtrue
-teleport x =
-  let (a, b) = (qfalse, qfalse) + (qtrue, qtrue) in
-  let (x, a) = CNOT (x, a) in
-  let b = if a then X b else b in
-  if H x then Z b else b
-retry q = let (q, a) = CNOT (tilt q, RY 1 qfalse) in if a then retry q else q
+_OWN = """
 mixer (a, b, c) = let (b, a) = CNOT (tilt b, SX a) in CSWAP (RY 0.3 c, Y a, RZ 0.7 b)
-majority a b c = a xor ((a xor b) && (a xor c))
-sum c xs ys = match (xs, ys) with
-  | (a :: xs, b :: ys) -> let rest = sum (majority a b c) xs ys in (b xor a xor c) :: rest
-  | (xs, ys) -> uncompute (c, xs); ys
 add (xs, ys) = let ys = sum qfalse xs ys in (xs, ys)
 """
+SOURCE = CHANNELS_SOURCE + _OWN
 PROGRAM = qmlc.loads(SOURCE)
 
 

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from channel_sources import CHANNELS_SOURCE
 from commands import qmlc as command
 from qmlc.fqc.circuit import Circuit, qubit_tuple
 from qmlc.fqc.expr import Expr
@@ -14,22 +15,10 @@ from qmlc.semantics.equivalence.columns import by_sparse_columns
 from qmlc.semantics.equivalence.pair import Pair
 from qmlc.semantics.equivalence.witness import witness
 
-SOURCE = """
-coin () = meas (H qfalse)
-tilt x = if° x then 0.8 * qfalse - 0.6 * i * qtrue else 0.6 * qfalse + 0.8 * i * qtrue
-teleport x =
-  let (a, b) = (qfalse, qfalse) + (qtrue, qtrue) in
-  let (x, a) = CNOT (x, a) in
-  let b = if a then X b else b in
-  if H x then Z b else b
-retry q = let (q, a) = CNOT (tilt q, RY 1 qfalse) in if a then retry q else q
+_OWN = """
 tails n = if coin () then n else tails (n + 1)
 every xs = match xs with [] -> qtrue | x :: r -> x && every r
 
-majority a b c = a xor ((a xor b) && (a xor c))
-sum c xs ys = match (xs, ys) with
-  | (a :: xs, b :: ys) -> let rest = sum (majority a b c) xs ys in (b xor a xor c) :: rest
-  | (xs, ys) -> uncompute (c, xs); ys
 school (xs, ys) = let ys = sum qfalse xs ys in (xs, ys)
 
 count_up xs = match xs with [] -> [] | x :: r -> if° x then qfalse :: count_up r else qtrue :: r
@@ -39,6 +28,7 @@ shifted (xs, ys) = match xs with
 flawed p = let (xs, y :: ys) = school p in let y = y xor every xs in (xs, y :: ys)
 signed xs = if° every xs then -xs else xs
 """
+SOURCE = CHANNELS_SOURCE + _OWN
 SAME, SAMPLED = "are the same channel", "sampled"
 
 

@@ -6,12 +6,12 @@ Recursion is cut at an approximant. The library's functions stand for their limi
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from qmlc import core
 from qmlc.amplitudes import amplitudes
-from qmlc.arithmetic import CONSTANTS
+from qmlc.arithmetic import CONSTANTS, Number
 from qmlc.check.coverage import show_pattern
 from qmlc.errors import ProgramError
 from qmlc.semantics.cpm import natives
@@ -28,10 +28,13 @@ from qmlc.semantics.cpm.values import (
     Qubit,
     Value,
     World,
+    has_qubits,
     merged,
     qubits_of,
+    shape_of,
     show_shape,
 )
+from qmlc.semantics.paths import Paths
 from qmlc.source import Span
 
 
@@ -46,6 +49,8 @@ class Evaluator:
         self.natives = natives.Natives(effects, self.call)
         self.ports = Ports(effects, self.call, scale)
         self.nesting = 0
+        self.distributions: dict[Hashable, tuple[list[tuple[Value, complex]], float]] = {}
+        self.gives_qubits: set[core.Term] = set()
         self.mentioned: dict[core.Term, frozenset[core.Variable]] = {}
         self.rules: dict[type, Callable[[Any, Scope, World], list[Outcome]]] = {
             core.Constant: self.constant, core.BasisState: self.constant, core.Builtin: self.constant,
@@ -63,7 +68,31 @@ class Evaluator:
         return self.rules[type(term)](term, scope, world)
 
     def value(self, term: core.Term, scope: Scope, world: World) -> list[Outcome]:
-        return self.completed(self.tail(term, scope, world))
+        outcomes = self.tail(term, scope, world)
+        if len(outcomes) == 1 and not self.effects.control and _is_plain_recursion(outcomes[0][0]):
+            return self.remembered(*outcomes[0])
+        return self.completed(outcomes)
+
+    def remembered(self, call: Node, world: World) -> list[Outcome]:
+        """A recursion on numbers alone has one distribution wherever it is called, so its tree is walked once."""
+        effects, key, term = self.effects, shape_of(call), call.parts[0].form.term
+        if key not in self.distributions and term not in self.gives_qubits:
+            before, effects.unfinished = effects.unfinished, 0.0
+            outcomes = self.completed([(call, World(Paths.start(world.paths.most)))])
+            if any(has_qubits(value) for value, _ in outcomes):
+                self.gives_qubits.add(term)
+            else:
+                self.distributions[key] = (
+                    [(value, _amplitude(end.paths)) for value, end in outcomes],
+                    effects.unfinished,
+                )
+            effects.unfinished = before
+        if key not in self.distributions:
+            return self.completed([(call, world)])
+        results, unfinished = self.distributions[key]
+        effects.unfinished += unfinished * world.paths.weight
+        effects.step(len(results))
+        return [(value, world.having(world.paths.scaled(amplitude))) for value, amplitude in results]
 
     def values(self, terms: Sequence[core.Term], scope: Scope, world: World) -> list[tuple[tuple[Value, ...], World]]:
         rows: list[tuple[tuple[Value, ...], World]] = [((), world)]
@@ -266,6 +295,19 @@ class Evaluator:
 
 def _is_call(value: Value) -> bool:
     return type(value) is Node and value.form == "call"
+
+
+def _is_plain_recursion(value: Value) -> bool:
+    if not _is_call(value) or type(value.parts[0].form) is not Code or value.parts[0].form.calls == math.inf:
+        return False
+    function, *arguments = value.parts
+    is_saturated = len(arguments) == len(_parameters(function.form.term))
+    return is_saturated and all(isinstance(v, Number) or v is UNIT for v in (*function.parts, *arguments))
+
+
+def _amplitude(paths: Paths) -> complex:
+    """Of a state without qubits. It has a phase only if it has one history."""
+    return complex(paths.amplitudes[0]) if paths.size == 1 else math.sqrt(paths.weight)
 
 
 def _parameters(term: core.Term) -> tuple[core.Pattern, ...]:
