@@ -19,9 +19,9 @@ LAYER = "layer (a, b, c) = let (a, b) = CNOT (RY 0.1 a, T b) in let (b, c) = CNO
 ROUND = "step q = if meas (H (new 0)) then T q else H q\n"
 PROGRAMS: dict[str, tuple[int, Callable[[int], str]]] = {
     "lines": (2_000, lambda n: "main q =\n" + "  let q = T (H q) in\n" * n + "  q"),
-    "gates": (10_000, lambda n: f"{LAYER}main a b c = repeat {n // 5} layer (a, b, c)"),
-    "wires": (2_000, lambda n: f"{CHAIN}main = chain {n} (H (new 0))"),
-    "measurements": (500, lambda n: f"{ROUND}main q = repeat {n} step q"),
+    "gates": (30_000, lambda n: f"{LAYER}main a b c = repeat {n // 5} layer (a, b, c)"),
+    "wires": (9_000, lambda n: f"{CHAIN}main = chain {n} (H (new 0))"),
+    "measurements": (2_000, lambda n: f"{ROUND}main q = repeat {n} step q"),
 }
 COMMANDS = {"compile": [], "stats": ["--by-definition"], "draw": ["--boxes", "1", "--limit", "picture=1000000"]}
 _MEGABYTE = 1 << (20 if sys.platform == "darwin" else 10)  # in the unit of `ru_maxrss`

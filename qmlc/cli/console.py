@@ -62,6 +62,20 @@ def report(error: Exception) -> int:
     return _INTERNAL_FAULT
 
 
+def is_closed_pipe(error: Exception) -> bool:
+    """Whether the reader of the output has left. A broken connection raises the same error, and is a failure."""
+    if not isinstance(error, BrokenPipeError):
+        return False
+    import select
+
+    if not hasattr(select, "poll"):
+        return True
+    streams = select.poll()
+    for descriptor in 1, 2:
+        streams.register(descriptor, select.POLLERR | select.POLLHUP)
+    return bool(streams.poll(0))
+
+
 def complain(text: str) -> None:
     with contextlib.suppress(OSError):
         sys.stdout.flush()  # so that the message follows the results where both go to one file

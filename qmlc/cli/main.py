@@ -38,11 +38,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             try:
                 status = _run(list(sys.argv[1:] if argv is None else argv))
-            except BrokenPipeError:
-                pass  # the reader has all that it wants
             except Exception as error:
                 is_full = isinstance(error, OSError) and error.errno in _OUTPUT_IS_FULL
-                status = console.report(UsageError(f"cannot write the output: {error}") if is_full else error)
+                if not console.is_closed_pipe(error):  # a reader that leaves has all that it wants
+                    status = console.report(UsageError(f"cannot write the output: {error}") if is_full else error)
             return _flushed(status)
         except KeyboardInterrupt:
             console.complain("interrupted")

@@ -112,9 +112,9 @@ class _Repl:
             sys.stdout.flush()
         except KeyboardInterrupt:
             console.complain("interrupted")
-        except BrokenPipeError:
-            raise
         except Exception as error:
+            if console.is_closed_pipe(error):
+                raise
             console.report(error)
 
     def command(self, word: str, rest: str = "") -> None:

@@ -95,6 +95,15 @@ def test_a_closed_pipe_ends_the_command_quietly(term):
     assert (child.communicate()[1], child.returncode) == (b"", 0)
 
 
+@posix_only
+def test_another_broken_pipe_is_no_success(monkeypatch):
+    def disconnected(_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr(check, "run", disconnected)
+    assert qmlc("check", TELEPORT).status == 70
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_full_disk_is_reported():
     with open("/dev/full", "wb") as full:
