@@ -75,7 +75,9 @@ class Histories:
                     else:
                         following.append(History(weight, advanced))
                         size += advanced.store.size() if generation else 0
-                if size * AMPLITUDE_COST > self.limits.amplitudes and generation:  # the rest wait, so that memory stays bounded
+                if (
+                    size * AMPLITUDE_COST > self.limits.amplitudes and generation
+                ):  # the rest wait, so that memory stays bounded
                     allowance /= 2
                     pending.append((generation, allowance))
                     break

@@ -48,7 +48,9 @@ def run(
     return Result(weights.items(), histories.unfinished, exact=exact)
 
 
-def _readings(ending: Ending, random: Generator | None, limits: Limits, span: Span) -> Iterator[tuple[dict[int, int], float]]:
+def _readings(
+    ending: Ending, random: Generator | None, limits: Limits, span: Span
+) -> Iterator[tuple[dict[int, int], float]]:
     """The values of the wires, with their weight."""
     wires = dict.fromkeys(wires_in(ending.value))
     factors, tables = ending.store.factors_of(wires), []

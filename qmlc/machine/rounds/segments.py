@@ -1,0 +1,133 @@
+"""The circuit that takes a run from one point with no live qubit to the next."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from qmlc import core
+from qmlc.arithmetic import calculate
+from qmlc.check.types import Type
+from qmlc.entry import Entry
+from qmlc.errors import NoCircuitError, ProgramError
+from qmlc.fqc.circuit import Circuit
+from qmlc.fqc.expr import Expr, nodes
+from qmlc.fqc.ops import Op, users_place, walk
+from qmlc.limits import Limits
+from qmlc.lower.context import Settings
+from qmlc.lower.program import lower
+from qmlc.machine.rounds.cutting import Cutter, Stop, recursions
+from qmlc.machine.values import Node, Value, injected, items_of, list_of
+from qmlc.source import Span
+
+
+class Segment(NamedTuple):
+    """The circuit's outputs are measured into its last bits. `result` is the value of the cut term."""
+
+    circuit: Circuit
+    result: object
+    stops: list[Stop]
+
+    def value(self, word: Sequence[int], limits: Limits) -> Value:
+        bits = defaultdict(bool, enumerate(map(bool, word)))
+        return _Reader(bits, self.circuit.bits - len(self.circuit.outputs), limits).value(self.result)
+
+    def key(self) -> Hashable:
+        """Equal only for circuits that do the same."""
+        ops = list(walk(self.circuit.ops))
+        numbers = {node: number for number, node in enumerate(nodes([op.condition for op in ops]))}
+        tests = [(node.operator, *[(numbers[x],) if x in numbers else x for x in node.operands]) for node in numbers]
+        gates = [(*op[:4], op.condition and numbers[op.condition], *map(len, op.blocks)) for op in ops]
+        return self.circuit.bits, tuple(tests), tuple(gates)
+
+
+class Segments:
+    """Learns by trying which of the recursive functions no circuit can hold."""
+
+    def __init__(self, definition: core.Definition, settings: Settings) -> None:
+        self.definition, self.settings = definition, settings
+        self.unbounded: set[Hashable] = set()
+        self.eager = False
+        self.any_type = Type("any")  # a segment's values have no one type, and their forms say enough
+        self.any_type.parts = self.any_type, self.any_type
+
+    def of(self, term: core.Term) -> Segment:
+        found = self._lowered(term, self.unbounded)
+        if isinstance(found, Segment):
+            return found
+        suspects = recursions(term, {}) - self.unbounded
+        found = self._lowered(term, self.unbounded | suspects)
+        if not isinstance(found, Segment) and not self.eager:
+            self.eager = True
+            found = self._lowered(term, self.unbounded | suspects)
+        if not isinstance(found, Segment):
+            message = "a device cannot run this: measurements decide how long it recurs, and qubits are live meanwhile"
+            hint = (
+                "bound it with `--depth N`, or measure every qubit before the recursive call so that it runs in rounds"
+            )
+            raise ProgramError("target", message, found.span, hint=hint)
+        for suspect in sorted(suspects, key=_position):
+            if isinstance(longer := self._lowered(term, self.unbounded | suspects - {suspect}), Segment):
+                found, suspects = longer, suspects - {suspect}
+        self.unbounded |= suspects
+        return found
+
+    def _lowered(self, term: core.Term, unbounded: set[Hashable]) -> Segment | ProgramError:
+        cutter, definition = (
+            Cutter(unbounded, eager=self.eager),
+            core.Definition(self.definition.name, self.definition.span),
+        )
+        definition.body = cutter.cut(term, {})
+        try:
+            circuit = lower(Entry(definition, (), self.any_type, "unit", "unit"), self.settings).circuit
+        except NoCircuitError as error:
+            if error.kind != "limit":
+                raise
+            return error
+        for op in walk(circuit.ops):
+            if op.name in ("loop", "while"):
+                return ProgramError("target", "a loop", users_place(op.span, op.call))
+        readings = [Op("measure", (wire,), (), (circuit.bits + k,)) for k, wire in enumerate(circuit.outputs)]
+        ops, bits = (*circuit.ops, *readings), circuit.bits + len(readings)
+        return Segment(
+            replace(circuit, ops=ops, bits=bits, is_measured=True, result=Expr("unit")), circuit.result, cutter.stops
+        )
+
+
+def _position(recursion: Hashable) -> tuple[str, int]:
+    span = getattr(recursion, "span", recursion)
+    assert isinstance(span, Span)
+    return span.file, span.start
+
+
+class _Reader:
+    def __init__(self, bits: Mapping[int, bool], first_output: int, limits: Limits) -> None:
+        self.bits, self.first_output, self.limits = bits, first_output, limits
+        self.done: dict[Expr, Value] = {}
+
+    def value(self, node: object) -> Value:
+        if not isinstance(node, Expr):
+            return node
+        if node not in self.done:
+            self.done[node] = self._computed(node.operator, node.operands)
+        return self.done[node]
+
+    def _computed(self, operator: str, operands: tuple[Value, ...]) -> Value:
+        if operator == "if":
+            return self.value(operands[1 if self.value(operands[0]) else 2])
+        if operator == "and":
+            return all(self.value(operand) for operand in operands)
+        parts = tuple([self.value(operand) for operand in operands])
+        if operator in ("bit", "qubit"):
+            return self.bits[parts[0] + self.first_output * (operator == "qubit")]
+        if operator in ("not", "xor"):
+            return (sum(parts) + (operator == "not")) % 2 == 1
+        if operator in ("unit", "pair"):
+            return Node("pair", parts) if parts else ()
+        if operator in ("list", "append"):
+            return list_of(parts) if operator == "list" else list_of(items_of(parts[0]), parts[1])
+        if operator in ("inl", "inr"):
+            return injected(operator, parts[0])
+        return calculate(operator, parts, None, self.limits)
