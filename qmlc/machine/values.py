@@ -67,7 +67,7 @@ class Shapes:
 
     def of(self, value: Value) -> Hashable:
         if type(value) is not Node:
-            return "qubit" if type(value) is Qubit else (type(value), value)
+            return "qubit" if type(value) is Qubit else (type(value).__name__, value)
         if not value.shape:
             key = (value.form, *[part if part is None else self.of(part) for part in value.parts])
             value.shape = self.numbers.setdefault(key, len(self.numbers) + 1)

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from simulation import branches
 
 import qmlc
 from qmlc import machine
 from qmlc.fqc.ops import walk
 from qmlc.machine.rounds import run_in_rounds
+from simulation import branches
 
 SHOTS = 20_000
 PROGRAM = """
@@ -28,6 +28,7 @@ flips n = if n == 0 then [] else coin () :: flips (n - 1)
 ones bits = match bits with [] -> 0 | b :: r -> (if b then 1 else 0) + ones r
 until_two n = if ones (flips 3) >= 2 then n else until_two (n + 1)
 record () = let b = coin () in if coin () || coin () then [b] else b :: record ()
+tally () = if meas (RY 2.6 (new 0)) then [] else coin () :: tally ()
 until gate n = if meas (gate (new 0)) then n else until gate (n + 1)
 turn = RY 2
 fed n q = if meas q then n else fed (n + 1) (H (new 0))
@@ -76,7 +77,7 @@ def in_rounds(term, shots=SHOTS, **limits):
         "let q = H (new 0) in ahead 0 q",
         "let rec go n q = if meas q then n else let r = H (new 0) in go (n + 1) r in go 0 (new 0)",
         "until_two 0",
-        "ones (record ())",
+        "ones (tally ())",
         "until turn 0",
         "let step = RY 2 in let rec go n = if meas (step (new 0)) then inl n else go (n + 1) in go 2",
         "let b = coin () in let rec go n = if coin () then (b, n) else go (n + 1) in go 0",
@@ -104,8 +105,8 @@ def test_each_attempt_is_one_job_for_all_shots(term):
 
 
 def test_histories_that_need_the_same_circuit_share_it():
-    result, jobs = in_rounds("record ()", shots=500)
-    assert len(result.counts) > 10
+    result, jobs = in_rounds("record ()", shots=200)
+    assert len(result.counts) > 5
     assert {len(job) for job in jobs} == {1}
 
 

@@ -23,6 +23,10 @@ _TAKE_TWO = ("adjoint", "oracle", "mark", "P", "RX", "RY", "RZ", "gate")
 _MOST_STOPS = 200
 
 
+class Grown(Exception):
+    """More of the cut term has been written while it was lowered. Lowering must start again."""
+
+
 class Stop(NamedTuple):
     """`functions` come in an order in which they can be defined."""
 
@@ -79,7 +83,9 @@ class Cutter:
 
         def after_work(rest: core.Term) -> core.Term:
             if self.eager and self.may_not_end(rest, known):
-                return self.stopping(Stop(rest, *_live(rest, known), is_call=False), self.cut(rest, known, opened))
+                return self.stopping(
+                    Stop(rest, *_live(rest, known), is_call=False), lambda: self.cut(rest, known, opened)
+                )
             return self.cut(rest, known, opened)
 
         if not isinstance(term, core.Let):
@@ -99,16 +105,17 @@ class Cutter:
         stop, head = Stop(term, *_live(term, known), is_call=True), _callee(value, known)[0]
         is_recursive = head.definition.cycle if isinstance(head, core.Global) else getattr(head, "itself", None)
         place = head.definition.span if isinstance(head, core.Global) else head.span
-        if simpler:
-            return self.stopping(stop, self.cut(simpler, known, opened))
-        plain = _with_paths(term, after_work)
-        if place in opened:
-            return self.stopping(stop, plain)
-        inlined = self.cut(inlined, known, (*opened, place) if is_recursive else opened)
-        captured = _live(value.function, known)[0] if isinstance(value, core.Apply) else []
-        return self.stopping(stop, _if_data(captured, inlined, plain))
 
-    def stopping(self, stop: Stop, otherwise: core.Term) -> core.Term:
+        def with_live_qubits() -> core.Term:
+            if simpler or place in opened:
+                return self.cut(simpler, known, opened) if simpler else _with_paths(term, after_work)
+            captured = _live(value.function, known)[0] if isinstance(value, core.Apply) else []
+            body = self.cut(inlined, known, (*opened, place) if is_recursive else opened)
+            return _if_data(captured, body, lambda: _with_paths(term, after_work))
+
+        return self.stopping(stop, with_live_qubits)
+
+    def stopping(self, stop: Stop, otherwise: Callable[[], core.Term]) -> core.Term:
         span = stop.term.span
         self.stops.append(stop)
         stopped = injection("inl", core.Primitive(span, "⊗", (_packed(stop.data, span), core.Constant(span, ()))))
@@ -124,12 +131,25 @@ def _packed(variables: Sequence[core.Variable], span: Span) -> core.Term:
     return packed
 
 
-def _if_data(variables: Sequence[core.Variable], then: core.Term, otherwise: core.Term) -> core.Term:
-    """Only lowering knows whether the variables hold qubits or functions, so the test is one of its own values."""
-    span = otherwise.span
-    test: Any = lowered.Primitive("is_data", 1, _is_data)
-    condition = core.Apply(span, core.Constant(span, test), (_packed(variables, span),))
-    return core.If(span, condition, then, otherwise, quantum=False)
+def _if_data(variables: Sequence[core.Variable], then: core.Term, otherwise: Callable[[], core.Term]) -> core.Term:
+    """Only lowering knows whether the variables hold qubits or functions, so the test is one of its own values.
+
+    They seldom do, so the other side is written only when lowering first needs it.
+    """
+    span = then.span
+    unwritten = core.Constant(span, ())
+
+    def test(value: Any) -> bool:
+        is_data = _is_data(value)
+        if not is_data and choice.otherwise is unwritten:
+            choice.otherwise = otherwise()
+            raise Grown
+        return is_data
+
+    function: Any = lowered.Primitive("is_data", 1, test)
+    condition = core.Apply(span, core.Constant(span, function), (_packed(variables, span),))
+    choice = core.If(span, condition, then, unwritten, quantum=False)
+    return choice
 
 
 def stop_of(value: Value, stops: Sequence[Stop]) -> core.Term:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from qmlc.fqc.ops import Op, users_place, walk
 from qmlc.limits import Limits
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
-from qmlc.machine.rounds.cutting import Cutter, Stop, recursions
+from qmlc.machine.rounds.cutting import Cutter, Grown, Stop, recursions
 from qmlc.machine.values import Node, Value, injected, items_of, list_of
 from qmlc.source import Span
 
@@ -81,7 +82,7 @@ class Segments:
         )
         definition.body = cutter.cut(term, {})
         try:
-            circuit = lower(Entry(definition, (), self.any_type, "unit", "unit"), self.settings).circuit
+            circuit = self._circuit(definition)
         except NoCircuitError as error:
             if error.kind != "limit":
                 raise
@@ -94,6 +95,11 @@ class Segments:
         return Segment(
             replace(circuit, ops=ops, bits=bits, is_measured=True, result=Expr("unit")), circuit.result, cutter.stops
         )
+
+    def _circuit(self, definition: core.Definition) -> Circuit:
+        while True:
+            with suppress(Grown):
+                return lower(Entry(definition, (), self.any_type, "unit", "unit"), self.settings).circuit
 
 
 def _position(recursion: Hashable) -> tuple[str, int]:

@@ -10,13 +10,17 @@ from qmlc import core
 from qmlc.machine.values import Node, Value, items_of
 from qmlc.source import Span
 
-_BRANCHING = (core.Term, core.Pattern, core.Weight)
+_FIELDS: dict[type, list[str]] = {
+    kind: [field.name for field in fields(kind) if field.name != "span"]
+    for kind in (*core.Term.__subclasses__(), core.Pattern, core.Weight)
+    if kind not in (core.Unitary, core.Constant)
+}
 
 
 def _children(node: Any) -> list[Any]:
-    if isinstance(node, _BRANCHING) and not isinstance(node, core.Unitary | core.Constant):
-        return [getattr(node, field.name) for field in fields(node) if field.name != "span"]
-    return list(node) if type(node) in (tuple, list) else []
+    if type(node) in (tuple, list):
+        return list(node)
+    return [getattr(node, name) for name in _FIELDS.get(type(node), ())]
 
 
 def parts_of(term: core.Term) -> Iterator[Any]:
