@@ -19,12 +19,14 @@ layer t qs = match qs with
   | a :: b :: rest -> let (a, b) = CNOT (RY t a, RZ t b) in a :: layer (t + 0.3) (b :: rest)
   | last -> last
 layers n qs = if n == 0 then qs else layers (n - 1) (layer n qs)
+coins n = if n == 0 then [] else T (RY 1.5 (new 0)) :: coins (n - 1)
 retry q = let (q, flag) = CNOT (RY 1 q, new 0) in if meas (RY 1 flag) then retry (T q) else q
 """
 CASES = [
     ("teleportation", TELEPORT, "qml", "main", 100_000),
     ("GHZ state of 200 qubits", OTHERS, "qlc", "ghz 200", 1024),
     ("20 entangled qubits", OTHERS, "qlc", "layers 20 (ghz 20)", 1024),
+    ("50,000 different outcomes", OTHERS, "qlc", "coins 16", 100_000),
     ("repeat until success", OTHERS, "qlc", "retry (new 0)", 100_000),
 ]
 

@@ -109,11 +109,16 @@ def _require_sense(request: _Request, options: Options) -> None:
 
 
 def _is_device(backend: Any) -> bool:
-    """Whether it is one of IBM's devices or their models, which `devices` runs. Any other backend runs itself."""
+    """Whether `devices` runs it: one of IBM's devices, a Sampler of one, or its model. Any other runs itself."""
     if isinstance(backend, str):
         return backend.partition(":")[0] in ("fake", "ibm")
-    is_ibms = any(kind.__module__.startswith("qiskit_ibm_runtime") for kind in type(backend).__mro__)
-    return is_ibms and samplers.is_backend(backend)
+    if not samplers.comes_from(backend, "qiskit_ibm_runtime"):
+        return False
+    device = samplers.backend_of(backend)
+    is_model = not samplers.comes_from(device, "qiskit_ibm_runtime") or samplers.comes_from(
+        device, "qiskit_ibm_runtime.fake_provider"
+    )
+    return device is backend or not is_model
 
 
 def _suited(options: Options, backend: Any) -> Options:

@@ -1,8 +1,11 @@
 from __future__ import annotations
 
+import dataclasses
 import io
+import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 from qmlc.cli import arguments as shared
 from qmlc.errors import UsageError
@@ -43,11 +46,11 @@ def run(arguments: Namespace) -> None:
         )
     program = shared.program(arguments)
     options = shared.circuit_options(arguments) | {name: getattr(arguments, name) for name in _OPTIONS}
-    result: object = program.run(shared.entry(arguments, program), parameters=dict(arguments.parameter), **options)
+    result: Any = program.run(shared.entry(arguments, program), parameters=dict(arguments.parameter), **options)
     if isinstance(result, Result):
         show(result, arguments.json, arguments.plot)
     else:
-        print(result)
+        print(json.dumps(dataclasses.asdict(result)) if arguments.json else result)
 
 
 def show(result: Result, as_json: bool, plot: str | None) -> None:

@@ -84,6 +84,11 @@ class Decoder:
         merged: dict[int, float] = {}
         for word, weight in weights.items():
             merged[word & self.needed] = merged.get(word & self.needed, 0) + weight
+        root = self._data["result"]
+        if root in self._rows and self._nodes[self._data["unfinished"]] == ("constant", False):
+            form, pick, spec = self._nodes[root][0], self._rows[root], f"0{self.bits}b"
+            rows = sorted([("".join(pick(format(word, spec)[::-1])), weight) for word, weight in merged.items()])
+            return Result(((_row(form, digits), weight) for digits, weight in rows), unfinished, exact=exact)
         decoded = [(self.outcome(word, parameters), weight) for word, weight in merged.items()]
         unfinished += sum([weight for outcome, weight in decoded if outcome is None])
         return Result([(outcome, weight) for outcome, weight in decoded if outcome], unfinished, exact=exact)
@@ -97,7 +102,7 @@ class Decoder:
                 continue
             node = self._nodes[position]
             if position in self._rows:
-                value = _row(node[0], self._rows[position](digits))
+                value = _row(node[0], "".join(self._rows[position](digits)))
             elif node[0] not in OPERANDS:
                 value = _leaf(node, digits, parameters)
             elif awaited := _awaited(node, known):
@@ -150,12 +155,10 @@ def _leaf(node: Node, digits: str, parameters: Mapping[str, Number]) -> Any:
     return digits[content] == "1" if kind == "bit" else parameters[content] if kind == "parameter" else content
 
 
-def _row(form: str, digits: tuple[str, ...]) -> Outcome:
+def _row(form: str, digits: str) -> Outcome:
     """A tuple or list of plain bits. Most results are one, so it has this quicker way."""
     text = ", ".join(digits)
-    return Outcome(
-        tuple("".join(digits).encode().translate(_DIGITS)), f"[{text}]" if form == "list" else f"({text})", form
-    )
+    return Outcome(tuple(digits.encode().translate(_DIGITS)), f"[{text}]" if form == "list" else f"({text})", form)
 
 
 def _cost(value: Any) -> int:

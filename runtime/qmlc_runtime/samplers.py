@@ -10,7 +10,7 @@ from qmlc_runtime.errors import BackendError, CallError, RunError
 from qmlc_runtime.seeds import derived
 
 _SPARE_BITS = 31  # many simulators take only a seed of 32 bits
-_ON_AER = "qiskit_aer", "qiskit.providers.fake_provider"
+_ON_AER = "qiskit_aer", "qiskit.providers.fake_provider", "qiskit_ibm_runtime.fake_provider"
 _COMMON = {
     "x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "sxdg", "p", "rx", "ry", "rz", "u",
     "cx", "cy", "cz", "cp", "swap", "ccx", "measure", "reset", "barrier",
@@ -27,6 +27,11 @@ def is_backend(backend: object) -> bool:
     from qiskit.providers import BackendV2
 
     return isinstance(backend, BackendV2)
+
+
+def comes_from(thing: object, *packages: str) -> bool:
+    """Whether its class or a base class is defined in one of these packages, which need not be imported."""
+    return any(kind.__module__.startswith(packages) for kind in type(thing).__mro__)
 
 
 def registers_of(pub_result: Any) -> dict[str, Any]:
@@ -100,7 +105,7 @@ def _suited(circuit: Any, runner: Any, loop_rounds: int) -> Any:
         circuit = rewriting.translated(circuit, _COMMON)
     elif circuit.layout is None:
         circuit = transpile(circuit, backend, optimization_level=1, seed_transpiler=0)
-    if any(kind.__module__.startswith(_ON_AER) for kind in type(backend or runner).__mro__):
+    if comes_from(backend or runner, *_ON_AER):
         return rewriting.safe_from_truncation(rewriting.bounded(circuit, loop_rounds))
     return circuit
 

@@ -16,6 +16,7 @@ def main(folder):
 
     import commands
     import qmlc
+    import qmlc_runtime.aer
     import qmlc_runtime.spreading
 
     class DieOnce(WorkerPlugin):
@@ -24,12 +25,13 @@ def main(folder):
                 (folder / "died").touch()
                 os._exit(1)
 
+    qmlc_runtime.aer._MOST_SHOTS = 1000
     private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    words = "run", commands.TELEPORT, "--shots", 50_000, "--seed", 5, "--json"
+    words = "run", commands.TELEPORT, "--shots", 2500, "--seed", 5, "--json"
     with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=str(folder), **private) as cluster:
         with Client(cluster) as client:
             client.register_plugin(DieOnce())
-            by_client = qmlc.load(commands.TELEPORT).run(shots=50_000, seed=5, executor=client).to_json()
+            by_client = qmlc.load(commands.TELEPORT).run(shots=2500, seed=5, executor=client).to_json()
         by_address = commands.qmlc(*words, "--cluster", cluster.scheduler_address).out
     qmlc_runtime.spreading._CONNECT_SECONDS = 0.3
     with socket.socket() as unanswered:

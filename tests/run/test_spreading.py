@@ -13,13 +13,14 @@ import pytest
 
 import qmlc
 from commands import ROOT, TELEPORT
-from qmlc_runtime import spreading
+from qmlc_runtime import aer, spreading
 
-RUN = {"shots": 50_000, "seed": 5}
+RUN = {"shots": 2500, "seed": 5}
 
 
-@pytest.fixture(scope="module")
-def alone():
+@pytest.fixture
+def alone(monkeypatch):
+    monkeypatch.setattr(aer, "_MOST_SHOTS", 1000)  # so that a short run has several shares
     return qmlc.load(TELEPORT).run(**RUN)
 
 

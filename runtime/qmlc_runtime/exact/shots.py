@@ -16,6 +16,7 @@ from qmlc_runtime.exact.steps import Bounds, Gate, Step
 
 # Work is counted and not timed, so that a seed gives the same counts on a busy machine.
 _GATE_SECONDS, _AMPLITUDE_SECONDS = 3e-5, 3e-8
+_BATCH = 1_000_000  # shots
 
 
 def counts(
@@ -45,8 +46,11 @@ class _Sampler(Follower):
         return drawn
 
     def combined(self, weight: float, marginals: Sequence[Marginal]) -> Iterable[tuple[int, float]]:
-        words = numpy.zeros(int(weight), object)
-        for marginal in marginals:
-            parts, shares = zip(*marginal, strict=True)
-            words |= self.random.choice(numpy.array(parts, object), len(words), p=numpy.divide(shares, sum(shares)))
-        return Counter(words.tolist()).items()
+        found: Counter[int] = Counter()
+        for start in range(0, int(weight), _BATCH):
+            words = numpy.zeros(min(_BATCH, int(weight) - start), object)
+            for marginal in marginals:
+                parts, shares = zip(*marginal, strict=True)
+                words |= self.random.choice(numpy.array(parts, object), len(words), p=numpy.divide(shares, sum(shares)))
+            found.update(words.tolist())
+        return found.items()
