@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -48,15 +49,34 @@ def fitted(placed: Circuit, device: Any, limits: Limits, entry: Span | None) -> 
         hint = "choose a device with dynamic circuits, or compile with `--target static` and transpile that"
         raise ProgramError("target", message, _place(op, entry), hint=hint)
     whole = entry or _place(next((op for op in reversed(placed.ops) if op.span), None), None)
-    passes = generate_preset_pass_manager(2, device, seed_transpiler=_SEED, qubits_initially_zero=not placed.inputs)
     try:
-        circuit = passes.run(qiskit_circuit(placed))
+        circuit = _transpiled(placed, device, _layout_for_branches(placed, device))
     except TranspilerError as error:
         message = f"Qiskit cannot fit this to `{device.name}`: {error.message}"
         raise ProgramError("target", message, whole, hint="choose another device") from None
     with rules_reported(limits, whole, placed.ops):
         check_circuits([circuit], device, job_limits(limits))
     return circuit
+
+
+def _transpiled(placed: Circuit, device: Any, layout: list[int] | None) -> QuantumCircuit:
+    passes = generate_preset_pass_manager(
+        2, device, initial_layout=layout, seed_transpiler=_SEED, qubits_initially_zero=not placed.inputs
+    )
+    return passes.run(qiskit_circuit(placed))
+
+
+def _layout_for_branches(placed: Circuit, device: Any) -> list[int] | None:
+    """Qiskit's search for a layout overlooks gates in branches, and may put their qubits far apart.
+
+    So the layout is that of the circuit which takes every branch. None where no branch joins two qubits.
+    """
+    inner = (op for outer in placed.ops for block in outer.blocks for op in walk(block))
+    if not any(len(op.targets + op.controls) > 1 for op in inner):
+        return None
+    straight = replace(placed, ops=tuple([op for op in walk(placed.ops) if not op.blocks]))
+    layout = _transpiled(straight, device, None).layout
+    return list(layout.initial_index_layout(filter_ancillas=True)) if layout else None
 
 
 def job_limits(limits: Limits) -> JobLimits:

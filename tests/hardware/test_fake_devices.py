@@ -61,6 +61,11 @@ def test_inputs_and_outputs_are_found_after_routing(program):
     assert numpy.allclose(have, Operator(want).data, atol=1e-7)
 
 
+def test_qubits_that_meet_only_in_a_branch_are_placed_together(program, kingston):
+    term = "let qs = (H (new 0), H (new 0), H (new 0), H (new 0), H (new 0)) in if coin () then star qs else qs"
+    assert run(program, term, kingston, dry_run=True).qubits <= 8
+
+
 def test_a_device_without_branches_defers_measurements(program):
     assert run(program, "teleport (new 1)", "fake:melbourne").probabilities[1] > 0.6
     with pytest.raises(ProgramError, match="--target static"):

@@ -47,6 +47,7 @@ class Status(NamedTuple):
 class Job:
     def __init__(self, account: Account, remote: Any) -> None:
         self.id: str = remote.job_id()
+        self.is_round = False
         self._account, self._remote = account, remote
 
     def state(self) -> str:
@@ -91,6 +92,8 @@ class Job:
         return Decoder(metadata[DECODER_KEY]).result(words_of(samples[0]))
 
     def _goes_on(self) -> str:
+        if self.is_round:
+            return f"job {self.id} goes on, but a run in rounds cannot be resumed"
         return f"the job is not lost: `qmlc job result {self.id}` fetches its result"
 
     def _wait(self) -> None:
@@ -160,6 +163,7 @@ def submit(account: Account, device: Any, circuits: Sequence[Any], shots: int, s
         if not made:
             raise Unreachable(error.message, may_exist) if isinstance(error, Unreachable) else error from None
         job = made[-1]
+    job.is_round = DECODER_KEY not in circuits[0].metadata
     account.notify(f"submitted job {job.id} to {device.name}")
     _cancel_duplicates(account, job, tag)
     return job
