@@ -17,6 +17,7 @@ from qmlc.source import Span
 from qmlc.syntax import tree
 
 _Typed = tuple[core.Term, Type]
+_ARMS_DIFFER = "all arms must have one type; a `match` inside an arm takes the later arms unless it has brackets"
 
 
 class Globals(Protocol):
@@ -233,7 +234,7 @@ class Inference:
             bound: dict[str, core.Variable] = {}
             pattern, pattern_type = self.pattern(written, bound)
             self.unify(pattern_type, subject_type, written.span)
-            arms.append((pattern, self.scoped(bound, body, result, "all arms must have one type")[0]))
+            arms.append((pattern, self.scoped(bound, body, result, _ARMS_DIFFER)[0]))
         self.typing.matches.append(core.Match(term.span, subject, arms))
         return self.typing.matches[-1], result
 

@@ -20,6 +20,10 @@ def mismatch(found: Type, expected: Type, span: Span, hint: str, circular: bool)
     if circular:
         hint = "a function cannot take itself, nor a list be its own item; check for a missing argument"
         return ProgramError("type", "the type of this would have to contain itself", span, hint=hint)
+    if found.is_bit() and expected.allowed & types.MAY_BE_NUM and expected.name in ("num", "variable"):
+        hint = "`if b then 1 else 0` makes a number from a bit, and `xor` compares two bits"
+        if span.text.isidentifier():
+            hint += f"; a definition `{span.text} = 1` is a bit unless it has the signature `{span.text} : num`"
     printer = types.Printer()
     have, want = (_OVERLOADED.get(side.allowed) or printer.brief(side) for side in (found, expected))
     hint = _repair(found, expected, hint) or "change this term, or the place that uses it"
@@ -31,8 +35,6 @@ def _repair(found: Type, expected: Type, hint: str) -> str:
         return "measure the qubit with `meas`, or branch on it without measuring with `if°`"
     if expected is QBIT and (found.is_bit() or found.allowed == types.DIGIT):
         return hint or "`new b` makes a qubit from a bit; the constants are `qfalse` and `qtrue`"
-    if found.is_bit() and (expected is NUM or expected.allowed == types.NOT_A_BIT):
-        return "`if b then 1 else 0` makes a number from a bit, and `xor` compares two bits"
     if {found.name, expected.name} == {"list", "sum"} and not found.is_bit() and not expected.is_bit():
         return "a list is not a sum: it is made with `nil` and `::`, and `split xs` gives the sum"
     if found.name == expected.name == "pair" and _nests_left(found) != _nests_left(expected):
@@ -43,7 +45,7 @@ def _repair(found: Type, expected: Type, hint: str) -> str:
         return "this is a function: it may lack an argument, or brackets as in `f (g x)`"
     if found is QBIT and expected.name == "pair":
         return "a gate on several qubits takes them as one tuple, as in `CNOT (a, b)`"
-    if found.name == "pair" and expected is QBIT:
+    if found.name == "pair" and expected in (QBIT, NUM):
         return "several arguments are written one after another, as in `f a b`; `let (a, b) = ...` takes a pair apart"
     if found.name == "list" and expected is QBIT:
         return "`map f xs` applies a function to each item of a list"
@@ -61,6 +63,6 @@ def not_a_function(call: tree.Apply, count: int, found: Type) -> ProgramError:
     applied = call.function.span.to(call.arguments[count - 1].span) if count else call.function.span
     hint = "remove the argument after it, or put brackets round an inner call: `f (g x)`"
     if isinstance(call.function, tree.Number) or found.find() is NUM:
-        hint = "a product needs its `*`, as in `2 * pi` and `0.6 * qtrue`"
+        hint = "a product needs its `*`, as in `2 * pi`, and an argument its brackets, as in `RY (-pi / 2) q`"
     described = _OVERLOADED.get(found.find().allowed) or types.Printer().brief(found)
     return ProgramError("type", f"this is {described}, not a function", applied, hint=hint)

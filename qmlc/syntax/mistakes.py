@@ -36,6 +36,7 @@ _ONE_COLON = "a signature is written `f : A`, with one colon"
 
 # (what the text before the error ends with, what the rest starts with, the repair)
 _REPAIRS = (
+    (r"", r"\x1b", "this text has a terminal's colour codes in it; save it as plain text"),
     (r"[\\λ][^.]*", r"\^|:(?!:)", "annotate a parameter as `λ(x : A). M`"),
     (r"", r"\^", "annotate a variable as `(x : A)`"),
     (r"[:∈].*\^\s*", r"[^\W\d]", "the type of lists is written `list A`"),

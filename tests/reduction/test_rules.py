@@ -152,9 +152,14 @@ def test_a_fault_that_the_state_shows_is_an_error(term, kind):
 
 @pytest.mark.parametrize(
     ("text", "limit", "words"),
-    [("spin n = spin (n + 1)\nmain = spin 0", "reductions", "`spin`"), ("main = map H (zeros 30)", "paths", "basis")],
+    [
+        ("grow xs = grow (xs ++ xs)\nmain = grow [0]", "reductions", "`grow`"),
+        ("spin n = spin (n + 1)\nmain = spin 0", "reductions", "`spin`"),
+        ("main = map H (zeros 30)", "paths", "basis"),
+    ],
 )
 def test_limits(text, limit, words):
     with pytest.raises(qmlc.QmlError) as caught:
         gives(text, limits={limit: 1000})
+    assert not caught.value.span.source.library
     assert f"`{limit}`" in caught.value.message and words in caught.value.message

@@ -7,6 +7,7 @@ import pytest
 
 import paper_rules
 import qmlc
+from differential.generator import Generator
 from qmlc.check.group import check_group
 from qmlc.semantics.reduction import display, runs
 from qmlc.semantics.reduction.state import members
@@ -65,6 +66,15 @@ def test_terms_of_the_2005_calculus(dialect, linear):
             continue
         rules |= assert_safe(program)
     assert {"β", "new", "let"} <= rules
+
+
+@pytest.mark.parametrize("dialect", ["qml", "qlc"])
+def test_programs_of_the_whole_language(dialect):
+    chance, rules = random.Random(3), set()
+    for _ in range(many(6)):
+        text, inputs = Generator(chance.randrange, dialect, fuel=4).program(strict=chance.random() < 0.3)
+        rules |= assert_safe(qmlc.loads(text, dialect), "main" + " (H qfalse)" * inputs, 40)
+    assert len(rules) > 8
 
 
 @pytest.mark.parametrize(

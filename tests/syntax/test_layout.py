@@ -70,7 +70,15 @@ def test_layout(laid_out, flat):
     assert items(laid_out) == items(flat)
 
 
-CLEAN = "-- Größe\nimport \"a b.qml\"\nturn' x =\n    if° x then qfalse - qtrue\n    else qfalse + qtrue\n\nmain = turn' 0\n"
+CLEAN = """\
+-- Größe
+import "a b.qml"
+turn' x =
+    if° x then qfalse - qtrue
+    else qfalse + qtrue
+
+main = turn' 0
+"""
 SAVED = {
     "plain": CLEAN.encode(),
     "utf-8 mark": CLEAN.encode("utf-8-sig"),

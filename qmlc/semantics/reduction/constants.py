@@ -118,7 +118,9 @@ def operated(redex: Redex) -> Contractum:
     if symbol in ("qfalse", "qtrue"):
         return _new(redex, symbol == "qtrue")
     if symbol == "++":
-        return redex.gives(symbol, terms.list_of(terms.items_of(operands[0]), span, operands[1]))
+        front = terms.items_of(operands[0])
+        redex.reducer.spend(len(front), span)
+        return redex.gives(symbol, terms.list_of(front, span, operands[1]))
     if symbol in _LOGIC and not redex.term.qubits:
         return redex.gives(symbol, terms.constant(_LOGIC[symbol](*map(terms.is_one, operands)), span))
     if symbol in _LOGIC:

@@ -63,6 +63,7 @@ class Machine:
         self.translation = Translation()
         self._work = 0
         self._latest = ""  # the function that was called last
+        self._library_call: Span | None = None  # the user's latest, which is blamed for errors in the library
 
     def start(self, definition: core.Definition) -> Configuration:
         self._latest = definition.name
@@ -71,7 +72,17 @@ class Machine:
     def steps(self, now: Configuration, held: int = 0, strict: Span | None = None) -> list[Step]:
         """The steps that a configuration can take, which is not final. Their probabilities sum to 1."""
         redex = Redex(now.focus, now.state, now.context.held if now.context else held, strict, self)
-        return [self._step(redex, contractum, now.context, held) for contractum in rules.contracted(redex)]
+        try:
+            return [self._step(redex, contractum, now.context, held) for contractum in rules.contracted(redex)]
+        except ProgramError as error:
+            if error.span and error.span.source.library:
+                error.span = self._library_call or error.span
+            raise
+
+    def spend(self, work: int, span: Span) -> None:
+        self._work += work
+        if self._work > self.limits.reductions:
+            raise self.limits.exceeded("reductions", f"`{self._latest}` is still being reduced", span)
 
     def strictly(self, state: State, term: Term, held: int, whole: Span) -> tuple[State, Term]:
         redex = Redex(term, state, held, whole, self)
@@ -110,10 +121,11 @@ class Machine:
 
     def _count(self, rule: str, redex: Term) -> None:
         if rule.startswith("unfold") or rule == "letrec":
-            self._latest = redex.data.name if redex.data else redex.parts[0].data.name
-        self._work += 1
-        if self._work > self.limits.reductions:
-            raise self.limits.exceeded("reductions", f"`{self._latest}` is still being reduced", redex.span)
+            function = redex if redex.data else redex.parts[0]
+            self._latest = function.data.name
+            if function.data.span.source.library and not function.span.source.library:
+                self._library_call = function.span
+        self.spend(1, redex.span)
 
     def _focused(self, state: State, term: Term, context: Frame | None, held: int) -> Configuration:
         while True:

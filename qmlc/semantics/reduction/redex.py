@@ -19,6 +19,9 @@ class Reducer(Protocol):
     translation: Translation
     keeps_measured: bool
 
+    def spend(self, work: int, span: Span) -> None:
+        """Count work against the limit `reductions`."""
+
     def strictly(self, state: State, term: Term, held: int, whole: Span) -> tuple[State, Term]:
         """Reduce a part of the strict term at `whole` to its value."""
 
