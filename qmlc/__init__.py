@@ -1,12 +1,38 @@
-"""A compiler from QML and the quantum lambda calculus to circuits. Only the names in `__all__` are public."""
+"""A compiler from QML and the quantum lambda calculus to circuits. Only the names in `__all__` are public.
 
-from qmlc.circuit import Circuit
-from qmlc.errors import ProgramError, QmlError, UsageError
-from qmlc.program import Program, load, loads
-from qmlc_runtime import Result
+Each is imported when it is first used, so that a command loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qmlc.circuit import Circuit
+    from qmlc.denoting import Denotation
+    from qmlc.errors import ProgramError, QmlError, UsageError
+    from qmlc.program import Program, load, loads
+    from qmlc_runtime import Result
 
 __version__ = "0.1.0"
-__all__ = ["Circuit", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
+__all__ = ["Circuit", "Denotation", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
+
+_HOMES = {
+    "Circuit": "qmlc.circuit",
+    "Denotation": "qmlc.denoting",
+    "Result": "qmlc_runtime",
+    **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.errors"),
+    **dict.fromkeys(["Program", "load", "loads"], "qmlc.program"),
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qmlc' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def load_ipython_extension(shell: object) -> None:

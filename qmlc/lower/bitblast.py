@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qmlc.arithmetic import calculate
 from qmlc.errors import NoCircuitError
 from qmlc.fqc.expr import Expr
 from qmlc.lower.logic import FALSE, TRUE, Bool, constant
@@ -13,6 +12,7 @@ from qmlc.lower.symbolic import Symbolic, Symbols, refuse_parameters
 from qmlc.source import Span
 
 _MOST_CASES = 1 << 14
+_ANDS_BEFORE_A_TABLE = 200
 
 
 class _Word(NamedTuple):
@@ -27,6 +27,10 @@ class _Word(NamedTuple):
 
 
 class _NotWhole(Exception):
+    pass
+
+
+class _TooLarge(Exception):
     pass
 
 
@@ -49,6 +53,7 @@ class Blaster:
         self.symbols, self.logic = symbols, symbols.logic
         self.terms: dict[int, Bool] = {}
         self.words: dict[Expr, _Word] = {}
+        self.room = 0  # how many more full adders the present comparison may take
 
     def blasted(self, function: Bool) -> Bool:
         """The same function with no comparison in it."""
@@ -61,9 +66,16 @@ class Blaster:
             return None
         test, span = self.symbols.comparisons[term]
         refuse_parameters([test], "this comparison", span)
+        table = self.symbols.truth_table(frozenset([term]))
+        self.room = _ANDS_BEFORE_A_TABLE + len(table[0]) ** 3 if table else self.symbols.limits.operations // 10
         try:
             a, b = self.word(test.operands[0]), self.word(test.operands[1])
-        except _NotWhole:
+        except (_NotWhole, _TooLarge) as problem:
+            if table:
+                return self.logic.of_table(*table)
+            if isinstance(problem, _TooLarge):
+                what = "the arithmetic in this comparison takes too many gates"
+                raise self.symbols.limits.exceeded("operations", what, span) from None
             return self.by_cases(test, span)
         if test.operator in ("==", "!="):
             equal, width = TRUE, max(len(a.bits), len(b.bits))
@@ -107,6 +119,8 @@ class Blaster:
         operator, operands = number.operator, number.operands
         if operator == "if":
             return self.choice(self.blasted(operands[0].operands[0]), self.word(operands[1]), self.word(operands[2]))
+        if operator == "%" and (power := self.modular_power(*operands)):
+            return power
         words = [self.word(operand) for operand in operands]
         a, b = words[0], words[-1]
         if operator in ("+", "-"):
@@ -119,7 +133,8 @@ class Blaster:
         if operator in ("//", "%") and b.low > 0:
             return self.divide(a, b)[operator == "%"]
         if operator == "**" and b.low >= 0:
-            calculate("**", (max(-a.low, a.high), b.high), None, self.symbols.limits._replace(number_bits=4096))
+            if max(-a.low, a.high).bit_length() * b.high > self.room:
+                raise _TooLarge
             power = _constant(1)
             for bit in reversed(b.bits):
                 power = self.multiply(power, power)
@@ -128,6 +143,19 @@ class Blaster:
         if operator == "floor":
             return a
         raise _NotWhole
+
+    def modular_power(self, number: Symbolic, modulus: Symbolic) -> _Word | None:
+        """`k ** x % n` for constants `k` and `n`, reduced after each factor."""
+        if not isinstance(number, Expr) or number.operator != "**" or type(modulus) is not int or modulus < 1:
+            return None
+        if type(base := number.operands[0]) is not int or (exponent := self.word(number.operands[1])).low < 0:
+            return None
+        power = _constant(1 % modulus)
+        for position, bit in enumerate(exponent.bits):
+            if bit and (factor := pow(base, 2**position, modulus)) != 1:
+                product = self.multiply(_constant(factor), power)
+                power = self.choice(bit, self.divide(product, _constant(modulus))[1], power)
+        return power
 
     def choice(self, condition: Bool, a: _Word, b: _Word) -> _Word:
         if condition <= TRUE:
@@ -142,6 +170,9 @@ class Blaster:
 
     def ripple(self, xs: list[Bool], ys: list[Bool], carry: Bool) -> list[Bool]:
         total = []
+        self.room -= len(xs)
+        if self.room < 0:
+            raise _TooLarge
         for x, y in zip(xs, ys, strict=True):
             total.append(x ^ y ^ carry)
             x, y, carry = sorted((x, y, carry), key=lambda operand: len(operand - TRUE))

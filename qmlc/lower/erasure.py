@@ -1,8 +1,9 @@
 """Erasing a control that nothing holds after its branches, by the first proof that works.
 
 1. A wire is in known, orthogonal states, once the end that the branches share is peeled off. It becomes the control's.
-2. The control is a Boolean function of the result and what is held.
-3. The branches are small enough for their inner product.
+2. The whole `if°` gives at most two qubits, and is an isometry. It becomes one gate.
+3. The control is a Boolean function of the result and what is held.
+4. The branches are small enough for their inner product.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from qmlc.lower.context import Context
 from qmlc.lower.control import specialised
 from qmlc.lower.controlled import emit_controlled
 from qmlc.lower.derivation import Derivation, quoted
+from qmlc.lower.dense import as_one_gate
 from qmlc.lower.join import Join, peeled
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.orthogonality import (
@@ -71,6 +73,11 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
         states = f"{_ket(known.then)}  ⊥  {_ket(known.otherwise)}", "inner product 0"
         conclude(states, *steps, rule="pair: one position is orthogonal")
         return _become_control(context, join, branches, known, end + lined.ended, born)
+    if not context.settings.plain and (small := as_one_gate(lined, control)):
+        conclude(("the columns of both are orthonormal", "computed"), rule="inner product 0")
+        qubits.take(cell)
+        store.ops += [op._replace(span=store.span, call=store.call) for op in small.ops]
+        return join.cells(small.outputs)
     cells = join.cells(lined.outputs)
     function = qubits.recovered(cell)
     proof = None if function is not None else by_inner_product(branches, context.limits.proof)

@@ -90,26 +90,34 @@ class Gates:
         """The function is only read. The target gets a wire, so a parity check reads real qubits."""
         if function <= TRUE:
             return target ^ function
-        if not target:
+        if not target and 0 not in function:
             return self.qubits.copied(function)
-        return self.qubits.flipped(min(self.qubits.settled(target)), function)
+        negation = (target ^ function) & TRUE  # it can wait, and may cancel
+        return self.qubits.flipped(min(self.qubits.settled(target - TRUE)), function - TRUE) | negation
+
+    def operand(self, qubit: Bool) -> Bool:
+        """A gate that the user writes acts on real wires, even in a known state: it may be part of a parity check."""
+        store = self.store
+        if store.strict:
+            return store.resolved(qubit)
+        return self.qubits.copied(qubit) if qubit <= self.logic.classical and not store.span.source.library else qubit
 
     def cnot(self, pair: Value) -> Value:
-        control = self.store.resolved(pair[0])
+        control = self.operand(pair[0])
         return control, self.qubits.flipped_by_cells(pair[1], control) or self.flipped(pair[1], control)
 
     def ccx(self, triple: Value) -> Value:
-        a, b = self.store.resolved(triple[0]), self.store.resolved(triple[1][0])
+        a, b = self.operand(triple[0]), self.operand(triple[1][0])
         target = triple[1][1]
         return a, (b, self.qubits.flipped_by_cells(target, a, b) or self.flipped(target, self.logic.conjunction(a, b)))
 
     def cz(self, pair: Value) -> Value:
-        a, b = self.store.resolved(pair[0]), self.store.resolved(pair[1])
+        a, b = self.operand(pair[0]), self.operand(pair[1])
         self.computer.phase(self.logic.conjunction(a, b), math.pi)
         return a, b
 
     def cswap(self, triple: Value) -> Value:
-        control, (a, b) = self.store.resolved(triple[0]), triple[1]
+        control, (a, b) = self.operand(triple[0]), triple[1]
         if control <= TRUE:
             return control, (b, a) if control else (a, b)
         wires, (x, y) = self.context.taken([a, b])

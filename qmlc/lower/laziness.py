@@ -35,18 +35,20 @@ class Laziness:
                 return
 
     def note_last_use(self, cell: int) -> None:
-        """One holder uses the cell up. If only ANDs hold it besides, they should have had wires."""
+        """One holder uses the cell up. If only formulas with ANDs hold it besides, they should have had wires."""
         if cell in self._blamed or not (self.values and self.is_watching):
             return
         counts, logic = self.store.counts, self.store.logic
         by_ands = Counter(
             [inner for term in counts if term in logic.ands for operand in logic.ands[term] for inner in operand]
         )
-        if counts[cell] - by_ands[cell] != 1:
-            return
-        for value, number in self.values.items():
-            if all(counts.get(term, 0) > by_ands[term] for term in value - logic.classical):
+        readers: dict[Bool, list[int]] = {}
+        for value, number in self.values.items() if by_ands[cell] else ():
+            if number not in self.eager and all(counts.get(t, 0) > by_ands[t] for t in value - logic.classical):
                 operands = logic.terms([frozenset([term for term in value if term in logic.ands])])
-                if cell in operands and number not in self.eager:
-                    self.too_lazy.add(number)
-                    self._blamed.update(operands)
+                if cell in operands:
+                    readers[value] = operands
+        if counts[cell] - by_ands[cell] - sum([cell in value for value in readers]) <= 1:
+            for value, operands in readers.items():
+                self.too_lazy.add(self.values[value])
+                self._blamed.update(operands)

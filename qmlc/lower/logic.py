@@ -104,6 +104,19 @@ class Logic:
             result ^= tables[term]
         return result
 
+    def of_table(self, variables: list[int], table: int) -> Bool:
+        """The function with this truth table, as a decision diagram."""
+
+        @cache
+        def decided(count: int, rows: int) -> Bool:
+            if not count or not rows:
+                return constant(bool(rows))
+            half = 1 << (count - 1)
+            ones, zeros = decided(count - 1, rows >> half), decided(count - 1, rows & (1 << half) - 1)
+            return self.choice(frozenset([variables[count - 1]]), ones, zeros)
+
+        return decided(len(variables), table)
+
     def disjoint_cubes(self, function: Bool) -> list[list[Bool]]:
         """Conjunctions of literals, no two true at once, that cover a function of few variables."""
         variables = self.support(function)

@@ -10,7 +10,7 @@ from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op
 from qmlc.lower.context import Context
 from qmlc.lower.lineup import Ending, line_up
-from qmlc.lower.logic import FALSE, TRUE
+from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.measured import opened
 from qmlc.lower.merge import options_of
 from qmlc.lower.values import Choice, Compound, Value, qubits_of, same_shape, with_qubits
@@ -19,6 +19,7 @@ from qmlc.lower.values import Choice, Compound, Value, qubits_of, same_shape, wi
 class _Head(NamedTuple):
     call: Compound
     nesting: int
+    held: dict[int, Bool]  # the qubits that it only reads, by their positions
 
 
 class _Again(Compound):
@@ -37,19 +38,37 @@ class Loops:
         for head in reversed(self.heads):
             if head.nesting != nesting:
                 break
-            if same_shape(call, head.call):
-                return _Again(head, tuple(qubits_of(call)))
+            qubits = qubits_of(call)
+            if same_shape(call, head.call) and all(qubits[k] == qubit for k, qubit in head.held.items()):
+                self.context.qubits.release(head.held.values())
+                return _Again(head, tuple([qubit for k, qubit in enumerate(qubits) if k not in head.held]))
         return None
 
+    def held_elsewhere(self, qubits: list[Bool]) -> dict[int, Bool]:
+        store, classical, is_readable = (
+            self.context.store,
+            self.context.logic.classical,
+            self.context.qubits.is_readable,
+        )
+        for qubit in qubits:
+            store.unshare(qubit, [])
+        held = {k: qubit for k, qubit in enumerate(qubits) if not qubit <= classical and is_readable(qubit)}
+        for qubit in qubits:
+            store.share(qubit)
+        return held
+
     def looped(self, call: Compound, nesting: int, run: Callable[[Compound], Value]) -> Value:
-        """What is known about the call's qubits is forgotten, since each round starts from other states."""
+        """What is known about the qubits that go round is forgotten, since each round starts from other states."""
         context, store = self.context, self.context.store
         span, caller = store.span, store.call
-        inputs, _ = context.taken(qubits_of(call))
-        head = _Head(call, nesting)
+        qubits = qubits_of(call)
+        head = _Head(call, nesting, self.held_elsewhere(qubits))
+        inputs, _ = context.taken([qubit for k, qubit in enumerate(qubits) if k not in head.held])
+        wires = iter(inputs)
+        start = (head.held.get(k) or store.new_cell(next(wires)) for k in range(len(qubits)))
         self.heads.append(head)
         try:
-            side = context.explored(TRUE, lambda: run(with_qubits(call, (store.new_cell(wire) for wire in inputs))))
+            side = context.explored(TRUE, lambda: run(with_qubits(call, start)))
         finally:
             self.heads.pop()
         value, goes_on, endings = side.value, FALSE, []
@@ -75,8 +94,8 @@ class Loops:
         store.adopt(side)
         origin = Op("alloc", span=span, call=caller)
         extra = [store.renamed_wire(wire) for wire in side.value[len(inputs) :]]
-        start = Ending([origin._replace(targets=(wire,)) for wire in extra], inputs + extra)
-        lined = line_up(Ending(side.ops, side.value), start, side.first_wire, origin)
+        first = Ending([origin._replace(targets=(wire,)) for wire in extra], inputs + extra)
+        lined = line_up(Ending(side.ops, side.value), first, side.first_wire, origin)
         store.ops += [origin._replace(targets=(wire,)) for wire in lined.born]
         store.ops += [Op("loop", (), (), (), span, caller, condition, (tuple(lined.then),)), *lined.ended]
         result = Choice(tuple(endings), tuple([store.new_cell(wire) for wire in lined.outputs]))

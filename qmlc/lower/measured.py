@@ -52,6 +52,11 @@ def branch(
     if type(sides[0].value) is Tail:
         sides[1].value.form = sides[0].value.form
     join = Join(context, condition, *sides, quantum=False)
+    for side in sides:  # what a side has measured is known where it ran
+        for label, outcome in side.measured.items():
+            if outcome is not None:
+                ran = side.assumption
+                store.note_measured(context.logic.product(ran, label), context.logic.product(ran, outcome))
     join.allocate()
     lined = join.lined
     parts = Factored([], lined.then, lined.otherwise, []) if context.settings.plain else factored(*lined[1:3])

@@ -16,6 +16,7 @@ from qmlc.lower.values import (
     Value,
     bit,
     qubits_of,
+    same_form,
     truth,
     with_qubits,
 )
@@ -46,7 +47,7 @@ class Merger:
             return (self.merged(a[0], b[0]), self.merged(a[1], b[1])) if a else a
         if kind is Lineage:
             return a if a.length >= b.length else b
-        if isinstance(a, Compound) and kind is type(b) and a.form == b.form:
+        if isinstance(a, Compound) and kind is type(b) and same_form(a, b):
             return a.rebuilt(tuple([self.merged(x, y) for x, y in zip(a.parts, b.parts, strict=True)]))
         if not isinstance(a, Compound) and a == b:
             return a

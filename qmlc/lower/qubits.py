@@ -241,7 +241,7 @@ class Qubits:
                 self.release([qubit])
                 qubit = simpler
         if is_wanted_now or (len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None):
-            return self.settled(qubit)
+            return self.settled(qubit - TRUE) | qubit & TRUE
         self.laziness.note(qubit)
         return qubit
 
@@ -280,7 +280,7 @@ class Qubits:
             a, b = store.resolved(a), store.resolved(b)
         result = self.flipped_by_cells(a, b)
         if result is None and len(a) == 1 and (pivot := self.pivot(a)) is not None:
-            result = self.flipped(pivot, b) if b else a
+            result = (a if b <= TRUE else self.flipped(pivot, b - TRUE)) | b & TRUE
         if result is not None:
             self.laziness.clock += 1
             self.release((b,))

@@ -7,6 +7,8 @@ from collections import Counter
 from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.qubits import Qubits
 
+_FEW = 8
+
 
 def all_settled(qubits: Qubits, values: list[Bool]) -> list[Bool]:
     """Consumes the values, and gives one cell for each."""
@@ -39,13 +41,16 @@ class _Formulas:
 
     def __init__(self, qubits: Qubits, values: list[Bool], waiting: list[int]) -> None:
         self.qubits, self.store, self.values, self.waiting = qubits, qubits.store, values, waiting
+        self.count(waiting)
+
+    def count(self, waiting: list[int]) -> None:
         self.positions: dict[int, set[int]] = {}
         spare: list[int] = []
         for index in waiting:
-            self.store.unshare(values[index], spare)
+            self.store.unshare(self.values[index], spare)
         for index in waiting:
-            self.store.share(values[index])
-            for term in values[index]:
+            self.store.share(self.values[index])
+            for term in self.values[index]:
                 self.positions.setdefault(term, set()).add(index)
         self.spare = set(spare)  # the cells that only the formulas hold
 
@@ -53,7 +58,7 @@ class _Formulas:
         values, waiting = self.values, self.waiting
         while waiting:
             stuck = [index for index in reversed(waiting) if not self.in_place(index, alone=True)]
-            if len(stuck) == len(waiting):
+            if len(stuck) == len(waiting) and not self.changed_basis(stuck):
                 stuck.sort(key=lambda index: (len(values[index]), index))
                 hopeless = [index for index in stuck if self.spare.isdisjoint(values[index])]
                 for index in hopeless:
@@ -67,6 +72,27 @@ class _Formulas:
         if chosen is None:
             self.copy(chosen := stuck[0])
         return [index for index in stuck if index != chosen]
+
+    def changed_basis(self, stuck: list[int]) -> bool:
+        """Give an XOR that an AND reads the wire of one of its cells, if that takes another cell out of all ANDs."""
+        store, logic = self.store, self.store.logic
+        formulas = [self.values[index] for index in stuck]
+        ands = [term for term in logic.terms(formulas) if term in logic.ands] if len(stuck) <= _FEW else []
+        operands = {operand - TRUE for term in ands for operand in logic.ands[term]} if len(ands) <= _FEW else set()
+        for operand in sorted(operands, key=sorted):
+            cells = sorted(operand & self.spare & set().union(*formulas))
+            if len(cells) < 2 or any(not other.isdisjoint(cells) for other in operands - {operand}):
+                continue
+            rest = operand - {cells[-1]}
+            result = self.qubits.flipped(cells[-1], rest)
+            done: dict[int, Bool] = {}
+            for index in stuck:
+                self.values[index] = logic.substituted(self.values[index], {cells[-1]: result ^ rest}.get, done)
+                store.share(self.values[index])
+            self.qubits.release([*formulas, result])
+            self.count(stuck)
+            return True
+        return False
 
     def copy(self, index: int) -> None:
         for term in self.values[index]:

@@ -115,6 +115,11 @@ class Symbols:
         self.times_assumptions_helped += 1
         return constant(bool(holds & possible))
 
+    def truth_table(self, function: Bool) -> tuple[list[int], int] | None:
+        """The measured bits that it depends on and its table, if they are few."""
+        support = self._support(function)
+        return None if support is None else (sorted(support), self._table(function, tuple(sorted(support))))
+
     def _support(self, function: Bool) -> frozenset[int] | None:
         """The measured bits that it depends on, or None if they are many or a parameter is involved."""
         if len(function) > 4 * _FEW_BITS:

@@ -222,6 +222,14 @@ def split_list(value: Compound) -> tuple[list[Value], Compound]:
     return items, value
 
 
+def same_form(a: Compound, b: Compound) -> bool:
+    if type(a) is not type(b) or len(a.parts) != len(b.parts):
+        return False
+    if type(a) is not Choice or len(a.form) != len(b.form):
+        return bool(a.form == b.form)
+    return all(any(guard == other and same_shape(x, y) for other, y in b.form) for guard, x in a.form)
+
+
 def same_shape(a: Value, b: Value) -> bool:
     """Whether two values differ in nothing but their qubits."""
     if a is b:
@@ -229,7 +237,7 @@ def same_shape(a: Value, b: Value) -> bool:
     if type(a) is tuple and type(b) is tuple:
         return len(a) == len(b) and (not a or (same_shape(a[0], b[0]) and same_shape(a[1], b[1])))
     if isinstance(a, Compound) and isinstance(b, Compound):
-        if a.form != b.form or len(a.parts) != len(b.parts):
+        if not same_form(a, b):
             return False
         return all([same_shape(x, y) for x, y in zip(a.parts, b.parts, strict=True)])
     return type(a) is type(b) is frozenset or type(a) is type(b) is Lineage or bool(a == b)

@@ -163,3 +163,40 @@ def test_runaway_programs_meet_a_limit_that_can_be_raised(text, limit):
     assert (caught.value.kind, caught.value.span.line) == ("limit", 1)
     assert f"--limit {limit}=" in caught.value.hint
     assert limit == "wires" or "`f`" in caught.value.message
+
+
+def test_gates_on_known_states_stay_real_for_the_parity_check():
+    checked = circuit("let (a, b) = CNOT (new 1, new 0) in let (a, s) = CNOT (a, new 0) in (a, meas s, b)")
+    assert distribution(checked) == {(1, (1, 1)): 1}
+    assert gate_count(checked, controls=1) == 2
+
+
+def test_a_loop_may_read_a_qubit_that_its_caller_holds():
+    looped = lowered("main = let c = H qfalse in let rec f q = if H qfalse then f (q xor c) else q in (f qfalse, c)")
+    assert "loop" in names(looped)
+    assert distribution(looped) == pytest.approx({(0, 0): 1 / 2, (0, 1): 1 / 3, (1, 1): 1 / 6})
+
+
+def test_quantum_control_over_a_list_whose_length_was_measured():
+    text = """
+steps xs = match xs with [] -> [] | x :: r -> if° x then qtrue :: map X r else qfalse :: steps r
+main = steps (if H qfalse then [H qfalse] else [H qfalse, qfalse])
+"""
+    assert distribution(lowered(text)) == pytest.approx({(0,): 0.25, (1,): 0.25, (0, 0): 0.25, (1, 1): 0.25})
+
+
+@pytest.mark.parametrize(
+    ("body", "values"),
+    [
+        (
+            "let t = a && b in (if H qfalse then (discard b; qfalse) else b, t, a)",
+            {(0, (0, 1)): 0.5, (0, (1, 1)): 0.25, (1, (1, 1)): 0.25},
+        ),
+        (
+            "(if H qfalse then b else a, H a, b)",
+            {(x, (y, z)): (1 + z) / 8 for x in (0, 1) for y in (0, 1) for z in range(x + 1)},
+        ),
+    ],
+)
+def test_formulas_across_a_measured_choice(body, values):
+    assert distribution(lowered(f"main = let (a, b) = (X (H (H qfalse)), H qfalse) in {body}")) == pytest.approx(values)

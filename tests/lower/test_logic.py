@@ -34,6 +34,7 @@ beside (xs, ys)   = (xs, ys, sum qfalse xs ys)
         ("(a xor (b && c), b, c, a && b)", lambda a, b, c: (a ^ b & c, b, c, a & b)),
         ("let t = a && b in let c = c xor t in uncompute t; (a, b, c)", lambda a, b, c: (a, b, c ^ a & b)),
         ("let (a, t) = CNOT (a, qfalse) in let a = a xor b in uncompute t; (a, b, c)", lambda a, b, c: (a ^ b, b, c)),
+        ("let d = c && (a xor b) in (a xor d, b xor d, c)", lambda a, b, c: (b, a, c) if c else (a, b, c)),
         ("(a && b, H a, b, c)", lambda a, b, c: {(a & b, k, b, c): R * (-1) ** (a & k) for k in (0, 1)}),
         (
             "let t = (a && b) xor (not a && c) in (t, if° a then qfalse - qtrue else qfalse + qtrue, b, c)",
@@ -94,7 +95,16 @@ def test_adjoint_refuses(function, kind):
 
 @pytest.mark.parametrize("options", [{}, {"frugal": True}, {"optimization_level": 0}])
 @pytest.mark.parametrize(
-    "formula", ["x * x", "(7 * x + 3) % 11", "x // 3", "if x < 5 then 15 - x else x - 5", "2 ** (x % 4)"]
+    "formula",
+    [
+        "x * x",
+        "(7 * x + 3) % 11",
+        "x // 3",
+        "if x < 5 then 15 - x else x - 5",
+        "2 ** (x % 4)",
+        "7 ** x % 15",
+        "3 ** (x * x) % 11",
+    ],
 )
 def test_oracles_of_arithmetic(formula, options):
     text = f"import std.list\nf bits = let x = from_bits bits in to_bits 4 ({formula})"
