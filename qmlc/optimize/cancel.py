@@ -13,7 +13,16 @@ from typing import Any
 from qmlc.fqc.expr import Angle, Expr, added, scaled
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, inverse, wires
-from qmlc.optimize.elementary import PHASES, ROTATIONS, ROUNDING, global_phase, is_multiple, phase_angle, phase_gate
+from qmlc.optimize.elementary import (
+    PHASES,
+    ROTATIONS,
+    ROUNDING,
+    global_phase,
+    is_multiple,
+    is_nested,
+    phase_angle,
+    phase_gate,
+)
 
 _AXES = {name: gate.axis for name, gate in GATES.items() if gate.axis} | {"h": "h"}
 _FIXED_TURNS = {"x": math.pi, "y": math.pi, "sx": math.pi / 2, "sxdg": -math.pi / 2}
@@ -43,7 +52,10 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
                 name, targets, controls, parameters = op[:4]
         axis: object = _AXES.get(name) or _own_axis(op)
         if axis is None:
-            if not _is_needless(op, result, top):
+            if op.blocks and is_nested(op):
+                top.clear()
+                result.append(op)
+            elif not _is_needless(op, result, top):
                 for wire in wires(op):
                     top[wire] = [name, len(result), top.get(wire), 0]
                 result.append(op)

@@ -96,6 +96,11 @@ def stamped(ops: Iterable[Op], origin: Op) -> list[Op]:
     return [Op(op.name, op.targets, op.controls, op.parameters, span, call) for op in ops]
 
 
+def is_nested(op: Op) -> bool:
+    """Whether a block holds blocks. Passes take that to touch every wire, to stay linear in deep recursion."""
+    return any([inner.blocks for block in op.blocks for inner in block])
+
+
 def everywhere(rewrite: Callable[[Sequence[Op]], Sequence[Op]], ops: Sequence[Op]) -> Sequence[Op]:
     """Rewrite each block, innermost first. A rewrite that changes nothing returns its argument, and so does this."""
     changed: dict[int, Op] = {}

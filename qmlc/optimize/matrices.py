@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 
 from qmlc.fqc import sparse
 from qmlc.fqc.gates import Matrix, matrix
@@ -38,12 +38,17 @@ def unitary_of(ops: Iterable[Op], width: int) -> Matrix:
     return [[state.get(column << width | row, 0) for column in range(size)] for row in range(size)]
 
 
-def phase_between(have: Matrix, want: Matrix, tolerance: float) -> float | None:
+def tolerance(ops: Sized) -> float:
+    """How far rounding may take the product of these gates."""
+    return 2e-13 + 1e-15 * len(ops)
+
+
+def phase_between(have: Matrix, want: Matrix, accuracy: float) -> float | None:
     """The global phase that turns one unitary into the other, if there is one."""
     pairs = [pair for rows in zip(have, want, strict=True) for pair in zip(*rows, strict=True)]
     angle = cmath.phase(sum([a.conjugate() * b for a, b in pairs]))
     factor = cmath.exp(1j * angle)
-    if any([abs(a * factor - b) > tolerance for a, b in pairs]):
+    if any([abs(a * factor - b) > accuracy for a, b in pairs]):
         return None
     return _snapped(angle)
 

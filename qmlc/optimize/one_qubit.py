@@ -10,13 +10,12 @@ from qmlc.fqc.expr import Expr
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.naming import one_qubit_ops
 from qmlc.fqc.ops import Op, wires
-from qmlc.optimize.elementary import gate, global_phase, is_multiple, spliced, stamped
-from qmlc.optimize.matrices import phase_between, product
+from qmlc.optimize.elementary import gate, global_phase, is_multiple, is_nested, spliced, stamped
+from qmlc.optimize.matrices import phase_between, product, tolerance
 
 CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
 ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
 _LONGEST_NAMED = 3  # a run of Clifford and T gates up to this length reads better than `u`
-_TOLERANCE = 1e-13
 
 
 def is_numeric(op: Op) -> bool:
@@ -32,6 +31,8 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
             run.append(index)
             if len(run) == 2:
                 runs.append(run)
+        elif op.blocks and is_nested(op):
+            current.clear()
         elif current:
             for wire in wires(op) if op.blocks else op.controls + op.targets:
                 current.pop(wire if wire >= 0 else ~wire, None)
@@ -57,7 +58,7 @@ def _shorter(gates: list[Op]) -> list[Op] | None:
         # Two of these names are enough for each of the 24 gates.
         for length in range(min(len(gates), 3)):
             for word in words([gate(name, 0) for name in CLIFFORD], repeat=length):
-                phase = phase_between(product(word), unitary, _TOLERANCE)
+                phase = phase_between(product(word), unitary, tolerance(gates))
                 if phase is not None:
                     return [*word, *global_phase(phase)]
         return None

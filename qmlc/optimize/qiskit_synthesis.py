@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy
-from qiskit import QuantumCircuit, synthesis
+from qiskit import QiskitError, QuantumCircuit, synthesis
 from qiskit.circuit.library import CXGate, StatePreparation
 from qiskit.quantum_info import Clifford, Operator, random_unitary
-from scipy.linalg import schur
+from scipy.linalg import polar, schur
 
 from qmlc.fqc import sparse
 from qmlc.fqc.gates import GATES, Matrix
@@ -46,12 +46,15 @@ def _decomposition(unitary: Any) -> Any:
     return synthesis.qs_decomposition(unitary)
 
 
-def two_qubit_gates(unitary: Matrix, *, is_clifford: bool, tolerance: float) -> list[Op] | None:
+def two_qubit_gates(unitary: Matrix, *, is_clifford: bool, accuracy: float) -> list[Op] | None:
     """The fewest CX on wires 0 and 1, with wire 0 the least significant. A Clifford gate keeps to Clifford names."""
-    array = numpy.array(unitary, complex)
-    circuit = synthesis.synth_clifford_bm(Clifford.from_matrix(array)) if is_clifford else _decomposition(array)
+    array, _ = polar(numpy.array(unitary, complex))  # a long product drifts from being unitary
+    try:
+        circuit = synthesis.synth_clifford_bm(Clifford.from_matrix(array)) if is_clifford else _decomposition(array)
+    except QiskitError:
+        return None
     ops = [op for op in _operations(circuit, (0, 1)) if op.targets]
-    phase = phase_between(unitary_of(ops, 2), unitary, tolerance)
+    phase = phase_between(unitary_of(ops, 2), unitary, accuracy)
     return None if phase is None else ops + global_phase(phase)
 
 
@@ -62,8 +65,11 @@ def unitary_gates(unitary: Matrix, wires: Sequence[int]) -> list[Op]:
         # The two factors of a random split are far from every special gate.
         factor = random_unitary(len(array), seed).data
         circuit = QuantumCircuit(len(wires))
-        for part in (factor, array @ factor.conj().T) if seed else (array,):
-            circuit.compose(_decomposition(part), inplace=True)
+        try:
+            for part in (factor, array @ factor.conj().T) if seed else (array,):
+                circuit.compose(_decomposition(part), inplace=True)
+        except QiskitError:
+            continue
         phase = phase_between(Operator(circuit).data.tolist(), unitary, _ACCURACY)
         if phase is not None:
             return [*_operations(circuit, wires[::-1]), *global_phase(phase)]

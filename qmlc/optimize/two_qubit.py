@@ -13,8 +13,18 @@ from itertools import permutations
 
 from qmlc.fqc.gates import Matrix
 from qmlc.fqc.ops import Op, renamed, wires
-from qmlc.optimize.elementary import REFLECTIONS, cx_count, gate, global_phase, phase_gate, spliced, stamped, undone
-from qmlc.optimize.matrices import euler_angles, phase_between, product, unitary_of
+from qmlc.optimize.elementary import (
+    REFLECTIONS,
+    cx_count,
+    gate,
+    global_phase,
+    is_nested,
+    phase_gate,
+    spliced,
+    stamped,
+    undone,
+)
+from qmlc.optimize.matrices import euler_angles, phase_between, product, tolerance, unitary_of
 from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT, is_numeric
 
 _TOLERANCE = 1e-12
@@ -56,6 +66,8 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
             block = current.get(touched[0])
             if block is not None:
                 block.append(index)
+        elif op.blocks and is_nested(op):
+            current.clear()
         else:
             for wire in wires(op):
                 current[wire] = None
@@ -74,7 +86,7 @@ def _cheaper(gates: list[Op]) -> list[Op] | None:
 
     paulis = REFLECTIONS - {"h"}
     is_clifford = all([op.name == "swap" or op.name in (paulis if op.controls else CLIFFORD) for op in gates])
-    ops = two_qubit_gates(unitary, is_clifford=is_clifford, tolerance=_TOLERANCE)
+    ops = two_qubit_gates(unitary, is_clifford=is_clifford, accuracy=tolerance(gates))
     return ops if ops is not None and cx_count(ops) < cost else None
 
 
@@ -98,7 +110,7 @@ def _one_for_two(gates: list[Op]) -> list[Op] | None:
         ops = sides[wire] + [gate("z", other)] * (quarters[wire] // 2)
         ops += [gate("z", wire)] * (quarters[other] // 2)
     ops = [*opening, *ops, *sides[other], *undone(closing)]
-    phase = phase_between(unitary_of(ops, 2), unitary_of(gates, 2), _TOLERANCE)
+    phase = phase_between(unitary_of(ops, 2), unitary_of(gates, 2), tolerance(gates))
     return None if phase is None else ops + global_phase(phase)
 
 

@@ -13,7 +13,7 @@ import random
 from collections.abc import Sequence
 
 from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.elementary import DIAGONAL, OnZero, ToZero, cx, gate, rccx, spliced, stamped
+from qmlc.optimize.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
 
 _KEEPS_VALUES = DIAGONAL | {"measure", "discard"}
 _new = tuple.__new__
@@ -84,6 +84,8 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
             pair(index, first, product, labels[b])
             labels[a] ^= product
             labels[b] ^= product
+        elif op.blocks and is_nested(op):
+            labels.clear()
         else:
             if len(targets) == 1 and name != "barrier" and labels.get(targets[0]) == 0:
                 replacements[index] = (_new(OnZero, op),)

@@ -77,6 +77,11 @@ def test_any_block_on_two_wires_takes_three_cx():
     assert cx_count(compiled(circuit_of(2, ops)).ops) == 3
 
 
+def test_a_very_long_block_survives_its_rounding():
+    ops = [op("ry", 1, angle=0.1), op("t", 0), op("x", 0, 1)] * 10_000
+    assert cx_count(compiled(circuit_of(2, ops), [(0, 1)]).ops) <= 3
+
+
 @pytest.mark.parametrize("length", [2, 3, 6])
 def test_clifford_circuits_keep_clifford_names_at_the_least_cost(length):
     for seed in range(40):

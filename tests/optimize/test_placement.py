@@ -3,14 +3,14 @@
 from itertools import permutations
 
 import pytest
-from virtual_circuits import circuit_of, compiled, op
 
 from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, walk
+from qmlc.fqc.ops import Op, inverted, walk
 from qmlc.optimize.budget import OverBudget
 from qmlc.optimize.elementary import cx_count
 from qmlc.optimize.pipeline import optimized
 from qmlc.options import Options
+from virtual_circuits import circuit_of, compiled, op
 
 
 def measure(wire, bit):
@@ -63,6 +63,14 @@ def test_a_branch_holds_no_reset_for_its_work_wires():
     assert result.width == 5
     assert [gate.name for gate in result.ops][-2:] == ["reset", "if"]
     assert count(result, "reset") == 1
+
+
+def test_nothing_passes_through_nested_branches():
+    inner = Op("if", condition=Expr("bit", 1), blocks=((op("h", 0), op("h", 2)), ()))
+    outer = Op("if", condition=Expr("bit", 0), blocks=((*coin(4, 1), inner), ()))
+    around = [op("x", 2, 0, 1), op("x", 0, 1), op("ry", 2, angle=0.3)]
+    result = compiled(circuit_of(3, [*coin(3, 0), *around, outer, *inverted(around)], bits=2))
+    assert count(result, "if") == 2
 
 
 def test_measured_outputs_are_not_moved():
