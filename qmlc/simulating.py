@@ -62,11 +62,13 @@ class Simulator:
 
             bounds = _bounds(self.limits)
             tasks = [partial(distribution, _steps(bound(circuit, at).ops), decoder.needed, bounds) for at in points]
-            answers = spreading.answers(tasks, self.executor)
+            answers = (
+                deep(spreading.answers)(tasks) if self.executor is None else spreading.answers(tasks, self.executor)
+            )
         if any(cut_off > NEGLIGIBLE for _, cut_off in answers):
             self.notify(self._stopped_loop("exact_rounds"))
         return [
-            decoder.result(words, cut_off, exact=True, parameters=point)
+            deep(decoder.result)(words, cut_off, exact=True, parameters=point)
             for (words, cut_off), point in zip(answers, points, strict=True)
         ]
 
@@ -88,7 +90,7 @@ class Simulator:
         if any(words.total() < shots for words in counts):
             self.notify(self._stopped_loop("loop_rounds"))
         return [
-            decoder.result(words, shots - words.total(), parameters=point)
+            deep(decoder.result)(words, shots - words.total(), parameters=point)
             for words, point in zip(counts, points, strict=True)
         ]
 

@@ -6,6 +6,7 @@ import statistics
 from dataclasses import replace
 
 import pytest
+from qiskit.quantum_info import DensityMatrix
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
@@ -188,3 +189,24 @@ def test_a_sparse_state_that_is_beyond_aer_is_sampled_by_histories(monkeypatch):
     assert len(coins) == 500 and statistics.stdev(map(sum, coins)) == pytest.approx(math.sqrt(70) / 2, rel=0.2)
     with pytest.raises(LimitError, match="40 qubits"):
         sampled(circuit, backend="aer")
+
+
+def test_a_qubit_that_keeps_losing_partners_is_followed_as_a_mixture():
+    chance, ops = random.Random(2), [Op("h", (3,)), Op("x", (4,), (3,))]
+    for _ in range(30):
+        ops += [Op("ry", (2,), (), (1.0,)), *[random_gate(chance, 3, "u", 1) for _ in range(4)], Op("reset", (2,))]
+    unmeasured = qiskit_circuit(closed_circuit(ops, 5, 0))
+    wanted = {tuple(map(int, key[::-1])): p for key, p in DensityMatrix(unmeasured).probabilities_dict().items()}
+    have = exact(measured(ops, 5), histories=100).probabilities
+    assert all(abs(have.get(value, 0) - wanted.get(value, 0)) < 1e-9 for value in {*have, *wanted})
+
+
+def test_deeply_nested_branches_are_exact():
+    ops = ()
+    for _ in range(1500):
+        ops = (
+            Op("x", (0,)),
+            measure(0, 0),
+            Op("if", condition=Expr("xor", bit(0), bit(1)), blocks=((Op("reset", (0,)), *ops), ())),
+        )
+    assert exact(closed_circuit(ops, 1, 2)).probabilities == {(1, 0): 1}

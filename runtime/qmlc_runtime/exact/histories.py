@@ -8,10 +8,12 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from qmlc_runtime.errors import LimitError
+from qmlc_runtime.exact.mixtures import diagonalised
 from qmlc_runtime.exact.states import State, require_room
 from qmlc_runtime.exact.steps import Bounds, Branch, Gate, Live, Measure, Reset, Step, pruned, without_last_measurements
 
 Marginal = Sequence[tuple[int, float]]
+_MANY = 16  # histories
 _LOOP_REMAINDER = 1e-13
 _IMPOSSIBLE = 1e-24  # what rounding leaves of an outcome that cannot happen
 
@@ -108,9 +110,20 @@ class Follower:
             word, state = word & live.bits, state.restricted(live.wires)
             key = word, state.key if len(histories) > 1 else None
             found[key] = History(weight + (found[key].weight if key in found else 0), word, state)
-        if len(found) > self.bounds.histories:
+        histories = list(found.values())
+        if len(histories) > _MANY:
+            by_word = defaultdict(list)
+            for history in histories:
+                by_word[history.word].append(history)
+            histories = [history for group in by_word.values() for history in self.condensed(group, live)]
+        if len(histories) > self.bounds.histories:
             raise LimitError("the measurements have too many different histories", limit="histories")
-        return list(found.values())
+        return histories
+
+    def condensed(self, group: list[History], live: Live) -> list[History]:
+        """Histories with the same bits, as few as give the same mixed state."""
+        fewer = diagonalised([(weight, state) for weight, _, state in group], live.wires) if group[_MANY:] else None
+        return group if fewer is None else [History(weight, group[0].word, state) for weight, state in fewer]
 
     def measured(self, step: Measure | Reset, history: History) -> Iterator[History]:
         outcomes = history.state.measured(step.wire)

@@ -12,7 +12,7 @@ import numpy
 
 from qmlc_runtime.errors import LimitError
 from qmlc_runtime.exact.histories import Follower, History, Marginal
-from qmlc_runtime.exact.steps import Bounds, Gate, Step
+from qmlc_runtime.exact.steps import Bounds, Gate, Live, Step
 
 # Work is counted and not timed, so that a seed gives the same counts on a busy machine.
 _GATE_SECONDS, _AMPLITUDE_SECONDS = 3e-5, 3e-8
@@ -40,6 +40,9 @@ class _Sampler(Follower):
         if self.seconds < 0:
             raise LimitError("the state is not sparse enough")
         return super().gate(gate, histories)
+
+    def condensed(self, group: list[History], live: Live) -> list[History]:
+        return group  # whole shots cannot be shared out as eigenvalues
 
     def divided(self, weight: float, shares: Sequence[float]) -> Sequence[float]:
         drawn: list[float] = self.random.multinomial(int(weight), numpy.divide(shares, sum(shares))).tolist()

@@ -26,7 +26,7 @@ class Factor:
 
     def __init__(self, wires: int, basis: NDArray[Any], amplitudes: NDArray[Any]) -> None:
         self.wires, self.amplitudes = wires, amplitudes
-        self.basis = basis.astype(_word_type(wires), copy=False)
+        self.basis = basis.astype(word_type(wires), copy=False)
 
     @cached_property
     def key(self) -> Hashable:
@@ -71,11 +71,11 @@ class State(NamedTuple):
             return self
         if not involved and gate.matrix == _FLIP:
             return State(self.ones ^ targeted, self.factors)
-        joined = _joined(involved, superposed | targeted, self.ones & targeted, most_amplitudes)
+        whole = joined(involved, superposed | targeted, self.ones & targeted, most_amplitudes)
         gate = gate._replace(watched=gate.watched & superposed, wanted=gate.wanted & superposed)
         rest = State(self.ones & ~targeted, tuple([factor for factor in self.factors if factor not in involved]))
         touched = targeted | gate.watched
-        return rest._with(_applied(gate, joined, most_amplitudes), touched if touched.bit_count() > 1 else 0)
+        return rest.joined_by(_applied(gate, whole, most_amplitudes), touched if touched.bit_count() > 1 else 0)
 
     def measured(self, wire: int) -> list[tuple[int, float, State]]:
         """Each possible outcome, with its probability and the state that it leaves."""
@@ -89,10 +89,10 @@ class State(NamedTuple):
             amplitudes = factor.amplitudes[chosen]
             probability = float(numpy.vdot(amplitudes, amplitudes).real)
             part = Factor(factor.wires, factor.basis[chosen], amplitudes / math.sqrt(probability))
-            outcomes.append((outcome, probability, rest._with(part, 0)))
+            outcomes.append((outcome, probability, rest.joined_by(part, 0)))
         return outcomes
 
-    def _with(self, factor: Factor, loosened: int) -> State:
+    def joined_by(self, factor: Factor, loosened: int) -> State:
         """With one more factor, less its definite wires and those of `loosened` that are not entangled."""
         ones = int(numpy.bitwise_and.reduce(factor.basis))
         varying = int(numpy.bitwise_or.reduce(factor.basis)) ^ ones
@@ -111,7 +111,7 @@ class State(NamedTuple):
         return State(self.ones | ones, (*self.factors, *parts, factor))
 
 
-def _word_type(wires: int) -> Any:
+def word_type(wires: int) -> Any:
     return numpy.int64 if wires.bit_length() < 64 else object
 
 
@@ -123,11 +123,11 @@ def require_room(count: int, most_amplitudes: int) -> None:
         memory.require(count * _BYTES_EACH, f"an exact state of {count:,} amplitudes")
 
 
-def _joined(factors: Sequence[Factor], wires: int, ones: int, most_amplitudes: int) -> Factor:
+def joined(factors: Sequence[Factor], wires: int, ones: int, most_amplitudes: int) -> Factor:
     if len(factors) == 1 and factors[0].wires == wires:
         return factors[0]
     require_room(math.prod([len(factor.basis) for factor in factors]), most_amplitudes)
-    basis, amplitudes = numpy.array([ones], _word_type(wires)), numpy.ones(1, complex)
+    basis, amplitudes = numpy.array([ones], word_type(wires)), numpy.ones(1, complex)
     for factor in factors:
         basis = (basis[:, None] | factor.basis.astype(basis.dtype, copy=False)).ravel()
         amplitudes = (amplitudes[:, None] * factor.amplitudes).ravel()
