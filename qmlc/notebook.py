@@ -1,4 +1,4 @@
-"""The `%%qml` and `%%qlc` cells of IPython, and programs as HTML.
+"""The `%%qml` and `%%qlc` cells of IPython.
 
 A cell's definitions join those of earlier cells, and the variable `program` holds them all. On the cell's first
 line may stand another name for that variable, `--linear` and `--limit NAME=N`. Lines count from the one below it.
@@ -6,10 +6,8 @@ line may stand another name for that variable, `--linear` and `--limit NAME=N`. 
 
 from __future__ import annotations
 
-import html
 import re
 import sys
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,7 +20,6 @@ from qmlc.source import Source
 
 _VARIABLE = "program"
 _LIMIT = re.compile(r"--limit[ =](\w+)=(\d{1,30})\b")
-_MOST_CHARACTERS, _MOST_TYPES = 20_000, 200
 
 
 def load_extension(shell: Any) -> None:
@@ -61,22 +58,3 @@ class _Cells:
     def is_ours(self, value: object) -> bool:
         """Whether the variable can be set without losing something that the user put there."""
         return value is None or (isinstance(value, Program) and value._module.source.name == SESSION_NAME)
-
-
-def program_html(source: Source, types: Mapping[str, str]) -> str:
-    """The highlighted text, and a table of the types."""
-    from pygments import highlight
-    from pygments.formatters import HtmlFormatter
-
-    from qmlc.lexer import QmlcLexer
-
-    text = source.text[:_MOST_CHARACTERS] + "\n…" * (len(source.text) > _MOST_CHARACTERS)
-    formatter = HtmlFormatter(noclasses=True, prestyles="color: #1f2933; background: #f8f8f8; padding: 0.5em")
-    cell = '<td style="text-align: left"><code>{}</code></td>'.format
-    rows = [
-        f"<tr>{cell(html.escape(name))}{cell(': ' + html.escape(written))}</tr>"
-        for name, written in list(types.items())[:_MOST_TYPES]
-    ]
-    if len(types) > _MOST_TYPES:
-        rows.append(f"<tr>{cell(f'{len(types) - _MOST_TYPES:,} more')}</tr>")
-    return f"{highlight(text, QmlcLexer(), formatter) if text.strip() else ''}<table>{''.join(rows)}</table>"

@@ -72,7 +72,7 @@ class Program:
         return denote(self._entry(entry), self._module, kind, **options)
 
     def _repr_html_(self) -> str:
-        from qmlc.notebook import program_html
+        from qmlc.highlighting import program_html
 
         return program_html(self._module.source, self.types)
 

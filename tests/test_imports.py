@@ -1,0 +1,72 @@
+"""Imports point one way, and the quick commands load nothing heavy."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx
+import pytest
+
+import qmlc
+
+ROOT = Path(__file__).parent.parent
+STAGES = ["syntax", "check", "lower", "optimize", "emit", "execution", "cli"]
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def graph_of(*folders):
+    """Between the modules and packages directly in `qmlc`, counting imports inside functions too."""
+    graph = networkx.DiGraph()
+    for path in (path for folder in folders or [""] for path in (ROOT / "qmlc" / folder).rglob("*.py")):
+        source = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        targets = {name.split(".")[1] for name in imports_of(path) if name.startswith("qmlc.")}
+        graph.add_edges_from((source, target) for target in targets - {source})
+    return graph
+
+
+def test_there_is_no_cycle():
+    assert list(networkx.simple_cycles(graph_of())) == []
+
+
+def test_no_stage_reaches_a_later_one():
+    graph = graph_of()
+    for index, stage in enumerate(STAGES):
+        assert networkx.descendants(graph, stage).isdisjoint(STAGES[index + 1 :]), stage
+
+
+@pytest.mark.parametrize("judge", ["semantics/cpm", "semantics/reduction"])
+def test_the_judges_do_not_use_the_lowering(judge):
+    assert "core" in graph_of(judge)
+    assert not {"lower", "compiler"} & set(graph_of(judge))
+
+
+def test_the_runtime_never_imports_the_compiler():
+    imported = {name.split(".")[0] for path in (ROOT / "runtime").rglob("*.py") for name in imports_of(path)}
+    assert "qmlc_runtime" in imported
+    assert "qmlc" not in imported
+
+
+@pytest.mark.parametrize("command", [["check"], ["compile", "teleport"]])
+def test_checking_and_compiling_load_no_heavy_library(command):
+    words = [command[0], str(ROOT / "examples/teleport.qml"), *command[1:]]
+    script = f"""
+import sys
+sys.modules.update(dict.fromkeys(["qiskit", "numpy", "networkx", "scipy"]))
+from qmlc.cli.main import main
+sys.exit(main({words!r}))
+"""
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+    assert "teleport" in finished.stdout
+
+
+def test_every_public_name_can_be_imported():
+    assert [getattr(qmlc, name).__name__ for name in qmlc.__all__] == qmlc.__all__
