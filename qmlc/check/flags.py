@@ -44,9 +44,14 @@ def data(name: str, *parts: Flagged) -> Flagged:
 
 def outer_flags(flagged: Flagged) -> list[int]:
     """The flags that must all hold for the whole to be `!`."""
-    if flagged.name in ("function", "variable", "quantum"):
-        return [flagged.flag]
-    return [flag for part in flagged.parts for flag in outer_flags(part)]
+    flags, pending = [], [flagged]
+    while pending:
+        flagged = pending.pop()
+        if flagged.name in ("function", "variable", "quantum"):
+            flags.append(flagged.flag)
+        else:
+            pending += reversed(flagged.parts)
+    return flags
 
 
 def all_flags(flagged: Flagged) -> Iterator[int]:

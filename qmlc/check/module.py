@@ -216,9 +216,9 @@ class Module:
         if not self.is_classic:
             self.errors = self.all_errors()
             return
-        for error in self.all_errors():
-            if error.kind == "unused":
-                error.hint = "use it, or discard it on purpose: `x [y]` and `qtrue [y]` discard `y`"
+        for found in self.all_errors():
+            if found.kind == "unused":
+                found.hint = "use it, or discard it on purpose: `x [y]` and `qtrue [y]` discard `y`"
 
     def _mark_broken(self, name: str, error: ProgramError) -> None:
         """The name then fits every use, so that one mistake gives one error."""

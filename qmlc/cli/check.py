@@ -1,3 +1,5 @@
+"""`qmlc check`: the type of each definition, once its quantum control is checked too."""
+
 from __future__ import annotations
 
 import sys

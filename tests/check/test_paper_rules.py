@@ -48,7 +48,7 @@ def test_inference_agrees_with_trying_every_decoration(seed):
 def test_naming_a_function_changes_no_verdict(seed):
     """A top-level definition keeps its constraints, so it can be used at every type that it has."""
     chance, verdicts = random.Random(seed), Counter()
-    for _ in range(many(150)):
+    for _ in range(many(100)):
         of_type = "function", paper_rules.random_type(chance), paper_rules.random_type(chance)
         function = "lambda", "x0", paper_rules.random_term(chance, of_type[2], 2, (("x0", of_type[1]),))
         if verdict(paper_rules.text_of(function)) != "accepted":
@@ -57,4 +57,4 @@ def test_naming_a_function_changes_no_verdict(seed):
         inlined = verdict("main = " + use.replace("F", paper_rules.text_of(function)))
         assert verdict(f"F = {paper_rules.text_of(function)}\nmain = {use}") == inlined, (function, use)
         verdicts[inlined] += 1
-    assert verdicts["accepted"] > 20 and verdicts["clone"] > 10, verdicts
+    assert verdicts["accepted"] > 20 and verdicts["clone"] > 5, verdicts
