@@ -36,7 +36,7 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
     top: dict[int, _Stretch] = {}
     partners: dict[object, int] = {}
     phases: list[Op] = []
-    number = 0
+    number, has_full_turns = 0, False
     known_plain: set[object] = set()
     for op in ops:
         name, targets, controls, parameters = op[:4]
@@ -89,10 +89,12 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
             result.append(op)
         else:
             result[index] = merged[0] if merged else None
+            has_full_turns = has_full_turns or any(map(_is_full_turn, merged))
             _leave(op, 2 - len(merged), top)
             if not merged:
                 del partners[place]
-    return [*_total(phases), *filter(None, result)]
+    swept = [*_total(phases), *filter(None, result)]
+    return cancelled(swept) if has_full_turns else swept
 
 
 def _leave(op: Op, count: int, top: dict[int, _Stretch]) -> None:
@@ -128,7 +130,7 @@ def _plainest(op: Op, phases: list[Op]) -> Op | None:
     if op.name in ROTATIONS:
         if is_multiple(op.parameters[0], 2 * math.tau):
             return None
-        if is_multiple(op.parameters[0], math.tau):
+        if _is_full_turn(op):
             return _plainest(Op("gphase", (), op.controls, (math.pi,), op.span, op.call), phases)
     if op.name not in PHASES:
         return op
@@ -151,6 +153,8 @@ def _merged(first: Op, second: Op, phases: list[Op]) -> list[Op] | None:
         both = Op("gphase", (), first.controls + first.targets, (angle,), first.span, first.call)
     elif name == second.name and name in ROTATIONS:
         both = first._replace(parameters=(_sum(first.parameters[0], second.parameters[0]),))
+        if _is_full_turn(both):
+            return [both]  # as a sign it would leave its target's stretch, so that waits for another sweep
     elif name == "rccx" or (inverse(first).name, inverse(first).parameters) == (second.name, second.parameters):
         return []
     elif first.controls or name == "u":
@@ -159,6 +163,10 @@ def _merged(first: Op, second: Op, phases: list[Op]) -> list[Op] | None:
         both = _one_turn(first, second, phases)
     plain = _plainest(both, phases)
     return [] if plain is None else [plain]
+
+
+def _is_full_turn(op: Op) -> bool:
+    return op.name in ROTATIONS and is_multiple(op.parameters[0], 2 * math.tau, math.tau)
 
 
 def _one_turn(first: Op, second: Op, phases: list[Op]) -> Op:
