@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -14,6 +15,7 @@ from qmlc.emit.qiskit import qiskit_circuit
 from qmlc.errors import ProgramError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import leaves
+from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, users_place, walk, wires
 from qmlc.limits import Limits
 from qmlc.source import Span
@@ -69,14 +71,21 @@ def _transpiled(placed: Circuit, device: Any, layout: list[int] | None) -> Quant
 def _layout_for_branches(placed: Circuit, device: Any) -> list[int] | None:
     """Qiskit's search for a layout overlooks gates in branches, and may put their qubits far apart.
 
-    So the layout is that of the circuit which takes every branch. None where no branch joins two qubits.
+    So the layout is that of a circuit with a stand-in for each such gate. None where no branch joins two qubits.
     """
-    inner = (op for outer in placed.ops for block in outer.blocks for op in walk(block))
-    if not any(len(op.targets + op.controls) > 1 for op in inner):
+    stand_ins = [list(_stand_ins(op)) for op in placed.ops]
+    if not any(stand_ins):
         return None
-    straight = replace(placed, ops=tuple([op for op in walk(placed.ops) if not op.blocks]))
-    layout = _transpiled(straight, device, None).layout
+    ops = [new for op, own in zip(placed.ops, stand_ins, strict=True) for new in (own if op.blocks else [op])]
+    layout = _transpiled(replace(placed, ops=tuple(ops)), device, None).layout
     return list(layout.initial_index_layout(filter_ancillas=True)) if layout else None
+
+
+def _stand_ins(op: Op) -> Iterator[Op]:
+    """A CZ for each two qubits that a gate in a branch joins. The barriers keep them from cancelling."""
+    for inner in walk([inner for block in op.blocks for inner in block]):
+        for first, second in combinations(wires(inner) if inner.name in GATES else (), 2):
+            yield from (Op("z", (second,), (first,)), Op("barrier", (first, second)))
 
 
 def job_limits(limits: Limits) -> JobLimits:

@@ -64,6 +64,8 @@ def test_inputs_and_outputs_are_found_after_routing(program):
 def test_qubits_that_meet_only_in_a_branch_are_placed_together(program, kingston):
     term = "let qs = (H (new 0), H (new 0), H (new 0), H (new 0), H (new 0)) in if coin () then star qs else qs"
     assert run(program, term, kingston, dry_run=True).qubits <= 8
+    alike = "let q = H (new 0) in if coin () then (discard q; CNOT (H (new 0), new 0)) else CNOT (q, new 1)"
+    assert run(program, alike, kingston, dry_run=True).qubits <= 5
 
 
 def test_a_device_without_branches_defers_measurements(program):
