@@ -11,6 +11,11 @@ from qmlc.optimize.elementary import cx, gate, spliced, stamped, undone
 
 def condensed(ops: Sequence[Op]) -> Sequence[Op]:
     """Swaps that are spelt out, and ANDs that only control one gate, which can then take their controls."""
+    once = _condensed_once(ops)
+    return ops if once is ops else _condensed_once(once)
+
+
+def _condensed_once(ops: Sequence[Op]) -> Sequence[Op]:
     replacements: dict[int, Sequence[Op]] = {}
     for index, (first, middle, last) in enumerate(zip(ops, ops[1:], ops[2:], strict=False)):
         if first.targets != last.targets or first.name != "x" or last.name != "x" or first.controls != last.controls:

@@ -63,6 +63,10 @@ def test_no_ancilla_x_grows_linearly_in_the_end():
     assert large < 2.5 * small
 
 
+def through_temporary(literals, use):
+    return [op("alloc", 3), op("x", 3, *literals), use, op("x", 3, *literals), op("free", 3)]
+
+
 GATES = [("h",), ("y",), ("sx",), ("t",), ("rx", 0.7), ("ry", THETA), ("rz", -2.0), ("p", THETA), ("rx", math.pi)]
 
 
@@ -81,6 +85,8 @@ def test_any_gate_under_any_controls(gate, ancillas):
     [
         (3, [op("swap", (1, 2), 0)], 7),
         (3, [op("x", 1, 2), op("x", 2, 0, 1), op("x", 1, 2)], 7),
+        (3, [op("x", 2, 1), *through_temporary((0, 2), op("x", 1, 3)), op("x", 2, 1)], 7),
+        (3, through_temporary((0, ~1), op("h", 2, ~3)), 6),
         (3, [op("x", 2, 0, 1), op("x", 1, 0)], 5),
         (3, [op("x", 0, 1), op("x", 2, 0, 1)], 5),
         (2, [op("alloc", 2), op("x", 2, 0, ~1)], 3),
