@@ -1,0 +1,56 @@
+"""Random programs that may be wrong, and recursion for `--depth` to cut off."""
+
+from differential.generator import LIBRARY, ORTHOGONAL, STATES, Block, Generator, definition, tupled
+
+
+class Doubtful(Generator):
+    def quantum_if(self):
+        """One `if°` that uses its control up. Its branches are orthogonal about half of the time."""
+        held, used = self.renamed(range(self.pick(2) * self.shares)), self.renamed(range(self.pick(3)))
+        outer, size = Block(list(held), True, 0), len(used) + 1
+        states = self.one_of(ORTHOGONAL) if self.pick(4) else [self.one_of(STATES) for _ in range(2)]
+        last, branches = self.function(outer, size), []
+        for state in states:
+            parts = [state, self.unitary(outer, used, also=["c"])] if used else [state]
+            kind = self.pick(6)
+            function = last if kind < 4 else self.function(outer, size) if kind == 4 else ""
+            branches.append(f"{function} {tupled(parts)}")
+        body = tupled([f"(if° c then {branches[0]} else {branches[1]})", *held])
+        return definition("main", ["c", *used, *held], body) + LIBRARY, size + len(held)
+
+    def formulas(self):
+        """Logic that uses its operands up, so that they may be lost."""
+        inputs = self.renamed(range(2 + self.pick(2)))
+        names, lines = list(inputs), []
+        for _ in range(self.pick(3)):
+            lines.append(f"let {(name := self.name())} = {self.formula(names, 1 + self.pick(2))} in")
+            names.append(name)
+        results = [self.formula(names, self.pick(3)) for _ in range(1 + self.pick(3))]
+        words = " ".join([*results, *[line.partition("=")[2] for line in lines]]).replace("(", " ").replace(")", " ")
+        results += [name for name in names if name not in words.split() or self.pick(3) == 2]
+        results = [f"{self.one_of(['', '', 'H ', 'T '])}{result}" for result in results]
+        return definition("main", inputs, " ".join([*lines, tupled(results)])), len(inputs)
+
+    def recursion(self):
+        """`go` counts `n` down, so it ends even where `--depth` cuts nothing off."""
+        body = f"if n <= 0 then (k + 0, q) else {self.path([], 3)}"
+        if self.pick(2):
+            return f"main q = let rec go n k q = {body} in go 3 0 q\n", 1
+        return f"go n k q = {body}\nmain q = go 3 0 q\n", 1
+
+    def path(self, bits, nesting):
+        kind, gate = self.pick(9 if nesting else 3), self.one_of(["q", "(H q)", "(T q)"])
+        call = f"go (n - 1) {self.one_of(['k', '(k + 1)'])} {gate}"
+        if kind < 3:
+            return [f"(k, {gate})", call, f"(let (j, q) = {call} in (j + 1, S q))"][kind]
+        if kind == 3 and self.measurements > 2:
+            self.measurements -= 1
+            name = self.name("b")
+            return f"(let (q, r) = CNOT (q, qfalse) in let {name} = meas r in {self.path([*bits, name], nesting - 1)})"
+        tests = ["(n == 2)", *bits, *[f"(not {bit})" for bit in bits]]
+        if self.measurements > 2 and self.pick(3) < 2:
+            self.measurements, tests = self.measurements - 1, ["(meas (RY 1.2 qfalse))"]
+        test, paths = self.one_of(tests), [self.path(bits, nesting - 1) for _ in range(2)]
+        if kind == 4:
+            return f"(match {test} with 0 -> {paths[0]} | 1 -> {paths[1]})"
+        return f"(if {test} then {paths[0]} else {paths[1]})"
