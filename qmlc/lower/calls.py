@@ -113,7 +113,7 @@ class Calls:
         self.next_check = min(self.next_check, limits.steps)
         if self.nesting > limits.calls:
             raise limits.exceeded("calls", f"{self.culprit(code)} makes too many nested calls", span)
-        if self.steps > limits.steps:
+        if self.steps + self.context.branching_steps > limits.steps:
             raise limits.exceeded("steps", f"{self.culprit(code)} makes too many calls, and may never end", span)
         if len(self.store.ops) > limits.operations:
             raise limits.exceeded("operations", f"{self.culprit(code)} gives too many operations", span)

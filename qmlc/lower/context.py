@@ -58,6 +58,7 @@ class Context:
         self.choices = 0  # open measured choices
         self.decisions = 0  # those of them that can decide whether a recursion goes on
         self.called_early = False
+        self.branching_steps = 0  # joining two branches counts against `steps`, as it takes as long as several calls
         self.unfinished: Bool = FALSE
         self.derivations: dict[Span, Derivation] = {}
         self.wire_names: dict[int, str] = {}

@@ -33,6 +33,7 @@ class Join:
 
     def __init__(self, context: Context, condition: Bool, then: Side, otherwise: Side, *, quantum: bool) -> None:
         self.context, self.store, self.condition = context, context.store, condition
+        context.branching_steps += 4 if quantum else 30
         self.sides = then, otherwise
         self.choice = None if quantum else condition
         self.pairs: list[tuple[Bool, Bool]] = []

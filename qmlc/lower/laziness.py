@@ -42,13 +42,16 @@ class Laziness:
         by_ands = Counter(
             [inner for term in counts if term in logic.ands for operand in logic.ands[term] for inner in operand]
         )
-        readers: dict[Bool, list[int]] = {}
-        for value, number in self.values.items() if by_ands[cell] else ():
-            if number not in self.eager and all(counts.get(t, 0) > by_ands[t] for t in value - logic.classical):
-                operands = logic.terms([frozenset([term for term in value if term in logic.ands])])
-                if cell in operands:
-                    readers[value] = operands
-        if counts[cell] - by_ands[cell] - sum([cell in value for value in readers]) <= 1:
-            for value, operands in readers.items():
-                self.too_lazy.add(self.values[value])
-                self._blamed.update(operands)
+
+        def operands(value: Bool) -> list[int]:
+            """What its ANDs read, if it is still held."""
+            if self.values[value] in self.eager or any(counts.get(t, 0) <= by_ands[t] for t in value - logic.classical):
+                return []
+            return logic.terms([frozenset([term for term in value if term in logic.ands])])
+
+        others = counts[cell] - by_ands[cell] - 1
+        if by_ands[cell] and others <= sum([cell in operands(value) for value in self.values if cell in value]):
+            for value, number in self.values.items():
+                if cell in (found := operands(value)):
+                    self.too_lazy.add(number)
+                    self._blamed.update(found)

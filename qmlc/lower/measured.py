@@ -12,7 +12,7 @@ from qmlc.lower.join import Factored, Join, factored
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.store import Side
 from qmlc.lower.symbolic import Symbolic, refuse_parameters
-from qmlc.lower.values import Bit, Choice, Closure, Tail, Value, qubits_of, with_qubits
+from qmlc.lower.values import Bit, Choice, Closure, Compound, Tail, Value, qubits_of, with_qubits
 
 Complete = Callable[[Value], Value]  # makes a call that is still to be made
 
@@ -51,6 +51,8 @@ def branch(
         return _survivor(context, alive)
     if type(sides[0].value) is Tail:
         sides[1].value.form = sides[0].value.form
+        if decides and context.depth is not None:
+            sides[0].value = _counted(sides[0].value)
     join = Join(context, condition, *sides, quantum=False)
     for side in sides:  # what a side has measured is known where it ran
         for label, outcome in side.measured.items():
@@ -83,6 +85,13 @@ def _same_recursion(a: Side, b: Side) -> bool:
         return False
     f, g = a.value.parts[0], b.value.parts[0]
     return type(f) is Closure and type(g) is Closure and f.form is g.form and f.lineage is not None
+
+
+def _counted(call: Tail) -> Compound:
+    """The call, marked so that `--depth` counts it although it is made after the choice."""
+    function, *arguments = call.parts
+    inside = function.lineage._replace(choices=-1, decisions=-1)
+    return call.rebuilt((Closure(function.form, function.parts, inside), *arguments))
 
 
 def _survivor(context: Context, alive: list[Side]) -> Value:

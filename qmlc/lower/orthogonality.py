@@ -18,6 +18,7 @@ from qmlc.lower.recover import interpolate
 TOLERANCE = 1e-9
 _MOST_BITS = 8
 _PARAMETER_SAMPLES = 3
+_WIDEST_CONE = 10
 _Vector = tuple[complex, complex]
 
 
@@ -92,7 +93,7 @@ def by_inner_product(branches: Branches, effort: int) -> DisjointSupports | Zero
             if not isinstance(proof := _judge(branches, part, effort), Overlap):
                 return proof
         except _TooLarge:
-            if any(_one_wire_tells(branches, wire, effort // len(part)) for wire in sorted(part)):
+            if _a_few_wires_tell(branches, part, effort):
                 return ZeroOverlap(part)
     # Parts that read the same wire may each be orthogonal for some of its values.
     whole = Overlap(_phase_difference(branches), {}, {})
@@ -101,7 +102,7 @@ def by_inner_product(branches: Branches, effort: int) -> DisjointSupports | Zero
         try:
             found = _judge(branches, part, effort)
         except _TooLarge:
-            return None
+            return ZeroOverlap(part) if _a_few_wires_tell(branches, part, effort) else None
         if not isinstance(found, Overlap):
             return found
         whole = Overlap(whole.value * found.value, whole.then | found.then, whole.otherwise | found.otherwise)
@@ -225,22 +226,62 @@ def _judge(branches: Branches, part: frozenset[int], effort: int) -> DisjointSup
     return ZeroOverlap(part)
 
 
-def _one_wire_tells(branches: Branches, wire: int, effort: int) -> bool:
-    """Whether one wire is in orthogonal states whatever the others hold. Only the gates before it matter."""
-    cones, reached = [], {wire}
-    for ops in branches[:2]:
-        inside, cone = {wire}, []
-        for op in reversed(ops):
-            if not inside.isdisjoint(wires(op)):
-                inside.update(wires(op))
-                cone.append(op)
-        cones.append(cone[::-1])
-        reached |= inside
-    order = [wire, *sorted(reached - {wire})]
+def _a_few_wires_tell(branches: Branches, part: frozenset[int], effort: int) -> bool:
+    """Whether some wires are in orthogonal states whatever the others hold: each alone, then the simplest together."""
+    reach = {wire: len(_reach(branches, {wire})) for wire in sorted(part)}
+    simple = sorted((wire for wire in reach if reach[wire]), key=lambda wire: (wire not in branches.heap, reach[wire]))
+    groups, together = [{wire} for wire in simple], set[int]()
+    for wire in simple:
+        if _reach(branches, together | {wire}):
+            groups.append(together := together | {wire})
+    return any(_tell(branches, few, effort // len(groups)) for few in groups)
+
+
+def _reach(branches: Branches, few: set[int]) -> set[int]:
+    """The wires that these depend on; none if they are too many."""
+    cones = [_cone(ops, few, 0) for ops in branches[:2]]
+    reached = few.union(*[cone[1] for cone in cones if cone])
+    return reached if None not in cones and len(reached) <= _WIDEST_CONE else set()
+
+
+def _cone(ops: list[Op], few: set[int], spare: int) -> tuple[list[Op], set[int]] | None:
+    """The gates that the wires' final state depends on, and the wires that those touch.
+
+    Any other gate that reads one of them can do no more than a copy onto a spare wire, numbered from `spare`.
+    """
+    inside, cone = set(few), list[Op]()
+    is_copied: set[int] = set()
+    for op in reversed(ops):
+        touched = wires(op)
+        if inside.isdisjoint(touched) or op.name in ("alloc", "free", "barrier"):
+            continue
+        gates = [inner for inner in walk([op]) if inner.name in GATES and GATES[inner.name].axis != "z"]
+        changed = {wire for gate in gates for wire in gate.targets}
+        if inside.issuperset(touched) or not inside.isdisjoint(changed):
+            inside.update(touched)
+            is_copied -= changed
+            cone.append(op)
+        else:
+            for wire in inside.intersection(touched) - is_copied:
+                cone.append(Op("x", (spare + len(cone),), (wire,)))
+                is_copied.add(wire)
+        if len(inside) > _WIDEST_CONE:
+            return None
+    return cone[::-1], inside
+
+
+def _tell(branches: Branches, few: set[int], effort: int) -> bool:
+    reached = _reach(branches, few)
+    spare = max(reached) + 1
+    then, otherwise = (cone[0] for ops in branches[:2] if (cone := _cone(ops, few, spare)))
+    spares = {op.targets[0] for op in then + otherwise if op.targets and op.targets[0] >= spare}
+    order = [*few, *(reached - few), *spares]
+    fixed = {wire: values for wire, values in branches.fixed.items() if wire in reached}
+    branches = branches._replace(heap=branches.heap | spares, fixed=fixed)
     try:
-        for case in _cases(*cones):
+        for case in _cases(then, otherwise):
             a, b = (_columns(ops, order, branches, side, effort) for side, ops in enumerate(case))
-            if abs(_largest_overlap(a, b, 1, effort)[0]) >= TOLERANCE:
+            if abs(_largest_overlap(a, b, (1 << len(few)) - 1, effort)[0]) >= TOLERANCE:
                 return False
     except _TooLarge:
         return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from qmlc.lower.values import Value, bit, list_of, qubits_of
 from qmlc.source import Span
 
 _MOST_EAGER_PASSES = 8
+_MOST_EAGER_VALUES = 200
+_UNRECOVERED = ("lost", "not-orthogonal", "unproved")
 _WORTH_A_SECOND_READING = 3000  # operations
 
 
@@ -35,20 +38,26 @@ def lower(entry: Entry, settings: Settings) -> Lowered:
     try:
         first = _passes(entry, settings, contexts)
     except ProgramError as error:
-        if error.kind in ("lost", "not-orthogonal", "unproved"):
-            if contexts[-1].called_early:  # the paths' own calls know more, at a price
-                return lower(entry, replace(settings, calls_early=False))
-            if contexts[-1].qubits.folded_a_constant:
-                return _passes(entry, replace(settings, wires_for_constants=False), contexts)
+        for other in _other_readings(settings, contexts[-1]) if error.kind in _UNRECOVERED else ():
+            with suppress(ProgramError):
+                return _passes(entry, other, contexts)
         raise
     is_worth_it = len(first.circuit.ops) < _WORTH_A_SECOND_READING and not (settings.plain or settings.is_check)
-    if not is_worth_it or not contexts[-1].qubits.folded_a_constant:
-        return first
-    try:
-        second = _passes(entry, replace(settings, wires_for_constants=False), contexts)
-    except ProgramError:
-        return first
-    return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
+    if is_worth_it and contexts[-1].qubits.folded_a_constant:
+        with suppress(ProgramError):
+            second = _passes(entry, replace(settings, wires_for_constants=False), contexts)
+            return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
+    return first
+
+
+def _other_readings(settings: Settings, failed: Context) -> Iterator[Settings]:
+    """The short cuts that were taken may have hidden how a qubit can be recovered."""
+    if failed.called_early:
+        yield (settings := replace(settings, calls_early=False))
+    if failed.qubits.folded_a_constant:
+        yield replace(settings, wires_for_constants=False)
+    if 0 < failed.laziness.clock <= _MOST_EAGER_VALUES:
+        yield replace(settings, eager=frozenset(range(2 * _MOST_EAGER_VALUES)))
 
 
 def _rough_cost(circuit: Circuit) -> int:
@@ -66,7 +75,7 @@ def _passes(entry: Entry, settings: Settings, contexts: list[Context]) -> Lowere
             if not context.laziness.too_lazy:
                 return Lowered(circuit, list(context.derivations.values()))
         except FoundLoop as found:
-            settings = replace(settings, loops=settings.loops | {found.function}, eager=frozenset())
+            settings = replace(settings, loops=settings.loops | {found.function})
             continue
         except ProgramError as error:
             if not context.laziness.too_lazy:

@@ -145,6 +145,9 @@ class Qubits:
         """Whether it is one cell, or the negation of one."""
         return len(qubit) == 1 + (0 in qubit) and max(qubit) in self.store.wires
 
+    def is_plain(self, qubit: Bool) -> bool:
+        return qubit <= TRUE or self.is_literal(qubit)
+
     # Giving a value a wire
 
     def pivot(self, qubit: Bool) -> int | None:
@@ -240,7 +243,8 @@ class Qubits:
                 self.store.share(simpler)
                 self.release([qubit])
                 qubit = simpler
-        if is_wanted_now or (len(qubit) > 1 + (0 in qubit) and self.pivot(qubit) is not None):
+        is_formula = len(qubit) > 1 + (0 in qubit)
+        if (is_wanted_now and not self.is_plain(qubit)) or (is_formula and self.pivot(qubit) is not None):
             return self.settled(qubit - TRUE) | qubit & TRUE
         self.laziness.note(qubit)
         return qubit

@@ -17,7 +17,7 @@ def all_settled(qubits: Qubits, values: list[Bool]) -> list[Bool]:
     counts, wires = store.counts, store.wires
     if all([len(value) == 1 and counts.get(term := min(value)) == 1 and term in wires for value in values]):
         return values
-    formulas = [k for k, value in enumerate(values) if not qubits.is_literal(value) and not value <= TRUE]
+    formulas = [k for k, value in enumerate(values) if not qubits.is_plain(value)]
     if formulas:
         _Formulas(qubits, values, formulas).settle()
     # Uses of one cell get their copies in a chain, which suits devices whose qubits have few neighbours.
@@ -28,7 +28,7 @@ def all_settled(qubits: Qubits, values: list[Bool]) -> list[Bool]:
         if cell in latest:
             values[index] = qubits.copied(latest[cell] ^ negation if negation else latest[cell])
         else:
-            for _ in range(uses[cell] - 1):
+            for _ in range(uses[cell] - 1 if cell else 0):
                 store.unshare(value, [])
             values[index] = qubits.settled(value)
         if cell:

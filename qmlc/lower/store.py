@@ -260,9 +260,10 @@ def _put(table: dict[Any, Any], key: object, value: object) -> None:
 
 
 def _swap(table: dict[Any, Any], other: dict[Any, Any]) -> None:
-    for key, value in other.items():
-        other[key] = table.get(key)
-        if value is None:
-            table.pop(key, None)
+    for key, value in list(other.items()):
+        if value is not None:
+            other[key], table[key] = table.get(key), value
+        elif key in table:
+            other[key] = table.pop(key)
         else:
-            table[key] = value
+            del other[key]  # it came and went within the branch

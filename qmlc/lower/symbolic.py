@@ -8,6 +8,7 @@ from qmlc.arithmetic import Number, calculate
 from qmlc.errors import ProgramError
 from qmlc.fqc.expr import Expr, leaves, nodes
 from qmlc.limits import Limits
+from qmlc.lower.bounds import Bounds
 from qmlc.lower.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
 from qmlc.source import Span
 
@@ -30,6 +31,7 @@ class Symbols:
         self.times_assumptions_helped = 0
         self._supports: dict[int | Expr, frozenset[int] | None] = {0: FALSE}
         self._tables: dict[tuple[int, ...], tuple[dict[int, int], dict[Expr, list[Any]]]] = {}
+        self._bounds = Bounds()
         self._linear: dict[Expr, Linear | None] = {}
 
     def measured_bit(self) -> tuple[Bool, int]:
@@ -38,6 +40,8 @@ class Symbols:
         return frozenset([term]), self.bit_index[term]
 
     def comparison(self, operator: str, a: Symbolic, b: Symbolic, span: Span) -> Bool:
+        if (settled := self._bounds.settled(operator, a, b)) is not None:
+            return constant(settled)
         term = self.logic.classical_variable()
         self.comparisons[term] = Expr(operator, a, b), span
         return frozenset([term])

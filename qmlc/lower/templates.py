@@ -140,7 +140,7 @@ class Templates:
     def is_plain(self, value: Value) -> bool:
         """Whether it has only cells and constants."""
         if type(value) is frozenset:
-            return value <= TRUE or self.context.qubits.is_literal(value)
+            return self.context.qubits.is_plain(value)
         if isinstance(value, Bit | Expr | Choice):
             return False
         parts = value if type(value) is tuple else value.parts if isinstance(value, Compound) else ()

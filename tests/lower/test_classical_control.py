@@ -134,6 +134,11 @@ def test_bounded_recursion_on_outcomes_needs_no_depth():
     assert names(circuit("retry 300", text)).count("measure") == 300
 
 
+def test_a_count_of_many_outcomes_bounds_a_recursion():
+    text = r"main q = repeat (sum (map (\b. if b then 1 else 0) (coins 16))) H q"
+    assert names(circuit("main", text)).count("h") == 16 + 16
+
+
 def test_a_function_in_the_result_has_no_circuit():
     assert refusal("main = (H, new 0)", dialect="qlc").kind == "shape"
 

@@ -35,6 +35,10 @@ beside (xs, ys)   = (xs, ys, sum qfalse xs ys)
         ("let t = a && b in let c = c xor t in uncompute t; (a, b, c)", lambda a, b, c: (a, b, c ^ a & b)),
         ("let (a, t) = CNOT (a, qfalse) in let a = a xor b in uncompute t; (a, b, c)", lambda a, b, c: (a ^ b, b, c)),
         ("let d = c && (a xor b) in (a xor d, b xor d, c)", lambda a, b, c: (b, a, c) if c else (a, b, c)),
+        (
+            "let t = a || b in let u = a xor b in (H b, t, u, c)",
+            lambda a, b, c: {(k, a | b, a ^ b, c): R * (-1) ** (b & k) for k in (0, 1)},
+        ),
         ("(a && b, H a, b, c)", lambda a, b, c: {(a & b, k, b, c): R * (-1) ** (a & k) for k in (0, 1)}),
         (
             "let t = (a && b) xor (not a && c) in (t, if° a then qfalse - qtrue else qfalse + qtrue, b, c)",

@@ -7,6 +7,8 @@ import pytest
 
 from programs import assert_maps, gate_count, loaded, lowered, matrix_of, refusal
 
+import qmlc
+
 R = 0.5**0.5
 GATES = """
 flip x = if° x then qfalse else qtrue
@@ -83,6 +85,18 @@ main c xs = if° c then mix (had qtrue :: xs) else mix (had qfalse :: xs)
         matrix_of(circuit("main", text, size=2)), matrix_of(circuit(r"\c xs. mix (had c :: xs)", text, size=2))
     )
     assert gate_count(lowered(GATES + text, size=60)) <= 121
+
+
+def test_a_term_is_orthogonal_to_an_if_whose_branches_differ_from_it_in_different_places():
+    text = """
+mix xs = match xs with x :: y :: r -> let (x, y) = cnot (tilt x) y in x :: mix (y :: r) | xs -> xs
+main c d xs = if° c then (had qtrue, had qtrue, d :: mix xs)
+  else if° d then (had qfalse, qtrue, qtrue :: xs) else (qtrue, had qfalse, qfalse :: mix xs)
+"""
+    assert len(lowered(GATES + text, size=40).outputs) == 43
+    program = qmlc.loads(GATES + text, limits={"proof": 30000})  # too little for the whole inner product
+    matrix = matrix_of(program.compile(size=5, optimization_level=0)._placed)
+    assert np.allclose(matrix.conj().T @ matrix, np.eye(2**7))
 
 
 @pytest.mark.parametrize(
