@@ -210,6 +210,18 @@ def test_shared_parts_of_a_condition_are_computed_once(target, monkeypatch):
     assert sum(text_length(op.condition) if op.blocks else 1 for op in walk(large.ops)) < 20_000
 
 
+@pytest.mark.parametrize("target", TARGETS)
+def test_conditions_that_build_on_each_other_share_their_stored_parts(target, monkeypatch):
+    def growing(count, rounds):
+        parts = [part for part in nodes([tangle(count, rounds)]) if part.operator == "xor"]
+        ifs = [when(part, [Op("ry", (0,), (), (k / 9,))]) for k, part in enumerate(parts)]
+        return after_coins(count, when(bit(0), ifs[-1:]), *ifs)
+
+    assert len(list(walk(compiled(growing(40, 200), target).ops))) < 200 * 150
+    monkeypatch.setattr(conditions, "_MOST_CASES", 0)
+    assert_same_meaning(compiled(growing(4, 18), target), growing(4, 18))
+
+
 def two_coin_loop():
     body = (*coin(10, 2), *coin(11, 3), Op("t", (0,)))
     return Op("loop", condition=Expr("and", bit(2), Expr("and", bit(3), bit(0))), blocks=(body,))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections import ChainMap, Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -88,6 +89,7 @@ class Spares:
         self._bits = circuit.bits
         self._work = set(circuit.work)
         self._lengths: dict[Expr, int] = {}
+        self._stored: dict[Expr, Expr] = {}  # parts of conditions, and the bits that hold them
 
     def wire(self, *, is_work: bool = False) -> int:
         self._last_wire += 1
@@ -122,21 +124,41 @@ class Spares:
     def is_too_long(self, condition: Expr) -> bool:
         """Whether its shared parts, written out at each use, would blow the text up."""
         length = self._length(condition)
+        if length > _LONGEST_TEXT * len(self._lengths):  # plain without counting its own parts
+            return True
         return length > _LONGEST_TEXT and length > 4 * sum([len(node.operands) for node in nodes([condition])])
 
     def shortened(self, condition: Expr, origin: Op) -> tuple[list[Op], Expr]:
         """Operations that store the shared parts in bits, and the condition in terms of those."""
-        parts = nodes([condition])
-        uses = Counter([operand for part in parts for operand in part.operands])
+        uses: Counter[Expr] = Counter()
+        parts: list[Expr] = []
+
+        def visit(part: Expr) -> None:
+            uses[part] += 1
+            if uses[part] == 1 and part not in self._stored:
+                for operand in part.operands:
+                    if isinstance(operand, Expr):
+                        visit(operand)
+                parts.append(part)
+
+        visit(condition)
         ops: list[Op] = []
-        short: dict[Expr, Expr] = {}
+        short = ChainMap({}, self._stored)
         for part in parts:
             short[part] = Expr(part.operator, *[short.get(operand, operand) for operand in part.operands])
             if uses[part] > 1 and self._length(short[part]) > _LONGEST_REPEATED:
                 bit = self.bit()
                 ops += self.stored(short[part], bit, origin)
-                short[part] = literal(bit)
+                short[part] = self._stored[part] = literal(bit)
         return ops, short[condition]
+
+    @contextmanager
+    def branch(self) -> Iterator[None]:
+        """What `shortened` stores inside is not used again outside, where it may not have been measured."""
+        count = len(self._stored)
+        yield
+        while len(self._stored) > count:
+            self._stored.popitem()
 
     def _length(self, condition: Expr) -> int:
         if condition not in self._lengths:

@@ -1,7 +1,8 @@
 """Conditions as binary decision diagrams, which say how few tests of single bits decide them.
 
 A diagram is a number: `FALSE`, `TRUE` or a node. Later bits are nearer the root, so a condition that extends
-an earlier one costs little. Effort is bounded: a condition with no small diagram gives None.
+an earlier one costs little. The effort on all of a circuit's conditions is linear in their size, and one that
+would need more gives None.
 """
 
 from __future__ import annotations
@@ -12,7 +13,9 @@ from typing import NamedTuple
 from qmlc.fqc.expr import Condition, Expr
 
 FALSE, TRUE = 0, 1
-_EFFORT = 20_000  # steps for one question
+# In steps. Each question earns some, and what it leaves is saved for harder ones.
+_SAVED_AT_FIRST = 30_000
+_EARNED, _EARNED_PER_OPERAND = 40, 20
 
 Cube = dict[int, bool]  # holds where each of these bits has its value
 
@@ -44,7 +47,7 @@ class Diagrams:
         self._of: dict[Expr, int | None] = {}
         self._combined: dict[tuple[str, int, int], int] = {}
         self._expansions = {FALSE: _Expansion(0, 0, ()), TRUE: _Expansion(1, 0, ())}
-        self._effort = 0
+        self._effort = _SAVED_AT_FIRST
 
     def of(self, condition: Condition) -> int | None:
         if not isinstance(condition, Expr):
@@ -53,12 +56,13 @@ class Diagrams:
             self._of[condition] = self._built(condition)
         return self._of[condition]
 
-    def given(self, diagram: int, known: Mapping[int, bool]) -> int:
+    def given(self, diagram: int, known: Mapping[int, bool]) -> int | None:
         """What is left to decide once these bits are known."""
         done = {FALSE: FALSE, TRUE: TRUE}
 
         def visit(diagram: int) -> int:
             if diagram not in done:
+                self._spend()
                 bit, low, high = self.nodes[diagram]
                 is_known = bit in known
                 done[diagram] = (
@@ -66,7 +70,11 @@ class Diagrams:
                 )
             return done[diagram]
 
-        return visit(diagram) if known else diagram
+        self._effort += _EARNED
+        try:
+            return visit(diagram) if known else diagram
+        except _TooLarge:
+            return None
 
     def are_opposite(self, a: Condition, b: Condition) -> bool:
         return self.of(Expr("xor", a, b)) == TRUE
@@ -88,7 +96,7 @@ class Diagrams:
             bit, parts = self.nodes[diagram].bit, self._expansions[diagram].parts
             return [cube if value is None else cube | {bit: value} for value, part in parts for cube in cubes(part)]
 
-        self._effort = _EFFORT
+        self._effort += _EARNED
         try:
             return cubes(diagram) if self._expanded(diagram).cubes <= most else None
         except _TooLarge:
@@ -97,6 +105,7 @@ class Diagrams:
     def _expanded(self, diagram: int) -> _Expansion:
         """The pseudo-Kronecker form: at each node the best of Shannon's and Davio's expansions."""
         if diagram not in self._expansions:
+            self._spend()
             _, low, high = self.nodes[diagram]
             change = self._combine("xor", low, high)
             ways = ((False, low), (True, high)), ((None, low), (True, change)), ((None, high), (False, change))
@@ -115,7 +124,7 @@ class Diagrams:
         parts = [part for part in map(self.of, condition.operands) if part is not None]
         if len(parts) < len(condition.operands):
             return None
-        self._effort = _EFFORT + 4 * len(parts)
+        self._effort += _EARNED + _EARNED_PER_OPERAND * len(parts)
         result = FALSE if operator == "xor" else TRUE
         try:
             for part in sorted(parts, key=lambda part: self.nodes[part].bit):
@@ -132,15 +141,18 @@ class Diagrams:
             return FALSE if a else b
         key = operator, a, b
         if key not in self._combined:
-            self._effort -= 1
-            if self._effort < 0:
-                raise _TooLarge
+            self._spend()
             x, y = self.nodes[a], self.nodes[b]
             bit = max(x.bit, y.bit)
             x, y = x if x.bit == bit else Node(bit, a, a), y if y.bit == bit else Node(bit, b, b)
             low, high = self._combine(operator, x.low, y.low), self._combine(operator, x.high, y.high)
             self._combined[key] = self._node(bit, low, high)
         return self._combined[key]
+
+    def _spend(self) -> None:
+        if not self._effort:
+            raise _TooLarge
+        self._effort -= 1
 
     def _node(self, bit: int, low: int, high: int) -> int:
         if low == high:

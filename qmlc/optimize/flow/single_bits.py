@@ -59,6 +59,11 @@ class _Rewriting:
                     result.append(op)  # a wire that a branch allocates simply stays 0 on the other paths
         return result
 
+    def inside(self, ops: Iterable[Op], known: Cube) -> list[Op]:
+        """The body of an `if` or a loop of the result."""
+        with self.spares.branch():
+            return self.block(ops, known, None)
+
     def diagram(self, condition: Expr, known: Cube) -> int | None:
         diagram = self.diagrams.of(condition)
         return None if diagram is None else self.diagrams.given(diagram, known)
@@ -75,7 +80,7 @@ class _Rewriting:
         assert condition is not None
         if guard is None and (test := self.single_test(condition, known)):
             bit, value = test
-            sides = self.block(then, known | {bit: value}, None), self.block(otherwise, known | {bit: not value}, None)
+            sides = self.inside(then, known | {bit: value}), self.inside(otherwise, known | {bit: not value})
             return _tested(op, bit, value, *sides)
         result = []
         condition = self.spares.by_cases(condition, self.diagrams)
@@ -96,7 +101,7 @@ class _Rewriting:
                 return self.under_a_stored_bit(block, known, guard)
             return self.block(block, known, guard)
         (cube,) = self.diagrams.disjoint_cubes(diagram)
-        return _nested(origin, cube, self.block(block, known | cube, None))
+        return _nested(origin, cube, self.inside(block, known | cube))
 
     def run(self, ops: list[Op], known: Cube, guard: Expr) -> list[Op]:
         ops = [op for op in ops if not is_global_phase(op)]
@@ -127,10 +132,10 @@ class _Rewriting:
         assert op.condition is not None
         (body,) = op.blocks
         if test := self.single_test(op.condition, {}):
-            return [op._replace(condition=literal(*test), blocks=(tuple(self.block(body, known, None)),))]
+            return [op._replace(condition=literal(*test), blocks=(tuple(self.inside(body, known)),))]
         bit = self.spares.bit()
         first = self.spares.stored(op.condition, bit, op) if op.name == "while" else []
-        rounds = self.block([*body, *self.spares.stored(op.condition, bit, op)], known, None)
+        rounds = self.inside([*body, *self.spares.stored(op.condition, bit, op)], known)
         return [*self.block(first, known, None), op._replace(condition=literal(bit), blocks=(tuple(rounds),))]
 
     def can_store(self, guard: Expr, diagram: int | None, fewest: int) -> bool:
