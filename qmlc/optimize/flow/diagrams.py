@@ -15,7 +15,7 @@ from qmlc.fqc.expr import Condition, Expr
 FALSE, TRUE = 0, 1
 # In steps. Each question earns some, and what it leaves is saved for harder ones.
 _SAVED_AT_FIRST = 30_000
-_EARNED, _EARNED_PER_OPERAND = 40, 20
+_EARNED, _EARNED_PER_OPERAND = 30, 3
 
 Cube = dict[int, bool]  # holds where each of these bits has its value
 
