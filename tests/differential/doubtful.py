@@ -1,6 +1,6 @@
 """Random programs that may be wrong, and recursion for `--depth` to cut off."""
 
-from differential.generator import LIBRARY, ORTHOGONAL, STATES, Block, Generator, definition, tupled
+from differential.generator import ORTHOGONAL, STATES, Block, Generator, tupled
 
 
 class Doubtful(Generator):
@@ -16,7 +16,7 @@ class Doubtful(Generator):
             function = last if kind < 4 else self.function(outer, size) if kind == 4 else ""
             branches.append(f"{function} {tupled(parts)}")
         body = tupled([f"(if° c then {branches[0]} else {branches[1]})", *held])
-        return definition("main", ["c", *used, *held], body) + LIBRARY, size + len(held)
+        return self.text(["c", *used, *held], body), size + len(held)
 
     def formulas(self):
         """Logic that uses its operands up, so that they may be lost."""
@@ -29,7 +29,7 @@ class Doubtful(Generator):
         words = " ".join([*results, *[line.partition("=")[2] for line in lines]]).replace("(", " ").replace(")", " ")
         results += [name for name in names if name not in words.split() or self.pick(3) == 2]
         results = [f"{self.one_of(['', '', 'H ', 'T '])}{result}" for result in results]
-        return definition("main", inputs, " ".join([*lines, tupled(results)])), len(inputs)
+        return self.text(inputs, " ".join([*lines, tupled(results)])), len(inputs)
 
     def recursion(self):
         """`go` counts `n` down, so it ends even where `--depth` cuts nothing off."""
@@ -54,3 +54,28 @@ class Doubtful(Generator):
         if kind == 4:
             return f"(match {test} with 0 -> {paths[0]} | 1 -> {paths[1]})"
         return f"(if {test} then {paths[0]} else {paths[1]})"
+
+
+class Reckless(Generator):
+    """Among its statements are some that use qubits up with no regard to whether they can be recovered."""
+
+    def statements(self, block):
+        return super().statements(block) + [self.spent_logic, self.spent_anyhow] * 2 * (len(block.qubits) > 1)
+
+    def spent_logic(self, block):
+        if not self.shares:
+            return self.spent_anyhow(block)
+        (qubit,) = self.take(block, 1, 1)
+        atoms = [qubit, *self.readable(block)]
+        first = f"{qubit} {self.one_of(['&&', 'xor', '||'])} {self.formula(atoms, 1)}"
+        results = [first, *[self.formula(atoms)] * (len(block.qubits) + 1 < block.most) * self.pick(2)]
+        return self.bind(block, len(results), tupled(results))
+
+    def spent_anyhow(self, block):
+        """The control may be a copy or a function of other qubits, or the branches may happen to be orthogonal."""
+        control, *qubits = self.take(block, 2, 3)
+        last = self.function(block, len(qubits) + 1)
+        shared = [(control, control), (f"H {control}", f"H {control}")] * self.shares
+        states = self.one_of([*ORTHOGONAL, ("qfalse", "qfalse"), *shared])
+        then, otherwise = (f"{last} ({state}, {self.unitary(block, qubits, [control])})" for state in states)
+        self.bind(block, len(qubits) + 1, f"if° {control} then {then} else {otherwise}")

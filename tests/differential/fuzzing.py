@@ -6,16 +6,16 @@ from functools import cache
 from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 
-from differential.doubtful import Doubtful
+from differential.doubtful import Doubtful, Reckless
 from differential.judges import Subject
 
 FUZZ = int(os.environ.get("QMLC_FUZZ") or 0)
 DIALECTS = st.sampled_from(["qml", "qlc"])
 OPTIONS = [
-    {"optimization_level": level, "ancillas": ancillas, "target": target}
+    {"optimization_level": level, "ancillas": ancillas, "target": target, "keep_permutation": ancillas == 1}
     for level in (2, 1, 0)
     for ancillas in (None, 0, 1)
-    for target in ("dynamic", "static")
+    for target in ("dynamic", "static", "fake:kingston")
 ]
 
 
@@ -37,17 +37,19 @@ def _below(bound):
 
 
 @st.composite
-def _texts(draw, write, dialects):
+def _texts(draw, write, dialects, kind=Doubtful):
     dialect = draw(dialects)
-    text, inputs = write(Doubtful(lambda bound: draw(_below(bound)), dialect, fuel=12))
+    text, inputs = write(kind(lambda bound: draw(_below(bound)), dialect, fuel=12))
     return text, dialect, inputs
 
 
-def programs(*, strict):
-    return _texts(lambda generator: generator.program(strict=strict), DIALECTS).map(lambda found: (*found, strict))
+def programs(*, strict, kind=Doubtful):
+    texts = _texts(lambda generator: generator.program(strict=strict), DIALECTS, kind)
+    return texts.map(lambda found: (*found, strict))
 
 
 PROGRAMS = programs(strict=False) | programs(strict=True)
+RECKLESS_PROGRAMS = programs(strict=False, kind=Reckless) | programs(strict=True, kind=Reckless)
 QUANTUM_IFS = _texts(Doubtful.quantum_if, DIALECTS).map(lambda found: (*found, True))
 FORMULAS = _texts(Doubtful.formulas, st.just("qml")).map(lambda found: (*found, True))
 RECURSIONS = _texts(Doubtful.recursion, DIALECTS).map(lambda found: (*found, False))

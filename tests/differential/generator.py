@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 MOST_QUBITS = 5
+PARAMETER = "theta"
 FIXED_GATES = ["H", "X", "T", "S", "Z", "Y", "SX", "Sdg", "Tdg", "had", "(gate [[0.6, 0.8 * i], [0.8, -0.6 * i]])"]
 ANGLES = ["0.7", "(pi / 2)", "(-1.1)", "pi", "(pi / 4)", "(2 * pi)"]
 ORTHOGONAL = [
@@ -20,6 +21,8 @@ STATES = ["qfalse", "(H qfalse)", "qtrue", "(RY 0.9 qfalse)", "(qfalse - i * qtr
 WEIGHTS = [("0.6", "0.8"), ("sqrt 0.5", "(-(sqrt 0.5))"), ("0.8 * i", "0.6"), ("exp (0.3 * i) * 0.6", "0.8 * i")]
 LIBRARY = """
 had q = if° q then qfalse - qtrue else qfalse + qtrue
+dense = gate [[0.5, 0.5, 0.5, 0.5], [0.5, 0.5 * i, -0.5, -0.5 * i],
+              [0.5, -0.5, 0.5, -0.5], [-0.5, 0.5 * i, 0.5, -0.5 * i]]
 apply f x = f x
 twice f x = f (f x)
 chain xs = match xs with
@@ -48,6 +51,7 @@ class Block:
     bits: tuple = ()
     numbers: tuple = ()
     nesting: int = 0
+    angles: tuple = ()
     lines: list = field(default_factory=list)
 
 
@@ -162,7 +166,7 @@ class Generator:
             return self.one_of(FIXED_GATES)
         if kind < 6:
             is_measured = (block.bits or block.numbers) and self.pick(2)
-            angle = f"(0.4 * {self.number(block)} + 0.3)" if is_measured else self.one_of(ANGLES)
+            angle = f"(0.4 * {self.number(block)} + 0.3)" if is_measured else self.one_of([*ANGLES, *block.angles])
             return f"({self.one_of(['RY', 'P', 'RZ', 'RX'])} {angle})"
         if kind == 6:
             return f"(if {self.bit(block)} then {self.gate(block)} else {self.one_of(FIXED_GATES)})"
@@ -178,8 +182,7 @@ class Generator:
 
     def multiple(self, block):
         qubits = self.take(block, 2, 3)
-        dense = "gate [[0.5, 0.5, 0.5, 0.5], [0.5, 0.5 * i, -0.5, -0.5 * i], [0.5, -0.5, 0.5, -0.5], [-0.5, 0.5 * i, 0.5, -0.5 * i]]"  # noqa: E501
-        gates = ["CNOT", "CZ", "SWAP", "CNOT", dense] if len(qubits) == 2 else ["CCX", "CSWAP"]
+        gates = ["CNOT", "CZ", "SWAP", "CNOT", "dense"] if len(qubits) == 2 else ["CCX", "CSWAP"]
         self.bind(block, len(qubits), f"{self.one_of(gates)} {tupled(qubits)}")
 
     def allocation(self, block):
@@ -375,14 +378,15 @@ class Generator:
         """The text, with a `main` on some qubits, and their number."""
         inputs = [self.name() for _ in range(self.one_of([2, 3, 1, 0, 3]))]
         block = Block(list(inputs), strict, MOST_QUBITS)
+        if self.pick(4) == 3:
+            block.angles = (PARAMETER, f"(-{PARAMETER})", f"(2 * {PARAMETER} + pi)") * 3
         self.fill(block)
         extras = [] if strict else [*block.bits[-2:], *[f"{number} + 0" for number in block.numbers[-1:]]]
         if not strict and self.measurements > 0 and self.pick(3) == 2:
             extras.append(self.one_of([self.made_sum, self.made_list])(block))
         result = tupled([*extras, *self.take(block, len(block.qubits), len(block.qubits))])
-        text = definition("main", inputs, "\n  ".join([*block.lines, result]))
-        return text + "".join(self.definitions) + LIBRARY, len(inputs)
+        return self.text(inputs, "\n  ".join([*block.lines, result])), len(inputs)
 
-
-def definition(name, qubits, body):
-    return f"{name} {' '.join(f'({qubit} : qbit)' for qubit in qubits)} =\n  {body}\n"
+    def text(self, qubits, body):
+        parameters = [f"({PARAMETER} : num)"] * (PARAMETER in body) + [f"({qubit} : qbit)" for qubit in qubits]
+        return f"main {' '.join(parameters)} =\n  {body}\n{''.join(self.definitions)}{LIBRARY}"

@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import qmlc
+from differential.generator import PARAMETER
 from qmlc import compiler, machine
 from qmlc.fqc.expr import Expr, evaluate
 from qmlc.fqc.ops import walk
@@ -30,6 +31,7 @@ from simulation import branches
 
 TOLERANCE = 1e-7
 UNFINISHED = "unfinished"
+_ANGLE = 0.83
 _PLACEHOLDER = 987654321  # the number that stands for a qubit until a value is text
 
 
@@ -66,7 +68,7 @@ def _mixed(vectors):
 
 def circuit_vectors(circuit):
     size = 2 ** len(circuit.inputs)
-    for measured, operator in branches(circuit):
+    for measured, operator in branches(circuit, parameters={PARAMETER: _ANGLE}):
         bits, positions = defaultdict(bool, measured), []
         is_cut_off = evaluate(circuit.unfinished, bits, {})
         text = UNFINISHED if is_cut_off else _written(circuit.result, bits, positions).text
@@ -89,7 +91,8 @@ class Subject:
 
     def __init__(self, text, dialect, inputs, *, entry="main", strict=False, depth=None):
         self.program, self.inputs, self.strict, self.depth = qmlc.loads(text, dialect), inputs, strict, depth
-        self.limits, self.entry, self.main = self.program._module.limits, entry, self.program._entry(entry)
+        self.limits, self.main = self.program._module.limits, self.program._entry(entry)
+        entry += f" {_ANGLE}" * (PARAMETER in text)
         pairs = "".join(f"let (r{k}, a{k}) = CNOT (H qfalse, qfalse) in " for k in range(inputs))
         halves, arguments = (" ".join(f"{letter}{k}" for k in range(inputs)) for letter in "ra")
         self.entangled = self.program._entry(f"{pairs}([{halves.replace(' ', ', ')}], {entry} {arguments})")
@@ -145,29 +148,32 @@ class Subject:
         for options in {}, {"optimization_level": 0}, {"frugal": True}:
             self.check_circuit(self.virtual(**options), f"the virtual circuit with {options}")
 
-    def compiled(self, **options):
-        """None where the refusal is one that the options may cause."""
+    @deep
+    def placed(self, **options):
+        """None where the refusal is one that the options may cause. For a device, it is not yet transpiled."""
         try:
-            return self.program.compile(self.entry, depth=self.depth, **options)
+            return compiler.placed_circuit(self.main, Options(depth=self.depth, **options), self.limits)
         except qmlc.QmlError as error:
             is_over_budget = error.kind == "limit" and "--ancillas" in error.hint
             has_loop = any(op.name in ("loop", "while") for op in walk(self.virtual().ops))
-            if is_over_budget or (options.get("target") == "static" and has_loop and "--depth" in str(error)):
+            if is_over_budget or (
+                options.get("target", "dynamic") != "dynamic" and has_loop and "--depth" in str(error)
+            ):
                 return None
             raise
 
     def check_compiled(self, **options):
-        if circuit := self.compiled(**options):
-            self.check_circuit(circuit._placed, f"the circuit with {options}")
+        if circuit := self.placed(**options):
+            self.check_circuit(circuit, f"the circuit with {options}")
 
     def check_text(self, **options):
-        if not (circuit := self.compiled(**options)):
+        if not (placed := self.placed(**options)):
             return
         with tempfile.TemporaryDirectory() as folder:
-            path, placed = Path(folder, "main.qasm"), circuit._placed
-            path.write_text(circuit.to_qasm(), encoding="utf-8")
+            path = Path(folder, "main.qasm")
+            path.write_text(qmlc.Circuit(placed).to_qasm(), encoding="utf-8")
             file = QasmFile(path, self.limits)
-        reloaded = file.circuit(placed.inputs, file.outputs, placed.result, ())
+        reloaded = file.circuit(placed.inputs, file.outputs, placed.result, [_ANGLE] * len(file.parameters))
         reloaded = replace(reloaded, garbage=placed.garbage, unfinished=placed.unfinished)
         self.check_circuit(reloaded, f"the reloaded OpenQASM with {options}")
 

@@ -5,12 +5,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qmlc
-from differential.fuzzing import FORMULAS, OPTIONS, PROGRAMS, QUANTUM_IFS, RECURSIONS, examples, subject_of
+from differential.fuzzing import (
+    FORMULAS,
+    OPTIONS,
+    PROGRAMS,
+    QUANTUM_IFS,
+    RECKLESS_PROGRAMS,
+    RECURSIONS,
+    examples,
+    subject_of,
+)
 from differential.judges import is_isometry, refusal
 from qmlc import machine
 
 
-@examples(250)
+@examples(200)
 @given(PROGRAMS)
 def test_lowering_and_the_default_circuit_agree_with_the_machine(program):
     subject = subject_of(program)
@@ -18,7 +27,7 @@ def test_lowering_and_the_default_circuit_agree_with_the_machine(program):
     subject.check_compiled()
 
 
-@examples(40)
+@examples(30)
 @given(PROGRAMS)
 def test_every_level_budget_and_target_agrees_with_the_machine(program):
     subject = subject_of(program)
@@ -32,7 +41,7 @@ def test_reloaded_openqasm_agrees_with_the_machine(program, options):
     subject_of(program).check_text(**options)
 
 
-@examples(150)
+@examples(100)
 @given(PROGRAMS)
 def test_the_denotation_the_reduction_and_an_exact_run_agree_with_the_machine(program):
     subject = subject_of(program)
@@ -41,7 +50,17 @@ def test_the_denotation_the_reduction_and_an_exact_run_agree_with_the_machine(pr
     subject.check_run()
 
 
-@examples(150)
+@examples(100)
+@given(RECKLESS_PROGRAMS)
+def test_a_doubtful_program_is_refused_or_compiled_to_its_meaning(program):
+    subject = subject_of(program)
+    if (kind := refusal(subject)) is None:
+        subject.check_lowering()
+    else:
+        assert kind in ("lost", "not-orthogonal", "unproved")
+
+
+@examples(120)
 @given(QUANTUM_IFS)
 def test_a_quantum_if_is_accepted_exactly_if_it_is_an_isometry(program):
     subject = subject_of(program)

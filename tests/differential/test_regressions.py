@@ -18,6 +18,9 @@ MEASURING = {
     "a loop reads a held qubit": (
         "main q c = let rec f q = if meas (RY 0.2 qfalse) then f (q xor c) else q in (f q, c)"
     ),
+    "a loop reads a held constant": (
+        "main q = let c = qfalse in let rec f q = if meas (RY 0.2 qfalse) then f (q xor c) else q in (f q, c)"
+    ),
     "a list of measured length under control": "main q = steps (if meas (H qfalse) then [q] else [q, qfalse])",
     "a branch discards an operand of an AND": (
         "main a b = let t = a && b in (if meas (H qfalse) then (discard b; qfalse) else b, t, a)"
@@ -32,7 +35,7 @@ def test_a_program_that_once_failed(name):
     subject = Subject(text + LIBRARY, "qml", len(text.partition("=")[0].split()) - 1, strict=name in STRICT)
     subject.check_lowering()
     subject.check_denotation()
-    for options in OPTIONS[::3]:
+    for options in OPTIONS[::4]:
         subject.check_compiled(**options)
 
 
