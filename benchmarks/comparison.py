@@ -34,11 +34,11 @@ def python_for(tool):
     return home / "bin/python"
 
 
-def work(tool, *arguments):
+def work(tool, *arguments, most_seconds=MOST_SECONDS):
     """None if it takes too long."""
     command = [python_for(tool), HERE / "peers/worker.py", *arguments]
     try:
-        finished = subprocess.run(command, capture_output=True, text=True, timeout=MOST_SECONDS)
+        finished = subprocess.run(command, capture_output=True, text=True, timeout=most_seconds)
     except subprocess.TimeoutExpired:
         return None
     if finished.returncode:
@@ -46,14 +46,21 @@ def work(tool, *arguments):
     return json.loads(finished.stdout.splitlines()[-1])
 
 
-def measured(tool, workload):
+def measured(workload):
+    """For each tool its cheapest circuit, or None."""
+    print(workload, file=sys.stderr, flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "variants.qpy")
-        built = work(tool, "build", tool, workload, path)
-        best = built and built["seconds"] and work("pytket", "score", workload, path)
-    if tool == "qmlc" and not (best and best["checked"]):
+        built = {tool: work(tool, "build", tool, workload, Path(folder, tool)) for tool in TOOLS}
+        tools = [tool for tool in TOOLS if built[tool] and built[tool]["seconds"]]
+        scores = work("pytket", "score", workload, *[Path(folder, tool) for tool in tools], most_seconds=None)
+    found = {
+        tool: best | {"seconds": built[tool]["seconds"][best["variant"]], "megabytes": built[tool]["megabytes"]}
+        for tool, best in zip(tools, scores, strict=True)
+        if best
+    }
+    if not found.get("qmlc", {}).get("checked"):
         sys.exit(f"our circuit for {workload} did not pass the check")
-    return best and best | {"seconds": built["seconds"][best["variant"]], "megabytes": built["megabytes"]}
+    return [found.get(tool) for tool in TOOLS]
 
 
 def cost_cell(best):
@@ -70,7 +77,7 @@ def verdict(ours, *peers):
 
 
 def main(workloads):
-    results = {workload: [measured(tool, workload) for tool in TOOLS] for workload in workloads or NAMES}
+    results = {workload: measured(workload) for workload in workloads or NAMES}
     table(
         ["CX / qubits / depth", *TOOLS, "our CX", "as emitted"],
         [[name, *map(cost_cell, row), verdict(*row), row[0]["built"]] for name, row in results.items()],

@@ -1,7 +1,7 @@
 """One measurement, in a process and an environment of its own. It prints JSON.
 
 worker.py build PEER WORKLOAD FILE    saves each variant, and gives its seconds and the peak memory
-worker.py score WORKLOAD FILE         gives the cheapest variant that is right; it needs pytket
+worker.py score WORKLOAD FILE...      gives each file's cheapest variant that is right; it needs pytket
 worker.py time PEER CIRCUIT           gives the seconds for a large circuit, as far as OpenQASM text
 """
 
@@ -15,7 +15,7 @@ from importlib import import_module
 from qiskit import QuantumCircuit, qpy, transpile
 from workloads import family_and_size
 
-PEEPHOLE_LIMIT = 260  # CX; the pass takes minutes on larger circuits
+PEEPHOLE_LIMIT = 200  # CX; the pass takes minutes on larger circuits
 BASIS = ["cx", "u", "if_else", "measure", "reset"]
 
 
@@ -47,7 +47,11 @@ def cx(circuit):
     return circuit.count_ops().get("cx", 0)
 
 
-def score(workload, path):
+def score(workload, *paths):
+    return [cheapest(workload, path) for path in paths]
+
+
+def cheapest(workload, path):
     """Counts the lower of Qiskit's level 3 and pytket's peephole pass. A form that fails the check does not count."""
     from checking import is_right
     from with_pytket import peephole
