@@ -33,7 +33,7 @@ class Circuit:
         self._qiskit: Any = None  # made once, so that every copy has the same `Parameter`s
         self._is_on_device = options is not None and options.is_for_device
         if options is not None and options.is_for_device:
-            from qmlc.devices import on_device
+            from qmlc.execution.devices import on_device
 
             self._qiskit = on_device(placed, options.target, self._limits, entry)
 
@@ -106,7 +106,7 @@ class Circuit:
 
         `parameters` is needed only if the value itself depends on them.
         """
-        from qmlc.decoding import decoded
+        from qmlc.execution.decoding import decoded
         from qmlc.failures import reported
 
         with reported(self._limits):

@@ -61,7 +61,7 @@ class Program:
         It takes the options of `compile`, and `shots`, `seed`, `exact`, `backend`, `parameters`, `executor`,
         `cluster`, `detach` and `dry_run`.
         """
-        from qmlc.running import run
+        from qmlc.execution.running import run
 
         return run(self._entry(entry), self._module, **options)
 

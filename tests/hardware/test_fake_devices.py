@@ -6,8 +6,8 @@ from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
-from qmlc import devices, fitting
 from qmlc.errors import ProgramError, UsageError
+from qmlc.execution import devices, fitting
 from qmlc.options import Options
 from qmlc_runtime import aer
 from qmlc_runtime.hardware.noise import with_noise

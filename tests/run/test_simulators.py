@@ -10,8 +10,8 @@ from qiskit.quantum_info import DensityMatrix
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
-from qmlc import simulating
 from qmlc.emit.qiskit import qiskit_circuit
+from qmlc.execution import simulating
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op
 from qmlc.limits import Limits

@@ -9,10 +9,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from qmlc import compiler, parameters, simulating
+from qmlc import compiler
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.execution import parameters, simulating
 from qmlc.failures import reported
 from qmlc.fqc.circuit import Circuit
 from qmlc.options import Options
@@ -138,7 +139,7 @@ class _Runner:
     def closed(self, checked: Checked, seed: int | None) -> Any:
         request = self.request
         if _is_device(request.backend):
-            from qmlc import devices
+            from qmlc.execution import devices
 
             job = {name: getattr(request, name) for name in ("shots", "detach", "dry_run", "notify")}
             return devices.run(checked, self.module, self.options, request.backend, seed=seed, **job)

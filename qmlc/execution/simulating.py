@@ -107,7 +107,7 @@ class Simulator:
 
         own, rounds = None if isinstance(self.backend, str) else self.backend, self.limits.loop_rounds
         if (device := device_behind(own)) is not None:
-            from qmlc.devices import on_device
+            from qmlc.execution.devices import on_device
 
             return [partial(samplers.sample, own, on_device(circuit, device, self.limits), shots, seed, rounds)]
         if own is not None and not isinstance(own, AerSimulator):

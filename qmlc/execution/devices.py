@@ -14,8 +14,8 @@ from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.emit.table import decoder_of
 from qmlc.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.execution.fitting import fitted, job_limits, missing_feature, rules_reported
 from qmlc.failures import reported
-from qmlc.fitting import fitted, job_limits, missing_feature, rules_reported
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op, walk

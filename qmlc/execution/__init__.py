@@ -1,0 +1,1 @@
+"""Running a program: choosing the backend, fitting a circuit to a device, and decoding what comes back."""
