@@ -51,7 +51,7 @@ class Program:
 
     @deep
     def compile(self, entry: str = "main", **options: Any) -> Circuit:
-        """The options are `size`, `target`, `optimization_level`, `ancillas`, `depth`, `keep_permutation`, `measure`."""
+        """Options: size, target, optimization_level, ancillas, depth, keep_permutation and measure."""
         chosen, checked, limits = options_from(options), self._entry(entry), self._module.limits
         return Circuit(compiler.placed_circuit(checked, chosen, limits), chosen, limits, checked.definition.span)
 
