@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _LEFT_UNFINISHED = 1e-9
 _CALLS_PER_COLLAPSE = 20
+_FEW = 32
 _FIRST_SCOUT = 100_000
 _BYTES_PER_AMPLITUDE = 100
 
@@ -56,6 +57,7 @@ class Histories:
         self.calls = self.collapses = 0
         self.next_scout = _FIRST_SCOUT
         self.has_ended = False
+        self.since_merging = self.patience = 0  # in generations
 
     def endings(self, weight: float = 1) -> Iterator[Ending]:
         """When they are exhausted, `unfinished` is what is left of the weight."""
@@ -147,8 +149,9 @@ class Histories:
             self.calls += processor.steps - run.steps
 
     def _merged(self, generation: list[History]) -> list[History]:
-        """States are compared only where all that is classical is equal."""
-        if len(generation) < 2:
+        """States are compared only where all that is classical is equal, and ever less often if shots stay apart."""
+        self.since_merging += 1
+        if len(generation) < 2 or self.since_merging <= self.patience:
             return generation
         alike = defaultdict(list)
         for history in generation:
@@ -162,6 +165,8 @@ class Histories:
                 first = equal.get(key)
                 equal[key] = History(first.weight + history.weight, first.run) if first else history
             merged += equal.values()
+        is_in_vain = len(merged) == len(generation) > _FEW and self.random is not None
+        self.since_merging, self.patience = 0, 2 * self.patience + 1 if is_in_vain else 0
         return merged
 
 

@@ -125,3 +125,13 @@ def test_shots_that_are_left_after_the_last_round_are_unfinished():
     assert len(jobs) == 2
     assert set(result.counts) == {0, 1}
     assert result.unfinished == SHOTS - sum(result.counts.values()) == pytest.approx(SHOTS / 4, rel=0.05)
+
+
+def test_shared_qubits_and_temporaries_are_gone_before_the_next_round():
+    program = qmlc.loads("""
+both n = let x = H qfalse in let y = H qfalse in
+  if x && y then (x, y, n + 0) else (discard x; discard y; both (n + 1))
+""")
+    found = run_in_rounds(program._entry("both 0"), program._module.limits, Device(), shots=SHOTS).probabilities
+    assert {value[:2] for value in found} == {(1, 1)}
+    assert [found[1, 1, n] for n in range(3)] == pytest.approx([1 / 4, 3 / 16, 9 / 64], abs=0.015)

@@ -17,10 +17,11 @@ _KEY_SCALE = 1e11
 class Factor:
     """Bit `k` of a basis state is the value of `wires[k]`."""
 
-    __slots__ = ("amplitudes", "wires")
+    __slots__ = ("amplitudes", "lone_key", "wires")
 
     def __init__(self, wires: tuple[int, ...], amplitudes: Amplitudes) -> None:
         self.wires, self.amplitudes = wires, amplitudes
+        self.lone_key: Hashable = None
 
     def bit(self, wire: int) -> int:
         return 1 << self.wires.index(wire)
@@ -53,13 +54,18 @@ class Factor:
 
     def key(self, names: Mapping[int, int]) -> Hashable:
         """Equal only for factors that are the same up to phase and rounding, once the wires have these names."""
+        if len(self.wires) == 1:  # a wide state has many such factors, and few of them change
+            self.lone_key = self.lone_key or self._rounded(self.wires)
+            return names[self.wires[0]], self.lone_key
         wires = tuple(sorted(self.wires, key=names.__getitem__))
+        return tuple([names[wire] for wire in wires]), self._rounded(wires)
+
+    def _rounded(self, wires: tuple[int, ...]) -> Hashable:
         entries = sorted(self.ordered(wires).items())
         large = 0.618 * max([abs(amplitude) for _, amplitude in entries])
         reference = next(amplitude for _, amplitude in entries if abs(amplitude) > large)
         turn = _KEY_SCALE * abs(reference) / reference
-        rounded = [(basis, round((z := amplitude * turn).real), round(z.imag)) for basis, amplitude in entries]
-        return tuple([names[wire] for wire in wires]), tuple(rounded)
+        return tuple([(basis, round((z := amplitude * turn).real), round(z.imag)) for basis, amplitude in entries])
 
 
 def product(factors: Sequence[Factor], most: int) -> Factor:

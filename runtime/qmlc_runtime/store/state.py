@@ -34,22 +34,24 @@ from qmlc_runtime.store.instructions import (
 
 _TOLERANCE = 1e-8
 _MOST_SUSPECTS = 24
+_LARGEST_SMALL = 8
 
 
 class Store:
     """`most` bounds the amplitudes of one factor. Instructions raise `TooLarge` and `NoIsometry`."""
 
-    __slots__ = ("factors", "most", "scalar")
+    __slots__ = ("factors", "has_been_large", "most", "scalar")
 
     def __init__(self, most: int) -> None:
         self.most = most
         self.factors: dict[int, Factor] = {}  # by wire
         self.scalar: complex = 1
+        self.has_been_large = False
 
     def copy(self, wires: Iterable[int] | None = None) -> Store:
         """With `wires`, only the factors that hold one of them."""
         other = Store(self.most)
-        other.scalar = self.scalar
+        other.scalar, other.has_been_large = self.scalar, self.has_been_large
         if wires is None:
             other.factors = self.factors.copy()
         else:
@@ -61,6 +63,8 @@ class Store:
 
     def size(self) -> int:
         """Roughly its memory, in amplitudes."""
+        if not self.has_been_large:
+            return len(self.factors)
         return len(self.factors) + sum([len(factor.amplitudes) for factor in set(self.factors.values())])
 
     def key(self, names: Mapping[int, int]) -> Hashable:
@@ -165,6 +169,7 @@ class Store:
         for factor in factors:
             if factor.wires:
                 self.factors.update(dict.fromkeys(factor.wires, factor))
+                self.has_been_large |= len(factor.amplitudes) > _LARGEST_SMALL
             else:
                 self.scalar *= factor.amplitudes[0]
 
@@ -233,7 +238,7 @@ class Store:
             self.factors.pop(wire, None)
         alive = [index for index, part in enumerate(parts) if part.scalar] or [0]
         first = parts[alive[0]].factors
-        self.factors.update(first)
+        self._put(dict.fromkeys(first.values()))
         if len(alive) == 1:
             self.scalar = weights[alive[0]] * parts[alive[0]].scalar
             return
