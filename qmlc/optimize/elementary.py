@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from qmlc.fqc.expr import Angle, Expr
-from qmlc.fqc.gates import FIXED_PHASES
+from qmlc.fqc.gates import FIXED_PHASES, GATES
 from qmlc.fqc.ops import Op, inverse, walk, wire_of
 
 ROUNDING = 1e-14
@@ -18,6 +18,7 @@ PHASES = frozenset((*FIXED_PHASES, "p", "gphase"))
 DIAGONAL = PHASES | {"rz"}
 ROTATIONS = frozenset(("rx", "ry", "rz"))
 REFLECTIONS = frozenset(("x", "y", "z", "h"))  # one CX under a control
+SPREADING = frozenset(GATES) - DIAGONAL - {"x", "y", "swap"}  # these make superpositions
 _EIGHTH_TURNS = {1: "t", 2: "s", 4: "z", 6: "sdg", 7: "tdg"}
 
 

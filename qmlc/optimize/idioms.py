@@ -53,6 +53,32 @@ def _inlined(conjunction: Op, use: Op) -> list[Op] | None:
     return None
 
 
+def with_joined_controls(ops: Sequence[Op]) -> Sequence[Op]:
+    """Two X gates in a row whose controls differ on one wire are one: `a ∧ b ⊕ a` is `a ∧ ¬b`."""
+    replacements: dict[int, Sequence[Op]] = {}
+    for index in [index for index, op in enumerate(ops) if len(op.controls) > 1 and op.name == "x"]:
+        for other in index - 1, index + 1:
+            if 0 <= other < len(ops) and other not in replacements and index not in replacements:
+                joined = _joined(ops[index], ops[other])
+                if joined is not None:
+                    replacements[index], replacements[other] = (joined,), ()
+    return spliced(ops, replacements)
+
+
+def _joined(longer: Op, other: Op) -> Op | None:
+    if other.targets != longer.targets or other.name != "x":
+        return None
+    own = set(longer.controls) - set(other.controls)
+    if len(own) != 1:
+        return None
+    (literal,), extra = own, set(other.controls) - set(longer.controls)
+    if not extra:
+        return longer._replace(controls=tuple([~c if c == literal else c for c in longer.controls]))
+    return (
+        longer._replace(controls=tuple([c for c in longer.controls if c != literal])) if extra == {~literal} else None
+    )
+
+
 def with_peres_gates(ops: Sequence[Op]) -> Sequence[Op]:
     """A Toffoli gate can end, or start, with a CX between its controls, which cancels such a neighbour."""
     replacements: dict[int, Sequence[Op]] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Sequence, Sized
 
 from qmlc.fqc import sparse
 from qmlc.fqc.gates import Matrix, matrix
@@ -67,6 +67,26 @@ def euler_angles(unitary: Matrix) -> tuple[float, float, float, float]:
     total, difference = cmath.phase(d * turn) if d else 0.0, cmath.phase(c * turn) if c else 0.0
     tilt = 2 * math.atan2(abs(c), abs(a))
     return _snapped(phase), _snapped(total - difference), _snapped(tilt), _snapped(total + difference)
+
+
+def aligned_angles(unitaries: Sequence[Matrix]) -> list[tuple[float, float, float, float]]:
+    """`euler_angles` of each, chosen so that rotations about one horizontal axis differ only in their tilts."""
+    table = [euler_angles(unitary) for unitary in unitaries]
+    model = max(table, key=lambda angles: abs(math.sin(angles[2])))
+    aligned = []
+    for phase, before, tilt, after in table:
+        if abs(math.sin(tilt)) < ROUNDING:  # only the sum or the difference of the other two matters
+            before, after = model[1], after + (before - model[1]) * round(math.cos(tilt))
+        halves = round((before - model[1]) / math.pi)
+        before, tilt, after = before - halves * math.pi, -tilt if halves % 2 else tilt, after + halves * math.pi
+        turns, signs = round((after - model[3]) / math.tau), round((phase - model[0]) / math.pi)
+        phase, after = phase - signs * math.pi, after - turns * math.tau
+        phase, before, after = [
+            same if abs(angle - same) < ROUNDING else angle
+            for angle, same in ((phase, model[0]), (before, model[1]), (after, model[3]))
+        ]
+        aligned.append((phase, before, tilt + math.tau * ((turns + signs) % 2), after))
+    return aligned
 
 
 def axis_and_angle(unitary: Matrix) -> tuple[float, float, float, float]:

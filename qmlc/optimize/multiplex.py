@@ -18,6 +18,7 @@ from qmlc.optimize.elementary import (
     ROTATIONS,
     OnZero,
     ToZero,
+    cx,
     gate,
     is_multiple,
     phase_angle,
@@ -25,7 +26,7 @@ from qmlc.optimize.elementary import (
     stamped,
     undone,
 )
-from qmlc.optimize.matrices import IDENTITY, euler_angles, state_angles, times
+from qmlc.optimize.matrices import IDENTITY, aligned_angles, state_angles, times
 from qmlc.optimize.regroup import grouped
 from qmlc.optimize.sharing import estimate
 
@@ -98,8 +99,23 @@ def _cheapest(target: int | None, ops: list[Op]) -> list[Op]:
     if len(runs) == 1 and ops[0].name == "x" and type(ops[0]) is OnZero:
         dearest, *others = sorted(ops, key=lambda op: -len(op.controls))
         choices.append([OnZero(*dearest), *[Op(*op) for op in others]])
+    if len(runs) == 1 and ops[0].name == "x":
+        choices.append(_factored(ops))
     least, best = min([(estimate(choice), choice) for choice in choices], key=lambda pair: pair[0], default=(cost, ops))
     return best if least < cost else ops
+
+
+def _factored(ops: list[Op]) -> list[Op]:
+    """X gates with all but one control in common are one, under an XOR: `a ∧ b ⊕ a ∧ c` is `a ∧ (b ⊕ c)`."""
+    common = set(ops[0].controls).intersection(*[op.controls for op in ops])
+    own = [control for op in ops for control in op.controls if control not in common]
+    if any([len(op.controls) != len(common) + 1 for op in ops]) or len(set(map(wire_of, own))) < len(own):
+        return ops
+    holder = wire_of(own[0])
+    literal = ~holder if sum([control < 0 for control in own]) % 2 else holder
+    parity = stamped([cx(wire_of(control), holder) for control in own[1:]], ops[0])
+    joint = ops[0]._replace(controls=(*[control for control in ops[0].controls if control in common], literal))
+    return [*parity, Op(*joint), *parity]
 
 
 def _phases(op: Op) -> list[tuple[tuple[int, ...], Angle]]:
@@ -161,7 +177,7 @@ def _general(controls: list[int], target: int, ops: list[Op]) -> list[Op]:
         phases, tilts, turns = zip(*[state_angles(rows[0][0], rows[1][0]) for rows in table], strict=True)
         angles = [*phases, *map(added, phases, turns)]
         return gray.preparation(controls, target, tilts) + gray.diagonal([*controls, target], angles)
-    phases, befores, tilts, afters = zip(*map(euler_angles, table), strict=True)
+    phases, befores, tilts, afters = zip(*aligned_angles(table), strict=True)
     steps = ("rz", befores), ("ry", tilts), ("rz", afters)
     turned = [op for name, turns in steps for op in gray.rotations(name, controls, target, turns)]
     return turned + gray.diagonal(controls, phases)

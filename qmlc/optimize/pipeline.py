@@ -4,9 +4,11 @@
 |---|---|---|
 | `flow` | `-O0` | gives classical control the form that the target accepts |
 | `unitaries` | `-O0` | turns each matrix into gates of the table |
-| `idioms` | `-O1` | finds swaps that are spelt out, ANDs with one use, and later Peres gates |
+| `idioms` | `-O1` | finds swaps that are spelt out, ANDs with one use, two X gates that are one, and Peres gates |
 | `relabel` | `-O1` | turns swaps into new names for the wires |
 | `cancel` | `-O1` | cancels gates and merges rotations, through gates that commute with them |
+| `nesting` | `-O2` | tries XORs for the ANDs of nested branches on new wires |
+| `staircases` | `-O2` | under a budget, tries counting in the Fourier basis |
 | `values` | `-O1` | finds Toffoli gates that may have a relative phase, and targets that are 0 |
 | `tables` | `-O2` | builds logic on few inputs again from its truth table |
 | `states` | `-O2` | prepares a tree of superpositions on few wires from its amplitudes |
@@ -22,7 +24,7 @@ From `-O1` on, what is left is one-qubit gates, at most one global phase in each
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from qmlc.fqc.circuit import Circuit
@@ -33,12 +35,14 @@ from qmlc.optimize.controlled import Synthesis
 from qmlc.optimize.controls import is_elementary, without_controls
 from qmlc.optimize.elementary import cx_count, everywhere
 from qmlc.optimize.flow import for_target
-from qmlc.optimize.idioms import condensed, with_peres_gates
+from qmlc.optimize.idioms import condensed, with_joined_controls, with_peres_gates
 from qmlc.optimize.margolus import has_neighbours, without_rccx
 from qmlc.optimize.multiplex import multiplexed
+from qmlc.optimize.nesting import without_nesting
 from qmlc.optimize.one_qubit import fused
 from qmlc.optimize.place import placed
 from qmlc.optimize.relabel import relabelled
+from qmlc.optimize.staircases import in_fourier_basis
 from qmlc.optimize.states import from_amplitudes
 from qmlc.optimize.tables import from_truth_tables
 from qmlc.optimize.two_qubit import resynthesised
@@ -58,7 +62,7 @@ def optimized(circuit: Circuit, options: Options) -> Circuit:
     lowered = for_target(circuit, options)
     circuit = _rewritten(lowered, without_unitaries)
     if level:
-        circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled)
+        circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled, with_joined_controls)
     capacity = None
     if options.ancillas is not None:
         held = most_in_use(lowered.ops, len(lowered.inputs), resets=resets, ignored=lowered.work)
@@ -67,16 +71,31 @@ def optimized(circuit: Circuit, options: Options) -> Circuit:
             raise OverBudget(needed - held)
     if not level or all(map(is_elementary, walk(circuit.ops))):
         return _finished(circuit, options)
+    forms = [circuit, *(_other_forms(circuit, capacity) if level > 1 else ())]
+    results = [result for form in forms for result in _synthesised(form, capacity, options)]
+    return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
+
+
+def _other_forms(circuit: Circuit, capacity: int | None) -> Iterator[Circuit]:
+    """Rewritings that may gain much, or may hide something better from the later passes."""
+    if any([len(op.controls) > 2 or (len(op.controls) == 2 and op.name != "x") for op in walk(circuit.ops)]):
+        for rewrite in (without_nesting,) if capacity is None else (without_nesting, in_fourier_basis):
+            form = _rewritten(circuit, rewrite)
+            if form is not circuit:
+                yield _rewritten(form, cancelled)
+
+
+def _synthesised(circuit: Circuit, capacity: int | None, options: Options) -> Iterator[Circuit]:
+    """A finished circuit for each way of spending work wires."""
+    level, resets = options.optimization_level, options.target != "static"
     size, marked = _size(circuit), _rewritten(circuit, with_known_values)
     circuit = _rewritten(marked, from_truth_tables, from_amplitudes, multiplexed) if level > 1 else marked
-    results = []
     for is_wide, shares in _strategies(circuit, options):
         synthesis = Synthesis(Workspace(circuit, capacity, resets=resets), is_wide=is_wide)
         result = without_controls(circuit, synthesis, shares=shares)
         if circuit is not marked or _size(result) != size:
             result = _rewritten(result, cancelled)
-        results.append(_finished(_rewritten(result, with_peres_gates) if level > 1 else result, options))
-    return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
+        yield _finished(_rewritten(result, with_peres_gates) if level > 1 else result, options)
 
 
 def _size(circuit: Circuit) -> int:
@@ -104,7 +123,9 @@ def _finished(circuit: Circuit, options: Options) -> Circuit:
     """Placement makes new neighbours: `rccx` on one work wire, and the swaps that order the outputs."""
     level = options.optimization_level
     circuit = _tidied(circuit, level)
-    circuit = placed(circuit, resets=options.target != "static", keep_permutation=options.keep_permutation)
+    # A device's layout moves the wires anyway, and measured outputs are in order in their bits.
+    may_stay = options.keep_permutation or (options.is_for_device and circuit.is_measured)
+    circuit = placed(circuit, resets=options.target != "static", keep_permutation=may_stay)
     may_merge = level > 1 and has_neighbours(circuit.ops)
     circuit = _rewritten(circuit, without_rccx)
     if may_merge:

@@ -15,10 +15,7 @@ _LIFETIME = frozenset(("alloc", "free", "discard"))
 
 
 def placed(circuit: Circuit, *, resets: bool, keep_permutation: bool) -> Circuit:
-    """With `resets`, a discarded wire is reset and used again; without, it stays as garbage.
-
-    Outputs that end by being measured stay where they are, as their bits are in order.
-    """
+    """With `resets`, a discarded wire is reset and used again; without, it stays as garbage."""
     inputs = len(circuit.inputs)
     positions = {wire: position for position, wire in enumerate(circuit.outputs)}
     pool = _Pool(inputs, positions, resets)
@@ -36,7 +33,7 @@ def placed(circuit: Circuit, *, resets: bool, keep_permutation: bool) -> Circuit
         work=frozenset(),
         names={place: name for place, name in names.items() if place >= inputs},
     )
-    if keep_permutation or circuit.is_measured or result.outputs == tuple(range(len(positions))):
+    if keep_permutation or result.outputs == tuple(range(len(positions))):
         return result
     return _in_order(result, pool.width)
 

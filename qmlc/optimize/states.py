@@ -14,14 +14,13 @@ from qmlc.fqc import sparse
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, renamed, wires
 from qmlc.optimize import gray
-from qmlc.optimize.elementary import DIAGONAL, ROUNDING, global_phase, spliced, stamped
+from qmlc.optimize.elementary import ROUNDING, SPREADING, global_phase, spliced, stamped
 from qmlc.optimize.margolus import without_rccx
 from qmlc.optimize.multiplex import multiplexed
 from qmlc.optimize.one_qubit import is_numeric
 from qmlc.optimize.sharing import estimate
 
 _MOST_WIRES = 10
-_SPREADING = frozenset(GATES) - DIAGONAL - {"x", "y", "swap"}
 
 
 def from_amplitudes(ops: Sequence[Op]) -> Sequence[Op]:
@@ -54,7 +53,7 @@ def _end_of_own_wires(ops: Sequence[Op], start: int) -> int:
 
 def _is_dear_tree(region: Sequence[Op]) -> bool:
     """Whether it has nested branches, and takes more CX than any state of its size needs."""
-    if not any([len(op.controls) > 1 and op.name in _SPREADING for op in region]):
+    if not any([len(op.controls) > 1 and op.name in SPREADING for op in region]):
         return False
     count = sum([op.name == "alloc" for op in region])
     enough = (1 << count) - count - 1
@@ -70,7 +69,7 @@ def _spread(region: Sequence[Op]) -> tuple[int, sparse.State, list[int]]:
             bits[op.targets[0]] = len(bits)
             continue
         (local,) = renamed([op], bits)
-        if op.name in _SPREADING and _interferes(local, state):
+        if op.name in SPREADING and _interferes(local, state):
             return length, state, list(bits)
         for part in without_rccx([local]):
             state = sparse.apply(part, state)

@@ -35,12 +35,19 @@ def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
     """For gates whose controls are all positive, but for those of `rccx`."""
     known: dict[object, list[Op] | None] = {}
     replacements: dict[int, Sequence[Op]] = {}
-    for block in _blocks(ops):
+    blocks = _blocks(ops)
+    newcomers = _newcomers(ops) if any([len(block) > 2 for block in blocks]) else {}
+    for block in blocks:
         a, b = wires(ops[block[0]])
+        zero, start = newcomers.get(block[0], (None, []))
+        if zero is not None and cx_count([ops[index] for index in block]) > 2:
+            a, b, block = a + b - zero, zero, start + block
+        else:
+            zero = None
         gates = [ops[index] for index in block]
-        key = tuple([(op.name, op.targets[0] == a, not op.controls, op.parameters) for op in gates])
+        key = zero is None, *[(op.name, op.targets[0] == a, not op.controls, op.parameters) for op in gates]
         if key not in known:
-            known[key] = _cheaper(renamed(gates, {a: 0, b: 1}))
+            known[key] = _cheaper(renamed(gates, {a: 0, b: 1}), is_on_zero=zero is not None)
         cheaper = known[key]
         if cheaper is not None:
             replacements.update(dict.fromkeys(block, ()))
@@ -74,20 +81,43 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
     return [block[:size] for block, size in ends.values()]
 
 
-def _cheaper(gates: list[Op]) -> list[Op] | None:
+def _newcomers(ops: Sequence[Op]) -> dict[int, tuple[int, list[int]]]:
+    """By the index at which a new wire first meets another: that wire, and the indices of its gates until then."""
+    alone: dict[int, list[int]] = {}
+    found = {}
+    for index, op in enumerate(ops):
+        if op.name == "alloc":
+            alone[op.targets[0]] = []
+        elif op.blocks:
+            alone.clear()
+        elif alone:
+            for wire in alone.keys() & wires(op):
+                if not op.controls and op.name in ONE_QUBIT and is_numeric(op):
+                    alone[wire].append(index)
+                else:
+                    found[index] = wire, alone.pop(wire)
+    return found
+
+
+def _cheaper(gates: list[Op], *, is_on_zero: bool) -> list[Op] | None:
+    """With `is_on_zero`, wire 1 starts in 0."""
     cost = cx_count(gates)
     if cost == 2 and gates[0].name in _TO_Z and gates[-1].name in _TO_Z:
         return _one_for_two(gates)
     unitary = unitary_of(gates, 2)
-    if _least_cx(unitary) >= cost:
+    least, start = _least_cx(unitary), []
+    if least == 3 and is_on_zero:
+        angle = _easing_angle(unitary)
+        least, start, unitary = 2, [gate("rz", 0, 2 * angle)], _after_zz(unitary, angle)
+    if least >= cost:
         return None
 
     from qmlc.optimize.qiskit_synthesis import two_qubit_gates
 
     paulis = REFLECTIONS - {"h"}
     is_clifford = all([op.name == "swap" or op.name in (paulis if op.controls else CLIFFORD) for op in gates])
-    ops = two_qubit_gates(unitary, is_clifford=is_clifford, accuracy=tolerance(gates))
-    return ops if ops is not None and cx_count(ops) < cost else None
+    ops = two_qubit_gates(unitary, is_clifford=is_clifford and not start, accuracy=tolerance(gates))
+    return start + ops if ops is not None and cx_count(ops) < cost else None
 
 
 def _one_for_two(gates: list[Op]) -> list[Op] | None:
@@ -114,12 +144,30 @@ def _one_for_two(gates: list[Op]) -> list[Op] | None:
     return None if phase is None else ops + global_phase(phase)
 
 
-def _least_cx(unitary: Matrix) -> int:
+def _after_zz(unitary: Matrix, angle: float) -> Matrix:
+    """The gate after exp(i·angle·Z ⊗ Z), which is only a rotation of one wire where the other is 0."""
+    factors = [cmath.exp(1j * angle * sign) for sign in (1, -1, -1, 1)]
+    return [[entry * factor for entry, factor in zip(row, factors, strict=True)] for row in unitary]
+
+
+def _easing_angle(unitary: Matrix) -> float:
+    """The angle for `_after_zz` that makes the invariant's trace real, so that two CX will do."""
+    root = cmath.sqrt(_determinant(unitary))
+    gammas = [_invariant(_after_zz(unitary, angle), root) for angle in (0, math.pi / 4)]
+    cosine, sine = [sum([gamma[j][j] for j in range(4)]).imag for gamma in gammas]
+    return math.atan2(-cosine, sine) / 2
+
+
+def _invariant(unitary: Matrix, root: complex) -> Matrix:
+    """U (Y ⊗ Y) Uᵀ (Y ⊗ Y), over a square root of the determinant."""
     signs = (-1, 1, 1, -1)  # of Y ⊗ Y, along its antidiagonal
     span = range(4)
-    root = cmath.sqrt(_determinant(unitary))
     flipped = [[signs[j] * signs[k] * unitary[3 - k][3 - j] / root for k in span] for j in span]
-    gamma = [[sum([unitary[j][m] * flipped[m][k] for m in span]) for k in span] for j in span]
+    return [[sum([unitary[j][m] * flipped[m][k] for m in span]) for k in span] for j in span]
+
+
+def _least_cx(unitary: Matrix) -> int:
+    gamma, span = _invariant(unitary, cmath.sqrt(_determinant(unitary))), range(4)
     trace = sum([gamma[j][j] for j in span])
     if abs(trace.imag) > _TOLERANCE:
         return 3

@@ -2,6 +2,7 @@
 
 On each path of the sum over paths a wire holds an XOR of atoms. Its *label* is the XOR of random 128-bit numbers,
 one for each atom, with 1 for true. A gate that is not classical makes a new atom, and so does each distinct AND.
+The ANDs of any two of `a`, `b`, `a ⊕ b` and their negations share one atom, as they differ by an XOR of those.
 
 A Toffoli gate that meets the same values as an earlier one may share a relative phase with it, as the two phases
 cancel on every path: both become `rccx`. Gates whose target is 0 before or after them are marked as such.
@@ -35,20 +36,30 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
     source = random.Random(0)
     labels, products = _Atoms(source), _Atoms(source)
     replacements: dict[int, Sequence[Op]] = {}
-    unmatched: dict[tuple[int, int], tuple[int, int]] = {}  # (product, target) -> (index, label of the first control)
+    unmatched: dict[tuple[int, int], tuple[int, list[int]]] = {}  # (product, target) -> (index, the controls' labels)
     last_and: dict[int, tuple[int, int]] = {}  # wire -> (index, label afterwards)
 
     def label(literal: int) -> int:
         return labels[literal] if literal >= 0 else labels[~literal] ^ 1
 
-    def pair(index: int, first: int, product: int, target: int) -> None:
+    def conjunction(a: int, b: int) -> int:
+        x, y = a & -2, b & -2
+        if not x or not y or x == y:
+            return products[frozenset((a, b))]
+        low, middle, _ = sorted((x, y, x ^ y))
+        shared = 0 if x ^ y > middle else min(x, y)
+        return products[low, middle] ^ shared ^ (b & 1) * x ^ (a & 1) * y ^ (a & b & 1)
+
+    def pair(index: int, factors: list[int], product: int, target: int) -> None:
         key = product, min(target, target ^ product)
         if key not in unmatched:
-            unmatched[key] = index, first
+            unmatched[key] = index, factors
             return
-        earlier, leader = unmatched.pop(key)
-        replacements[earlier] = _relative(ops[earlier], is_reversed=False)
-        replacements[index] = _relative(ops[index], is_reversed=first != leader)
+        # Their phases are the same if their first controls are, and equal ANDs always have a factor in common.
+        earlier, others = unmatched.pop(key)
+        leader = others[0] if others[0] in factors else others[1]
+        replacements[earlier] = _relative(ops[earlier], is_reversed=others[0] != leader)
+        replacements[index] = _relative(ops[index], is_reversed=factors[0] != leader)
 
     for index, op in enumerate(ops):
         name, targets, controls = op[:3]
@@ -61,14 +72,14 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
                     replacements[index] = (_new(OnZero, op),)
                 continue
             factors = [label(control) for control in controls]
-            product = products[frozenset(factors)]
+            product = conjunction(*factors) if len(factors) == 2 else products[frozenset(factors)]
             after = labels[target] = before ^ product
             if before < 2 or after < 2:
                 replacements[index] = _on_constant(op, before, after)
             else:
                 last_and[target] = index, after
                 if len(factors) == 2:
-                    pair(index, factors[0], product, before)
+                    pair(index, factors, product, before)
         elif name in _KEEPS_VALUES:
             continue
         elif name in ("alloc", "reset"):
@@ -79,9 +90,9 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
                 replacements[last] = (_new(ToZero, ops[last]),)
         elif name == "swap" and len(controls) == 1:
             a, b = targets
-            first = label(controls[0])
-            product = products[frozenset((first, labels[a] ^ labels[b]))]
-            pair(index, first, product, labels[b])
+            factors = [label(controls[0]), labels[a] ^ labels[b]]
+            product = conjunction(*factors)
+            pair(index, factors, product, labels[b])
             labels[a] ^= product
             labels[b] ^= product
         elif op.blocks and is_nested(op):

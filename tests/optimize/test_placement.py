@@ -73,10 +73,12 @@ def test_nothing_passes_through_nested_branches():
     assert count(result, "if") == 2
 
 
-def test_measured_outputs_are_not_moved():
+def test_measured_outputs_end_in_order_and_are_measured_last():
     circuit = circuit_of(2, [op("h", 0), measure(1, 0), measure(0, 1)], (1, 0), bits=2, is_measured=True)
     result = compiled(circuit)
-    assert ([gate.name for gate in result.ops], result.outputs) == (["h", "measure", "measure"], (1, 0))
+    assert (result.ops[-2:], result.outputs) == ((measure(0, 0), measure(1, 1)), (0, 1))
+    kept = compiled(circuit, keep_permutation=True)
+    assert ([gate.name for gate in kept.ops], kept.outputs) == (["h", "measure", "measure"], (1, 0))
 
 
 def test_names_follow_their_wires():
