@@ -53,11 +53,14 @@ class _Printer:
 
     def block(self, ops: Iterable[Op], indent: str) -> None:
         write, wires = self.lines.append, self.wires
+        angles: dict[tuple[Any, ...], str] = {(): ""}
         for op in ops:
-            name, targets, controls, parameters = op[:4]
+            name, targets, controls, parameters, _, _, _, _ = op
             # Nearly all operations are on one target with at most one control, and take these short ways.
             if name in _CONTROLLED and len(targets) == 1 and len(controls) < 2:
-                angle = f"({self.angle(parameters[0], op)})" if parameters else ""
+                angle = angles.get(parameters)
+                if angle is None:
+                    angle = angles[parameters] = f"({self.angle(parameters[0], op)})"
                 if not controls:
                     write(f"{indent}{name}{angle} {wires[targets[0]]};")
                 elif controls[0] >= 0:

@@ -39,7 +39,11 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
     number, has_full_turns = 0, False
     known_plain: set[object] = set()
     for op in ops:
-        name, targets, controls, parameters = op[:4]
+        name, targets, controls, parameters, _, _, _, _ = op
+        if name == "alloc":
+            top[targets[0]] = [name, len(result), None, 0]
+            result.append(op)
+            continue
         if parameters or not targets or (controls and name != "x"):
             kind = name, parameters, not controls
             if kind not in known_plain and name in _AXES:
@@ -81,8 +85,12 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
         key.sort()
         # A phase is symmetric in its wires. Under controls, other gates merge only with their own kind.
         place = (name, targets if name == "rz" else (), *key) if controls and name not in PHASES else tuple(key)
-        index = partners.setdefault(place, len(result))
-        partner = result[index] if index < len(result) else None
+        index = partners.get(place)
+        if index is None:
+            partners[place] = len(result)
+            result.append(op)
+            continue
+        partner = result[index]
         merged = None if partner is None else _merged(partner, op, phases)
         if merged is None:
             partners[place] = len(result)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
 
 from qmlc.fqc.expr import Angle, Expr
 from qmlc.fqc.gates import FIXED_PHASES, GATES
@@ -19,6 +20,7 @@ DIAGONAL = PHASES | {"rz"}
 ROTATIONS = frozenset(("rx", "ry", "rz"))
 REFLECTIONS = frozenset(("x", "y", "z", "h"))  # one CX under a control
 SPREADING = frozenset(GATES) - DIAGONAL - {"x", "y", "swap"}  # these make superpositions
+_BLOCKS = attrgetter("blocks")
 _EIGHTH_TURNS = {1: "t", 2: "s", 4: "z", 6: "sdg", 7: "tdg"}
 
 
@@ -104,6 +106,8 @@ def is_nested(op: Op) -> bool:
 
 def everywhere(rewrite: Callable[[Sequence[Op]], Sequence[Op]], ops: Sequence[Op]) -> Sequence[Op]:
     """Rewrite each block, innermost first. A rewrite that changes nothing returns its argument, and so does this."""
+    if not any(map(_BLOCKS, ops)):
+        return rewrite(ops)
     changed: dict[int, Op] = {}
     for index in [index for index, op in enumerate(ops) if op.blocks]:
         op = ops[index]

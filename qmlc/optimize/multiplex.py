@@ -37,8 +37,9 @@ _PAULI = ("x", "y", "z")
 
 
 def multiplexed(ops: Sequence[Op]) -> Sequence[Op]:
+    kinds = {(op.name, len(op.controls)): op for op in ops if op.name != "rccx"}
     replacements: dict[int, Sequence[Op]] = {}
-    for segment in _segments(ops):
+    for segment in _segments(ops) if any(map(_is_promising, kinds.values())) else ():
         gates = [ops[index] for index in segment]
         if len(gates) > 1 and any(map(_is_promising, gates)):
             groups = grouped(gates)

@@ -62,7 +62,7 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         replacements[index] = _relative(ops[index], is_reversed=factors[0] != leader)
 
     for index, op in enumerate(ops):
-        name, targets, controls = op[:3]
+        name, targets, controls, _, _, _, _, _ = op
         if name == "x":
             target = targets[0]
             before = labels[target]
@@ -71,7 +71,7 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
                 if not before:
                     replacements[index] = (_new(OnZero, op),)
                 continue
-            factors = [label(control) for control in controls]
+            factors = [labels[c] if c >= 0 else labels[~c] ^ 1 for c in controls]
             product = conjunction(*factors) if len(factors) == 2 else products[frozenset(factors)]
             after = labels[target] = before ^ product
             if before < 2 or after < 2:
