@@ -20,6 +20,13 @@ from qmlc.syntax import tree
 
 Discipline = Literal["qml", "affine", "linear"]
 _DEMANDING = {"qml": ("unused",), "affine": ("twice",), "linear": ("twice", "unused")}
+_FOR_QUBITS = {
+    "length": "`sized xs` gives the length and the qubits back",
+    "nth": "`on k f xs` acts on one item, and gives all the qubits back",
+    **dict.fromkeys(("take", "drop"), "`split_at n xs` gives both parts"),
+    "replicate": "a qubit cannot be copied; `zeros n` makes `n` new ones",
+    "map": "to use one qubit with every item, pass it along with `fold`, or share it in a `.qml` file",
+}
 
 
 class Bangs:
@@ -283,6 +290,8 @@ def conflict(chain: Chain, discipline: Discipline) -> ProgramError:
     else:
         problem = f"this value must be reusable, as `{root.name}`"
         repair += "pass the qubit as an argument and give it back; only what holds no qubit can be `!`"
+    if chain[0] is not root and chain[0].name in _FOR_QUBITS and root.span.source.library:
+        repair = _FOR_QUBITS[chain[0].name]
     if chain[0] is not root:
         problem = f"in this use of `{chain[0].name}`, " + problem.replace("this value", "an argument")
         notes.insert(0, Note(root.span, "the demand comes from here"))

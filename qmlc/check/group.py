@@ -122,7 +122,7 @@ def check_group(
 
 
 def _settle(members: list[_Member], recursive: bool) -> None:
-    for stage in (Inference.settle_sums, Inference.settle_digits, Inference.settle_logic):
+    for stage in (Inference.settle_sums, Inference.settle_digits, Inference.settle_logic, Inference.check_weakenings):
         for member in members:
             stage(member.inference)
     for member in members:

@@ -18,6 +18,7 @@ from qmlc.syntax import tree
 
 _Typed = tuple[core.Term, Type]
 _ARMS_DIFFER = "all arms must have one type; a `match` inside an arm takes the later arms unless it has brackets"
+_NO_STATEMENTS = "nothing changes in place: name the result, as in `let q = H q in ...`, or `discard` it before `;`"
 
 
 class Globals(Protocol):
@@ -56,6 +57,7 @@ class Inference:
         self.locals: dict[str, list[core.Variable]] = {}
         self.digits: list[core.Constant | core.Pattern] = []  # 0 and 1, which may be bits or numbers
         self.truth_values: list[Type] = []
+        self.weakenings: list[tuple[tree.Weaken, Type, Type]] = []  # with what is kept and what is discarded
         self.function_name = ""
         self.rules: dict[type, Callable[..., _Typed]] = {
             tree.Name: self.name, tree.Number: self.number, tree.Constant: self.constant, tree.ListOf: self.list_of,
@@ -97,6 +99,11 @@ class Inference:
             if found.find().name == "variable":
                 types.unify(found, QBIT)
 
+    def check_weakenings(self) -> None:
+        for term, kept, discarded in self.weakenings:
+            if error := mismatches.misread_caret(term, kept.find(), discarded.find(), self.dialect):
+                raise error
+
     def infer(self, term: tree.Term) -> _Typed:
         rule = self.rules[type(term)]
         typed = rule(term)
@@ -134,7 +141,10 @@ class Inference:
             return core.Builtin(term.span, name), Type("function", rows, variable())
         if name in builtins.TYPES and (name[0] != "_" or term.span.source.library):
             return core.Builtin(term.span, name), simple_type(builtins.written_type(name), {})
-        raise self.globals.unknown(term, [name for name, bound in self.locals.items() if bound])
+        error = self.globals.unknown(term, [name for name, bound in self.locals.items() if bound])
+        if error.span == term.span and term.name == self.function_name:
+            error.hint = f"a local function that calls itself starts with `let rec {term.name}`"
+        raise error
 
     def number(self, term: tree.Number) -> _Typed:
         constant = core.Constant(term.span, term.value)
@@ -197,7 +207,7 @@ class Inference:
                 except types.Mismatch:
                     raise mismatches.not_a_function(term, count, result) from None
             parameter, result = result.find().parts
-            arguments.append(self.check(argument, parameter))
+            arguments.append(self.check(argument, parameter, mismatches.argument_hint(term, count)))
         return core.Apply(term.span, function, tuple(arguments)), result
 
     def let(self, term: tree.Let) -> _Typed:
@@ -233,7 +243,7 @@ class Inference:
         for written, body in term.arms:
             bound: dict[str, core.Variable] = {}
             pattern, pattern_type = self.pattern(written, bound)
-            self.unify(pattern_type, subject_type, written.span)
+            self.unify(pattern_type, subject_type, written.span, mismatches.pattern_hint(subject_type))
             arms.append((pattern, self.scoped(bound, body, result, _ARMS_DIFFER)[0]))
         self.typing.matches.append(core.Match(term.span, subject, arms))
         return self.typing.matches[-1], result
@@ -241,7 +251,7 @@ class Inference:
     def binary(self, term: tree.Binary) -> _Typed:
         operator, hint = term.operator, ""
         if operator == ";":
-            first = self.check(term.left, UNIT, "the left side of `;` gives `()`; `discard` it, or bind it with `let`")
+            first = self.check(term.left, UNIT, _NO_STATEMENTS)
             rest, result = self.infer(term.right)
             return core.Let(term.span, core.Pattern(term.left.span, "unit"), first, rest), result
         if operator == "⊗":
@@ -251,7 +261,9 @@ class Inference:
         if operator in ("&&", "||", "xor"):
             left = right = result = self.truth_value()
         elif operator in COMPARISONS:
-            result, hint = BIT, "comparisons take numbers; compare bits with `xor`"
+            result, hint = BIT, mismatches.COMPARISON
+        elif operator == "//":
+            hint = "`//` divides numbers; a comment starts with `--`"
         elif operator in ("::", "++"):
             right = result = Type("list", variable())
             left = result.parts[0] if operator == "::" else result
@@ -280,7 +292,8 @@ class Inference:
             if not self.locals.get(name.name):
                 message = f"`{name.name}` is not a local variable, so `^` cannot discard it"
                 raise ProgramError("name", message, name.span, hint="`t^y` discards `y`; a power is written `a ** b`")
-            discarded, _ = self.infer(name)
+            discarded, discarded_type = self.infer(name)
+            self.weakenings.append((term, result_type, discarded_type))
             result = core.Let(term.span, core.Pattern(name.span, "_"), discarded, result)
             self.typing.types[result] = result_type
         return result, result_type

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qmlc import core
 from qmlc.check import types
 from qmlc.check.types import NUM, QBIT, Type
 from qmlc.errors import ProgramError
@@ -13,6 +14,45 @@ _OVERLOADED = {
     types.TRUTH_VALUE: "a qubit or a bit",
     types.NOT_A_BIT: "a number or a superposition",
 }
+COMPARISON = "comparisons take numbers; a bit is tested as it is, in `if b` or `if not b`, and `xor` compares two"
+_ANGLE_FIRST = "a rotation takes its angle first, as in `RY (pi / 2) q`"
+_NO_INDEX = "there is no `xs[k]`: name the items, as in `let [a, b] = xs in`, or use `on k f xs` from `std.list`"
+_FIRST_ARGUMENTS = {
+    **dict.fromkeys(("P", "RX", "RY", "RZ"), _ANGLE_FIRST),
+    "oracle": "`oracle` takes a function from a list of bits to a list of bits; write one bit as `[b]`",
+    "mark": "`mark` takes a function from a list of bits to one bit",
+}
+
+
+def argument_hint(call: tree.Apply, position: int) -> str:
+    """The repair, should this argument have the wrong type."""
+    argument, following = call.arguments[position], call.arguments[position + 1 : position + 2]
+    if following and _is_index(argument, following[0]):
+        return _NO_INDEX
+    if position == 0 and isinstance(call.function, tree.Name):
+        return _FIRST_ARGUMENTS.get(call.function.name, "")
+    return ""
+
+
+def _is_index(before: tree.Term, term: tree.Term) -> bool:
+    return isinstance(term, tree.ListOf) and before.span.end == term.span.start
+
+
+def pattern_hint(subject: Type) -> str:
+    return "a qubit cannot be matched; use `if°`, or measure it with `meas`" if subject.find() is QBIT else ""
+
+
+def misread_caret(term: tree.Weaken, kept: Type, discarded: Type, dialect: core.Dialect) -> ProgramError | None:
+    """`2^k` and `a ^ b` would quietly give their left side to someone who means a power or Python's XOR."""
+    if not (discarded is NUM or discarded.is_bit() or discarded.name == "variable"):
+        return None
+    both_bits = kept.is_bit() and discarded.is_bit() and not isinstance(term.term, tree.Number | tree.Constant)
+    is_spaced = term.span.text[term.term.span.end - term.span.start :].startswith(" ^ ")
+    if not (kept is NUM or both_bits or (is_spaced and dialect == "qlc" and kept.name in ("variable", "sum"))):
+        return None
+    name = term.names[0].name
+    hint = f"a power is `a ** b`, and exclusive or is `a xor b`; to let `{name}` go, write `discard {name}; ...`"
+    return ProgramError("type", f"`^` is neither a power nor XOR: it would only discard `{name}`", term.span, hint=hint)
 
 
 def mismatch(found: Type, expected: Type, span: Span, hint: str, circular: bool) -> ProgramError:
@@ -21,7 +61,7 @@ def mismatch(found: Type, expected: Type, span: Span, hint: str, circular: bool)
         hint = "a function cannot take itself, nor a list be its own item; check for a missing argument"
         return ProgramError("type", "the type of this would have to contain itself", span, hint=hint)
     if found.is_bit() and expected.allowed & types.MAY_BE_NUM and expected.name in ("num", "variable"):
-        hint = "`if b then 1 else 0` makes a number from a bit, and `xor` compares two bits"
+        hint = hint if hint == COMPARISON else "`if b then 1 else 0` makes a number from a bit"
         if span.text.isidentifier():
             hint += f"; a definition `{span.text} = 1` is a bit unless it has the signature `{span.text} : num`"
     printer = types.Printer()
@@ -39,18 +79,20 @@ def _repair(found: Type, expected: Type, hint: str) -> str:
         return "a list is not a sum: it is made with `nil` and `::`, and `split xs` gives the sum"
     if found.name == expected.name == "pair" and _nests_left(found) != _nests_left(expected):
         return "tuples and `⊗` nest to the right: `(a, b, c)` is `(a, (b, c))`"
+    if found.name == "pair" and expected in (QBIT, NUM) and hint in ("", _ANGLE_FIRST):
+        return "several arguments are written one after another, as in `f a b`; `let (a, b) = ...` takes a pair apart"
     if hint:
         return hint
     if found.name == "function" and expected.name != "function":
         return "this is a function: it may lack an argument, or brackets as in `f (g x)`"
     if found is QBIT and expected.name == "pair":
         return "a gate on several qubits takes them as one tuple, as in `CNOT (a, b)`"
-    if found.name == "pair" and expected in (QBIT, NUM):
-        return "several arguments are written one after another, as in `f a b`; `let (a, b) = ...` takes a pair apart"
+    if {found.name, expected.name} == {"list", "pair"}:
+        return "a list `[a, b]` is not a tuple `(a, b)`; `let [a, b] = xs in` names the items of a list"
     if found.name == "list" and expected is QBIT:
         return "`map f xs` applies a function to each item of a list"
     if found is QBIT and expected is NUM:
-        return "a rotation takes its angle first, as in `RY (pi / 2) q`"
+        return "check the order of the arguments; `meas` reads a qubit"
     return ""
 
 
@@ -64,5 +106,7 @@ def not_a_function(call: tree.Apply, count: int, found: Type) -> ProgramError:
     hint = "remove the argument after it, or put brackets round an inner call: `f (g x)`"
     if isinstance(call.function, tree.Number) or found.find() is NUM:
         hint = "a product needs its `*`, as in `2 * pi`, and an argument its brackets, as in `RY (-pi / 2) q`"
+    elif found.find().name == "list" and _is_index((call.function, *call.arguments)[count], call.arguments[count]):
+        hint = _NO_INDEX
     described = _OVERLOADED.get(found.find().allowed) or types.Printer().brief(found)
     return ProgramError("type", f"this is {described}, not a function", applied, hint=hint)

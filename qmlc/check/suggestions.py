@@ -14,6 +14,22 @@ _OTHER_LANGUAGES = {
     "nc": "`CNOT`",
     "toffoli": "`CCX`",
     "j": "`i`",
+    "e": "`exp x` for the power of e",
+    "tan": "`sin x / cos x`",
+    "pow": "`a ** b`",
+    "len": "`length`, or `sized` for qubits, after `import std.list`",
+    "fst": "`let (a, b) = pair in ...`",
+    "snd": "`let (a, b) = pair in ...`",
+    "id": "`\\x. x`",
+    "reset": "`discard q; new 0`",
+    "print": "the value alone: `qmlc run` shows what `main` gives",
+    "measure_all": "`map meas xs`",
+    "ccz": "`ctrl CZ (a, b, c)`",
+    "mcx": "`ctrl` once for each control, as in `ctrl CCX (a, b, c, t)`",
+    **{f"c{gate.lower()}": f"`ctrl {gate} (c, t)`" for gate in ("H", "Y", "S", "T", "SX")},
+    **{f"c{gate.lower()}": f"`ctrl ({gate} angle) (c, t)`" for gate in ("P", "RX", "RY", "RZ")},
+    **dict.fromkeys(("rxx", "ryy", "rzz", "rzx"), "`pauli_rotation`, after `import std.pauli`"),
+    **dict.fromkeys(("u", "u3"), "`P phi (RY theta (P lambda q))` for Qiskit's `U`"),
     "return": "the result alone: the last term of a definition is its value",
 }
 
@@ -26,6 +42,8 @@ def suggestion(name: str, local_names: list[str], top_level: list[str], exporter
         return f"add `import {exporters[0]}`, which defines it"
     if len(name) == 1 and any(name in local and len(local) <= 3 and local.isalpha() for local in local_names):
         return "names have many letters: the papers' `λxy. xy` is written `λx y. x y`"
+    if name == "I":
+        return "the identity is `\\x. x`, and the imaginary unit is `i`"
     known = {candidate.lower(): candidate for candidate in [*_CONSTANTS, *top_level, *local_names]}
     if name.lower() in known:
         return f"did you mean `{known[name.lower()]}`?"

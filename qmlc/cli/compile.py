@@ -4,6 +4,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from pathlib import Path
 
 from qmlc.circuit import Circuit
 from qmlc.cli import arguments as shared
@@ -18,24 +19,29 @@ _FORMATS: dict[str, Callable[[Circuit], str | bytes]] = {
     "fqc": Circuit._to_listing,
     "json": Circuit.to_json,
 }
+_BY_EXTENSION = {".qpy": "qpy", ".fqc": "fqc", ".json": "json"}
+_PICTURES = ".png", ".svg", ".pdf", ".tex"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_entry(parser)
-    parser.add_argument("--to", choices=_FORMATS, default="qasm3", help="the format (default: qasm3)")
+    parser.add_argument("--to", choices=_FORMATS, help="the format (default: by the output's extension, else qasm3)")
     parser.add_argument("-o", "--output", metavar="FILE", help="write here, not to standard output")
     shared.add_circuit_options(parser)
 
 
 def run(arguments: Namespace) -> None:
     is_to_file = arguments.output not in (None, "-")
+    extension = Path(arguments.output).suffix.lower() if is_to_file else ""
+    if extension in _PICTURES and not arguments.to:
+        raise UsageError(f"`compile` does not write pictures such as {arguments.output}", hint="use `qmlc draw`")
     if arguments.to == "qpy" and not is_to_file and sys.stdout.isatty():
         raise UsageError("QPY is binary, so it is not written to a terminal", hint="write it with `-o FILE`")
     program = shared.program(arguments)
     if is_to_file and arguments.file != "-" and _is_same_file(arguments.output, arguments.file):
         raise UsageError(f"the output would replace the program {arguments.file}", hint="give `-o` another name")
     circuit = program.compile(shared.entry(arguments, program), **shared.circuit_options(arguments))
-    written = _FORMATS[arguments.to](circuit)
+    written = _FORMATS[arguments.to or _BY_EXTENSION.get(extension, "qasm3")](circuit)
     data = written.encode() if isinstance(written, str) else written
     if is_to_file:
         write_whole(arguments.output, data)

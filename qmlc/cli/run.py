@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=_parameter,
         action="append",
         default=[],
-        help="the value of a num argument",
+        help="the value of a num argument, or values with commas for a list",
     )
     parser.add_argument("--json", action="store_true", help="print JSON, not a histogram")
     parser.add_argument("--plot", metavar="FILE", help="save the histogram as .png, .svg or .pdf")
@@ -62,9 +62,14 @@ def show(result: Result, as_json: bool, plot: str | None) -> None:
         write_whole(plot, picture.getvalue())
 
 
-def _parameter(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
+def _parameter(text: str) -> tuple[str, float | list[float]]:
+    name, _, value = [part.strip() for part in text.partition("=")]
+    is_list = "," in value or value.startswith("[")
     try:
-        return name.strip(), int(value) if value.strip().lstrip("+-").isdecimal() else float(value)
+        return name, [_number(item) for item in value.strip("[]").split(",")] if is_list else _number(value)
     except ValueError:
-        raise ArgumentTypeError(f"expected NAME=NUMBER, such as theta=0.5, not {text!r}") from None
+        raise ArgumentTypeError(f"expected NAME=NUMBER, such as theta=0.5 or thetas=0.1,0.2, not {text!r}") from None
+
+
+def _number(text: str) -> float:
+    return int(text) if text.strip().lstrip("+-").isdecimal() else float(text)

@@ -33,10 +33,21 @@ _EXPECTED = (
 )
 
 _ONE_COLON = "a signature is written `f : A`, with one colon"
+_BOTH_BRANCHES = "an `if` gives a value either way, as in `if b then X q else q`; indent a line that continues it"
 
 # (what the text before the error ends with, what the rest starts with, the repair)
 _REPAIRS = (
     (r"", r"\x1b", "this text has a terminal's colour codes in it; save it as plain text"),
+    (r"^(?:OPENQASM|include) .*", r"", "this is OpenQASM, which qmlc writes; `qmlc verify` compares a term with it"),
+    (r"^from .*", r"", "a module is imported whole, as in `import std.fourier`"),
+    (r"\bfor\b.*", r"in\b", "there is no `for`: use `map f xs`, `fold f a xs`, `repeat n f x` or recursion"),
+    (r"\belif\b.*", r"then\b|:", "write `else if`"),
+    (r"\bif\b(?:(?!\bthen\b).)*", r"[:{]", "a choice is written `if c then t else u`"),
+    (r"\bthen\b(?:(?!\belse\b).)*", r"\Z", _BOTH_BRANCHES),
+    (r"\blet\s+[\w']+\s*", r",", "a tuple pattern has brackets: `let (a, b) = ...`"),
+    (r";\s*", r"\Z", "remove the last `;`: it only stands between two terms"),
+    (r"\[\s*\w+\s*", r"\.\.", "`range n` gives the numbers from 0 below `n`"),
+    (r"[^\W\d]", r"\.[^\W\d]\w*\(", "there are no methods: a gate is a function, as in `let q = H q in ...`"),
     (r"[\\λ][^.]*", r"\^|:(?!:)", "annotate a parameter as `λ(x : A). M`"),
     (r"", r"\^", "annotate a variable as `(x : A)`"),
     (r"[:∈].*\^\s*", r"[^\W\d]", "the type of lists is written `list A`"),
@@ -52,6 +63,7 @@ _REPAIRS = (
     (r"\bwhere\b.*", r"=", "local definitions come first: `let y = ... in ...`"),
     (r"\blet\b(?:(?!\bin\b).)*", r"[=,]", "close each `let` with `in`, or start the next binding on a new line"),
     (r"", r"\|[01+-]+[>⟩]", "the basis states are `qfalse` and `qtrue`, and `|+⟩` is `qfalse + qtrue`"),
+    (r"\blet\b(?:(?!\bin\b).)*", r"let\b|\Z", "close each `let` with `in`, as in `let q = H q in meas q`"),
     (r"", r"\.\d", "a number starts with a digit, as in `0.5`"),
     (r"\d", r"\.", "a digit follows the point, as in `1.0`"),
     (r"", r"[≤≥≠]", "the comparisons are `==`, `!=`, `<`, `<=`, `>` and `>=`"),

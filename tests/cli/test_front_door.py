@@ -37,6 +37,7 @@ def test_help_has_an_example_of_each_command():
         (["compile", TELEPORT, "--limit", "step=1"], "steps"),
         (["compile", TELEPORT, "-e"], "expected one argument"),
         (["compile", "-"], "--dialect"),
+        (["compile", TELEPORT, "-o", "picture.png"], "`qmlc draw`"),
         (["draw", TELEPORT, "-o", "picture.jpg"], ".svg"),
         (["draw", TELEPORT, "--boxes", "-1"], "from 0"),
         (["draw", TELEPORT, "-o", "no/such/folder.svg"], "cannot write"),
@@ -134,3 +135,19 @@ def test_diagnostics_have_colour_only_on_a_terminal_that_wants_it(no_colour):
     assert b"error[name]" in shown
     assert (b"\x1b[" in shown) == (not no_colour)
     assert "\x1b" not in qmlc(*words).err
+
+
+@pytest.mark.parametrize("kind", ["qpy", "json", "fqc"])
+def test_the_extension_chooses_the_format_unless_it_is_given(tmp_path, kind):
+    implied, given = tmp_path / f"circuit.{kind}", tmp_path / "circuit"
+    qmlc("compile", TELEPORT, "-o", implied)
+    qmlc("compile", TELEPORT, "-o", given, "--to", kind)
+    assert implied.read_bytes() == given.read_bytes()
+    qmlc("compile", TELEPORT, "-o", implied, "--to", "qasm3")
+    assert implied.read_text().startswith("OPENQASM 3")
+
+
+@pytest.mark.parametrize("values", ["0,3.141592653589793", "[0, 3.141592653589793]"])
+def test_a_list_of_parameters_is_one_option(values):
+    entry = "-e", "\\ts. map (\\t. RY t qfalse) ts", "--size", 2
+    assert '{"[0, 1]": 1024}' in qmlc("run", TELEPORT, *entry, "--parameter", f"ts={values}", "--json").out

@@ -1,6 +1,6 @@
 import pytest
 
-from sources import all_errors, error
+from sources import all_errors, error, types
 
 PAPER_FORMS = [
     ("f = λxy. x y", "`λx y. x y`"),
@@ -41,12 +41,50 @@ OTHER_HABITS = [
     ("f = RY (new 0) 2", "angle first"),
     ("f = if new 0 then 0 else 1", "`meas`"),
     ("meas (new 0)\nmeas (new 1)", "bare term"),
+    ("f =\n  let q = new 0\n  meas q", "`let q = H q in meas q`"),
+    ("f q = H q; meas q", "`let q = H q in"),
+    ("f q = let a, b = q in a", "`let (a, b)"),
+    ("f b q = if b then X q", "else q"),
+    ("f b = if b then 2 elif b then 3 else 4", "`else if`"),
+    ("f b = if b: 2 else: 3", "`if c then"),
+    ("f q = if meas q == 1 then 2 else 3", "`if b`"),
+    ("f q = H q;", "last `;`"),
+    ("f q = H q // why", "`--`"),
+    ("f = [H q for q in zeros 3]", "`map f xs`"),
+    ("f = [1..4]", "`range n`"),
+    ("f = qc.h(0)", "no methods"),
+    ("f = let qs = zeros 2 in H qs[0]", "`xs[k]`"),
+    ("f = let ns = [2, 3] in ns[0]", "`xs[k]`"),
+    ("f = CNOT [new 0, new 1]", "not a tuple"),
+    ("f = CRZ 0.3 (new 0, new 1)", "`ctrl (RZ angle) (c, t)`"),
+    ("f q = reset q", "`discard q; new 0`"),
+    ("f = let g n = g (n - 1) in g 2", "`let rec g`"),
+    ("f = match new 0 with 0 -> 2 | 1 -> 3", "`meas`"),
+    ("f = oracle (\\[a, b]. a && b)", "`[b]`"),
+    ("from std.fourier import qft", "`import std.fourier`"),
+    ("OPENQASM 3.0;", "`qmlc verify`"),
+    ("import std.list\nf = length (zeros 2)", "`sized xs`"),
+    ("import std.list\nf = nth 0 (zeros 2)", "`on k f xs`"),
+    ("f = let c = new 0 in map (\\t. CNOT (c, t)) (zeros 2)", "`fold`"),
+    ("f k q = P (pi / 2^k) q", "`a ** b`"),
+    ("f k q = P (pi / 2^{k}) q", "`a ** b`"),
+    ("f n k q = P (pi / n^k) q", "`a ** b`"),
+    ("f k q = (-1)^k * H q", "`a ** b`"),
+    ("f p q = let (a, b) = (meas p, meas q) in a^b", "`a xor b`"),
+    ("f [a, b] = a ^ b", "`a xor b`"),
+    ("f a b c = (a && b) ^ c", "`a xor b`"),
 ]
 
 
 @pytest.mark.parametrize(("text", "repair"), PAPER_FORMS + OTHER_HABITS)
 def test_the_hint_gives_our_form(text, repair):
     assert repair in error(text).hint
+
+
+@pytest.mark.parametrize("dialect", ["qml", "qlc"])
+def test_a_caret_that_discards_is_not_taken_for_a_power(dialect):
+    text = "first x y = x^y\ntwo (q : qbit) = 2 ^ q\nread x y = (meas x)^y\nzero (b : bit) = 0^b"
+    assert list(types(text, dialect, linear=dialect == "qlc")) == ["first", "two", "read", "zero"]
 
 
 @pytest.mark.parametrize(
