@@ -23,6 +23,7 @@ from qmlc.optimize.elementary import (
     phase_angle,
     phase_gate,
 )
+from qmlc.optimize.sums import collected
 
 _AXES = {name: gate.axis for name, gate in GATES.items() if gate.axis} | {"h": "h"}
 _FIXED_TURNS = {"x": math.pi, "y": math.pi, "sx": math.pi / 2, "sxdg": -math.pi / 2}
@@ -36,7 +37,8 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
     top: dict[int, _Stretch] = {}
     partners: dict[object, int] = {}
     phases: list[Op] = []
-    number, has_full_turns = 0, False
+    number, is_unfinished = 0, False
+    sums: set[int] = set()
     known_plain: set[object] = set()
     for op in ops:
         name, targets, controls, parameters, _, _, _, _ = op
@@ -97,12 +99,18 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
             result.append(op)
         else:
             result[index] = merged[0] if merged else None
-            has_full_turns = has_full_turns or any(map(_is_full_turn, merged))
+            is_unfinished = is_unfinished or any(map(_is_full_turn, merged))
             _leave(op, 2 - len(merged), top)
+            sums.add(index)
             if not merged:
                 del partners[place]
+    for index in sums:
+        total = result[index]
+        if total is not None and total.parameters and isinstance(total.parameters[0], Expr):
+            result[index] = total = total._replace(parameters=(added(*collected(total.parameters)),))
+            is_unfinished = is_unfinished or not isinstance(total.parameters[0], Expr)
     swept = [*_total(phases), *filter(None, result)]
-    return cancelled(swept) if has_full_turns else swept
+    return cancelled(swept) if is_unfinished else swept
 
 
 def _leave(op: Op, count: int, top: dict[int, _Stretch]) -> None:
@@ -206,10 +214,7 @@ def _is_negation(a: Angle, b: Angle) -> bool:
 
 
 def _total(phases: list[Op]) -> list[Op]:
-    angles = [op.parameters[0] for op in phases]
-    number = math.remainder(math.fsum([angle for angle in angles if not isinstance(angle, Expr)]), math.tau)
-    is_rounding = len(angles) > 1 and abs(number) < ROUNDING
-    terms = [angle for angle in angles if isinstance(angle, Expr)] + [0.0 if is_rounding else number]
-    while len(terms) > 1:  # a balanced sum, as readers of the text recurse on it
-        terms = [*map(_sum, terms[::2], terms[1::2]), *terms[len(terms) & ~1 :]]
-    return [op._replace(span=phases[0].span, call=phases[0].call) for op in global_phase(terms[0])]
+    symbolic, number = collected([op.parameters[0] for op in phases])
+    number = math.remainder(number, math.tau)
+    angle = symbolic if len(phases) > 1 and abs(number) < ROUNDING else added(symbolic, number)
+    return [op._replace(span=phases[0].span, call=phases[0].call) for op in global_phase(angle)]

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 from qiskit.quantum_info import random_unitary
 
-from qmlc.fqc.expr import negated
+from qmlc.fqc.expr import negated, nodes, scaled
 from qmlc.fqc.gates import matrix
 from qmlc.fqc.ops import Call, Op
 from qmlc.optimize.elementary import cx_count
@@ -48,6 +48,16 @@ def names(inputs, ops, **options):
 )
 def test_what_is_left(ops, left):
     assert names(3, ops) == left
+
+
+def test_a_long_sum_of_parameters_stays_short():
+    result = compiled(circuit_of(1, [op("rz", 0, angle=THETA), op("p", 0, angle=THETA), op("t", 0)] * 500))
+    assert len(nodes([angle for gate in result.ops for angle in gate.parameters])) < 10
+
+
+def test_parameters_cancel_in_any_order():
+    angles = [THETA, scaled(2, THETA), scaled(-3, THETA)]
+    assert names(2, [op("h", 0), *[op("p", 0, 1, angle=angle) for angle in angles], op("h", 0)]) == []
 
 
 def test_rotations_merge_where_two_ands_meet_on_a_wire():
