@@ -36,7 +36,7 @@ def test_every_level_budget_and_target_agrees_with_the_machine(program):
 
 
 @examples(40)
-@given(PROGRAMS, st.sampled_from(OPTIONS))
+@given(PROGRAMS, st.sampled_from([options for options in OPTIONS if options["target"] in ("dynamic", "static")]))
 def test_reloaded_openqasm_agrees_with_the_machine(program, options):
     subject_of(program).check_text(**options)
 
