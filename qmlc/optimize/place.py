@@ -88,6 +88,8 @@ class _Pool:
         self.homes = {wire: position for wire, position in positions.items() if position < inputs <= wire}
         self.reserved = set(self.homes.values())  # input wires on which a new wire should end
         self.idle: dict[int, bool] = {}  # whether each wire that is not in use is dirty
+        self.dirty: set[int] = set()
+        self.found: dict[int, bool] = {}  # how the present block found the idle wires that it has used
         self.queue: list[tuple[bool, bool, int]] = []  # the idle wires, best first, among stale entries
         self.tenants = dict(self.real)
 
@@ -108,6 +110,7 @@ class _Pool:
 
     def release(self, place: int, is_dirty: bool) -> None:
         self.idle[place] = is_dirty
+        (self.dirty.add if is_dirty else self.dirty.discard)(place)
         if self.resets or not is_dirty:
             heapq.heappush(self.queue, (is_dirty, place in self.reserved, place))
 
@@ -117,7 +120,10 @@ class _Pool:
         if place not in self.idle or (self.idle[place] and not self.resets):
             place = self.best()
         self.real[wire], self.tenants[place] = place, wire
-        return self.idle.pop(place, False)
+        is_dirty = self.idle.pop(place, False)
+        self.found.setdefault(place, is_dirty)
+        self.dirty.discard(place)
+        return is_dirty
 
     def best(self) -> int:
         while self.queue:
@@ -129,29 +135,35 @@ class _Pool:
 
     def resets_before(self, op: Op) -> list[Op]:
         """Devices allow only gates in a branch, so the dirty wires that it will need are reset first."""
-        if op.name != "if" or not self.resets or not any(self.idle.values()):
+        if op.name != "if" or not self.resets or not self.dirty:
             return []
-        dirty = sorted([place for place, is_dirty in self.idle.items() if is_dirty])
-        needed = most_in_use([op], 0, resets=True) - (len(self.idle) - len(dirty))
-        chosen = dirty[: max(needed, 0)]
+        needed = most_in_use([op], 0, resets=True) - (len(self.idle) - len(self.dirty))
+        chosen = heapq.nsmallest(needed, self.dirty)
+        for place in chosen:
+            self.found.setdefault(place, True)
         self.restore(dict.fromkeys(chosen, False))
         return [Op("reset", (self.tenants[place],), span=op.span, call=op.call) for place in chosen]
 
     def branched(self, op: Op) -> Op:
         """After a branch a wire is dirty if it may be. The body of a loop restores the 0s that it found."""
-        before, width = dict(self.idle), self.width
-        dirty = {place for place, is_dirty in before.items() if is_dirty and op.name == "while"}
+        outer, before = self.found, dict[int, bool]()
+        endings: list[dict[int, bool]] = [{}] if op.name == "while" else []
         blocks = []
         for block in op.blocks:
-            self.restore(before | dict.fromkeys(range(width, self.width), False))
+            self.found = {}
             ops = self.block(block)
-            for place in [place for place, is_dirty in self.idle.items() if is_dirty]:
-                if op.name == "if" or before.get(place):
-                    dirty.add(place)
-                else:
-                    ops.append(Op("reset", (self.tenants[place],), span=op.span, call=op.call))
+            before |= self.found
+            ending = {place: self.idle[place] for place in self.found}
+            for place in [place for place in ending if op.name != "if" and ending[place] and not before[place]]:
+                ops.append(Op("reset", (self.tenants[place],), span=op.span, call=op.call))
+                ending[place] = False
             blocks.append(tuple(ops))
-        self.restore({place: place in dirty for place in self.idle})
+            endings.append(ending)
+            self.restore(before)
+        for place, was_dirty in before.items():
+            outer.setdefault(place, was_dirty)
+        self.found = outer
+        self.restore({place: any([ending.get(place, was) for ending in endings]) for place, was in before.items()})
         return op._replace(blocks=tuple(blocks))
 
     def restore(self, idle: Mapping[int, bool]) -> None:

@@ -27,17 +27,17 @@ _ATTEMPTS = 8
 
 def _operations(circuit: Any, wires: Sequence[int]) -> Iterator[Op]:
     yield from global_phase(float(circuit.global_phase))
+    places = dict(zip(circuit.qubits, wires, strict=False))
     for instruction in circuit.data:
-        operation = instruction.operation
-        own = [wires[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
-        if operation.name == "cx":
+        name, own = instruction.name, [places[qubit] for qubit in instruction.qubits]
+        if name == "cx":
             yield cx(*own)
         elif len(own) > 1:
-            yield from _operations(operation.definition, own)
-        elif operation.name in GATES and operation.name != "unitary":
-            yield Op(operation.name, tuple(own), (), tuple(map(float, operation.params)))
+            yield from _operations(instruction.operation.definition, own)
+        elif name in GATES and name != "unitary":
+            yield Op(name, tuple(own), (), tuple(map(float, instruction.params)))
         else:
-            yield from one_qubit_ops(Operator(operation).data.tolist(), own[0])
+            yield from one_qubit_ops(Operator(instruction.operation).data.tolist(), own[0])
 
 
 def _decomposition(unitary: Any) -> Any:

@@ -51,6 +51,8 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         return products[low, middle] ^ shared ^ (b & 1) * x ^ (a & 1) * y ^ (a & b & 1)
 
     def pair(index: int, factors: list[int], product: int, target: int) -> None:
+        if min(factors) < 2:  # a control that is constant in theory is a syndrome, so its gate must stay exact
+            return
         key = product, min(target, target ^ product)
         if key not in unmatched:
             unmatched[key] = index, factors

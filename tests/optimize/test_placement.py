@@ -9,7 +9,9 @@ from qmlc.fqc.ops import Op, inverted, walk
 from qmlc.optimize.budget import OverBudget
 from qmlc.optimize.elementary import cx_count
 from qmlc.optimize.pipeline import optimized
+from qmlc.optimize.place import placed
 from qmlc.options import Options
+from simulation import assert_same_channel, kraus
 from virtual_circuits import circuit_of, compiled, op
 
 
@@ -63,6 +65,20 @@ def test_a_branch_holds_no_reset_for_its_work_wires():
     assert result.width == 5
     assert [gate.name for gate in result.ops][-2:] == ["reset", "if"]
     assert count(result, "reset") == 1
+
+
+@pytest.mark.parametrize("kind", ["if", "else", "while", "loop"])
+def test_a_dirty_wire_that_a_block_may_clean_is_still_reset_afterwards(kind):
+    body = (op("alloc", 2), op("x", 2, 0), op("t", 2), op("x", 2, 0), op("free", 2))
+    if kind in ("if", "else"):
+        block = Op("if", condition=Expr("bit", 1), blocks=(body, ()) if kind == "if" else ((), body))
+    else:
+        block = Op(kind, condition=Expr("bit", 1), blocks=((*body, *coin(5, 1, angle=0.1)),))
+    outer = Op("loop", condition=Expr("bit", 2), blocks=((*coin(4, 1), block, *coin(6, 2, angle=0.002)),))
+    circuit = circuit_of(1, [*coin(1, 0), outer, op("alloc", 3), op("h", 3)], bits=3)
+    result = placed(circuit, resets=True, keep_permutation=False)
+    assert result.width == 2
+    assert_same_channel(kraus(result), kraus(circuit))
 
 
 def test_nothing_passes_through_nested_branches():

@@ -64,6 +64,13 @@ def test_ands_of_related_parities_keep_their_meaning(seed):
     cost(3, ops)
 
 
+def test_a_correction_by_syndromes_that_are_0_in_theory_stays_a_toffoli_gate():
+    encoding = [op("alloc", 1), op("x", 1, 0), op("alloc", 2), op("x", 2, 0)]
+    checks = [op("alloc", 3), op("x", 3, 0), op("x", 3, 1), op("alloc", 4), op("x", 4, 1), op("x", 4, 2)]
+    corrections = [op("x", 0, 3, ~4), op("x", 2, ~3, 4)]
+    assert cost(1, encoding + checks + corrections, optimization_level=1) == 2 + 4 + 2 * 6
+
+
 def test_a_chain_of_branches_on_new_wires_needs_no_and():
     ops = []
     for wire in range(12):
