@@ -1,6 +1,6 @@
 """qmlc beside Qiskit, Qrisp and pytket: the cost of each workload, and the time for three large circuits.
 
-    python benchmarks/comparison.py [WORKLOAD ...]
+    python benchmarks/comparison.py [WORKLOAD ...] [speed]
 
 Qrisp and pytket are installed in environments of their own, under `.peers`.
 """
@@ -76,15 +76,18 @@ def verdict(ours, *peers):
     return "fewer" if ours["cx"] < least else "same" if ours["cx"] == least else f"**{ours['cx'] - least} more**"
 
 
-def main(workloads):
-    results = {workload: measured(workload) for workload in workloads or NAMES}
+def compare_costs(workloads):
+    results = {workload: measured(workload) for workload in workloads}
     table(
         ["CX / qubits / depth", *TOOLS, "our CX", "as emitted"],
         [[name, *map(cost_cell, row), verdict(*row), row[0]["built"]] for name, row in results.items()],
     )
     table(["ms / MB", *TOOLS], [[name, *map(effort_cell, row)] for name, row in results.items()])
+
+
+def compare_speed():
     rows = []
-    for name in () if workloads else ("qft", "ghz", "adder"):
+    for name in "qft", "ghz", "adder":
         ours, by_hand, qrisp = (work(tool, "time", tool, name) for tool in TOOLS[:3])
         slower = [qrisp, round(qrisp / ours)] if qrisp else [f"over {MOST_SECONDS // 2}", "-"]
         rows.append([name, ours, by_hand, ours / by_hand, *slower])
@@ -92,4 +95,8 @@ def main(workloads):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    chosen = sys.argv[1:] or [*NAMES, "speed"]
+    if workloads := [name for name in chosen if name != "speed"]:
+        compare_costs(workloads)
+    if "speed" in chosen:
+        compare_speed()

@@ -30,7 +30,10 @@ def peak_megabytes():
 
 
 def build(peer, workload, path):
-    variants = import_module(f"with_{peer}").variants(*family_and_size(workload))
+    module = import_module(f"with_{peer}")
+    for _, circuit in module.variants("fredkin", 0):  # loads what each tool imports on first use
+        unrolled(circuit, 0)
+    variants = module.variants(*family_and_size(workload))
     circuits, seconds, start = [], [], time.perf_counter()
     for label, circuit in variants:
         plain = unrolled(circuit, 0)

@@ -32,6 +32,7 @@ class Settings:
     is_check: bool = False  # `lost` is left to the callers, and proofs are kept
     wires_for_constants: bool = True
     calls_early: bool = True  # see `choices.EarlyCall`
+    loops_hold_constants: bool = False  # whether a known qubit stays out of a loop, at the price of one more round
     loops: frozenset[core.Term] = frozenset()  # functions that an earlier pass saw repeat a call
     eager: frozenset[int] = frozenset()  # see `laziness.py`
 

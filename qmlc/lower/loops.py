@@ -52,7 +52,8 @@ class Loops:
         )
         for qubit in qubits:
             store.unshare(qubit, [])
-        held = {k: qubit for k, qubit in enumerate(qubits) if not qubit <= classical and is_readable(qubit)}
+        known = self.context.settings.loops_hold_constants
+        held = {k: qubit for k, qubit in enumerate(qubits) if (known if qubit <= classical else is_readable(qubit))}
         for qubit in qubits:
             store.share(qubit)
         return held
@@ -65,7 +66,7 @@ class Loops:
         head = _Head(call, nesting, self.held_elsewhere(qubits))
         inputs, _ = context.taken([qubit for k, qubit in enumerate(qubits) if k not in head.held])
         wires = iter(inputs)
-        start = (head.held.get(k) or store.new_cell(next(wires)) for k in range(len(qubits)))
+        start = (head.held[k] if k in head.held else store.new_cell(next(wires)) for k in range(len(qubits)))
         self.heads.append(head)
         try:
             side = context.explored(TRUE, lambda: run(with_qubits(call, start)))

@@ -54,6 +54,8 @@ def _other_readings(settings: Settings, failed: Context) -> Iterator[Settings]:
     """The short cuts that were taken may have hidden how a qubit can be recovered."""
     if failed.called_early:
         yield (settings := replace(settings, calls_early=False))
+    if failed.settings.loops:
+        yield replace(settings, loops_hold_constants=True)
     if failed.qubits.folded_a_constant:
         yield replace(settings, wires_for_constants=False)
     if 0 < failed.laziness.clock <= _MOST_EAGER_VALUES:
