@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from simulation import assert_same_operator, basis_states, branches, isometry
 
 import qmlc
 from qmlc import compiler
@@ -12,6 +11,7 @@ from qmlc.fqc.expr import Expr, evaluate
 from qmlc.fqc.ops import walk
 from qmlc.options import Options
 from qmlc.stack import deep
+from simulation import assert_same_operator, basis_states, branches, isometry
 
 
 @cache

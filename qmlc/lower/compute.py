@@ -157,7 +157,7 @@ class Computer:
             inside = store.side, store.ops
             # One that no open branch has read is uncomputed before them, where it needs no control.
             while store.side and temporary[0] < store.side.first_wire and temporary[0] not in self.read_in_a_branch:
-                store.side, store.ops = store.side.outer, store.side.ops
+                store.ops, store.side = store.side.ops, store.side.outer
             self.toggle(*temporary)
             store.emit("free", temporary[:1])
             store.set_temporary(term, None)

@@ -18,8 +18,8 @@ from qmlc.fqc.ops import Op, inverted, renamed, walk, wires
 from qmlc.lower.context import Context
 from qmlc.lower.control import specialised
 from qmlc.lower.controlled import emit_controlled
-from qmlc.lower.derivation import Derivation, quoted
 from qmlc.lower.dense import as_one_gate
+from qmlc.lower.derivation import Derivation, quoted
 from qmlc.lower.join import Join, peeled
 from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.orthogonality import (

@@ -19,22 +19,23 @@ class _TooLarge(Exception):
 
 
 def factored(logic: Logic, function: Bool, holders: Mapping[int, int]) -> Bool:
-    """Multiply out the newest ANDs that only this function uses. Where that has degree 2, take its cheapest form."""
+    """Multiply out the outermost ANDs that only this function uses. Where that has degree 2, take its cheapest form."""
     if len(function) > _MOST_MONOMIALS:
         return function
     form, ands = _polynomial(function), logic.ands
     spent, best_gain, best = _sum_cost(logic, function), 0, None
-    inside = Counter(function)
+    inside, depths = Counter(function), dict[int, int]()
     for opened in range(_MOST_OPENED):
         private = [t for monomial in form for t in monomial if t in ands and holders.get(t, 0) <= inside[t]]
-        newest = max(private, default=0)
-        if not newest:
+        if not private:
             break
-        a, b = ands[newest]
+        outermost = min(private, key=lambda term: (depths.get(term, 0), -term))
+        a, b = ands[outermost]
         inside.update([*a, *b])
+        depths |= dict.fromkeys(a | b, depths.get(outermost, 0) + 1)
         try:
-            multiples = frozenset([monomial - {newest} for monomial in form if newest in monomial])
-            form = frozenset([monomial for monomial in form if newest not in monomial])
+            multiples = frozenset([monomial - {outermost} for monomial in form if outermost in monomial])
+            form = frozenset([monomial for monomial in form if outermost not in monomial])
             form ^= _times(multiples, _times(_polynomial(a), _polynomial(b)))
             spent += _and_cost(a, b)
             degree = max(map(len, form), default=0)

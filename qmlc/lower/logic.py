@@ -64,8 +64,13 @@ class Logic:
         if 0 in a:
             return self.product(a ^ TRUE, b) ^ b
         if 0 in b:
-            return self.conjunction(a, b ^ TRUE) ^ a
-        return self.conjunction(a, b)
+            return self.product(a, b ^ TRUE) ^ a
+        if a.isdisjoint(b):
+            return self.conjunction(a, b)
+        # Any two of `a`, `b` and `a xor b` give the same AND, up to an XOR. The two shortest stand for all.
+        longest = max(a, b, a ^ b, key=lambda function: (len(function), sorted(function)))
+        kept = b if longest == a else a
+        return self.conjunction(kept, a ^ b) ^ kept if longest in (a, b) else self.conjunction(a, b)
 
     def substituted(self, function: Bool, replace: Callable[[int], Bool | None], done: dict[int, Bool]) -> Bool:
         """With each term replaced where `replace` says so. `done` remembers terms from call to call."""

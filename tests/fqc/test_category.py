@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from programs import lowered, matrix_of
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import random_unitary
 
+from programs import lowered, matrix_of
 from qmlc.fqc import gates
 from qmlc.fqc.circuit import adjoint, compose, control, tensor
 from qmlc.fqc.naming import one_qubit_gate

@@ -150,3 +150,29 @@ step (a, b, c) = let t = a && b in let c = if° t then RY 0.4 c else T c in unco
 main p = repeat 7 step p
 """
     assert np.allclose(matrix_of(lowered(text)), np.linalg.matrix_power(matrix_of(lowered(text.replace("7", "1"))), 7))
+
+
+def test_a_comparator_from_the_top_bit_down_has_one_and_for_each_bit():
+    text = """
+less xs ys = match (xs, ys) with
+  | (a :: xs, b :: ys) -> (not a && b) || (not (a xor b) && less xs ys)
+  | (xs, ys)           -> uncompute (xs, ys); qfalse
+main (xs, ys) = (xs, ys, less xs ys)
+"""
+    assert_maps(lowered(text, size=3), lambda *bits: (*bits, bits[:3] < bits[3:]))
+    assert gate_count(lowered(text, size=50), controls=2) < 2 * 50
+
+
+def test_a_carry_that_is_undone_by_other_gates_than_made_it_is_recovered():
+    text = """
+ripple c xs ys = match (xs, ys) with
+  | (a :: xs, b :: ys) ->
+      let b = b xor a in let c = c xor a in let a = a xor (c && b) in
+      let (a, xs, ys) = ripple a xs ys in
+      let b = not b xor c in let a = a xor (c && b) in let c = c xor a in
+      (c, a :: xs, (not b xor a) :: ys)
+  | (xs, ys) -> (c, xs, ys)
+main (xs, ys) = let (c, xs, ys) = ripple qfalse xs ys in uncompute c; (xs, ys)
+"""
+    inputs = [bits_of(k * 2654435761, 24) for k in range(10)]
+    assert_maps(lowered(text, size=12), lambda *b: b[:12] + bits_of(number_of(b[:12]) + number_of(b[12:]), 12), inputs)

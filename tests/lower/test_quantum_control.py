@@ -5,9 +5,8 @@ import cmath
 import numpy as np
 import pytest
 
-from programs import assert_maps, gate_count, loaded, lowered, matrix_of, refusal
-
 import qmlc
+from programs import assert_maps, gate_count, loaded, lowered, matrix_of, refusal
 
 R = 0.5**0.5
 GATES = """

@@ -2,6 +2,7 @@ from functools import reduce
 
 import numpy as np
 import pytest
+
 from programs import bits_of, distribution, lowered, matrix_of, number_of, refusal
 
 LIBRARY = "import std.fourier\nimport std.states\nimport std.search\nimport std.pauli\nimport std.list"

@@ -1,6 +1,7 @@
 from itertools import accumulate
 
 import pytest
+
 from programs import assert_maps, bits_of, gate_count, lowered, number_of, refusal
 
 LIBRARY = "import std.arith"

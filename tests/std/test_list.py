@@ -1,4 +1,5 @@
 import pytest
+
 from programs import assert_maps, distribution, lowered, refusal
 
 LIBRARY = "import std.list"
