@@ -83,7 +83,8 @@ def test_recursion_through_both_branches_is_linear(definition, depth):
 
 def test_a_certain_parity_check_is_still_measured():
     checked = circuit(
-        r"\q. let (a, b) = CNOT (q, new 0) in let (a, s) = CNOT (a, new 0) in let (b, s) = CNOT (b, s) in (a, b, meas s)"
+        r"\q. let (a, b) = CNOT (q, new 0) in let (a, s) = CNOT (a, new 0) in "
+        "let (b, s) = CNOT (b, s) in (a, b, meas s)"
     )
     assert gate_count(checked, controls=1) == 3
     assert names(checked).count("measure") == 1
