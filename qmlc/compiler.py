@@ -12,8 +12,8 @@ from qmlc.errors import NoCircuitError, ProgramError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.ops import Op
 from qmlc.limits import Limits
+from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.context import Settings
-from qmlc.lower.derivation import Derivation
 from qmlc.lower.program import lower
 from qmlc.options import Options
 

@@ -10,11 +10,11 @@ from qmlc.arithmetic import COMPARISONS, CONSTANTS, FUNCTIONS, Number
 from qmlc.fqc.gates import FIXED_PHASES
 from qmlc.fqc.naming import one_qubit_ops
 from qmlc.fqc.ops import Op
+from qmlc.lower.branches.measured import with_form, with_numbers
 from qmlc.lower.calls import Calls
 from qmlc.lower.functionals import Functionals
 from qmlc.lower.gates import Gates
 from qmlc.lower.logic import TRUE
-from qmlc.lower.measured import with_form, with_numbers
 from qmlc.lower.numbers import calculated, compared
 from qmlc.lower.values import (
     NIL,
@@ -38,6 +38,10 @@ _ON_WHOLE_NUMBERS: dict[str, Binary] = {
     "+": operator.add, "-": operator.sub, "==": operator.eq, "!=": operator.ne,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
+
+
+def _controlled_gates(gates: Gates) -> dict[str, Callable[[Value], Value]]:
+    return {"CNOT": gates.cnot, "CZ": gates.cz, "CCX": gates.ccx, "CSWAP": gates.cswap}
 
 
 class Builtins:
@@ -65,11 +69,8 @@ class Builtins:
             "Y": gates.pauli_y,
             "H": partial(self.qubits.gate, "h"),
             "SX": partial(self.qubits.gate, "sx"),
-            "CNOT": gates.cnot,
-            "CZ": gates.cz,
+            **_controlled_gates(gates),
             "SWAP": lambda pair: (pair[1], pair[0]),
-            "CCX": gates.ccx,
-            "CSWAP": gates.cswap,
             **{name.capitalize(): partial(gates.diagonal, name) for name in FIXED_PHASES},
             **{name: partial(self.number_function, name) for name in FUNCTIONS},
         }
@@ -84,6 +85,8 @@ class Builtins:
             **{name: Primitive(name, 1, run) for name, run in unary.items()},
             **{name: Primitive(name, 2, run) for name, run in binary.items()},
         }
+        folding = _controlled_gates(Gates(context, folds_constants=True))
+        self.in_library = self.values | {name: Primitive(name, 1, run) for name, run in folding.items()}
 
     def number_function(self, name: str, number: Value) -> Value:
         return calculated(self.context, name, (number,), self.store.span)

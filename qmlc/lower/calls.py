@@ -8,9 +8,9 @@ from functools import partial
 from qmlc import core
 from qmlc.errors import NoCircuitError, ProgramError
 from qmlc.fqc.ops import Call
+from qmlc.lower.branches.measured import with_form
 from qmlc.lower.context import Context, CutOff
 from qmlc.lower.loops import Loops
-from qmlc.lower.measured import with_form
 from qmlc.lower.templates import Templates
 from qmlc.lower.values import (
     Choice,

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 from qmlc import core
 from qmlc.limits import Limits
-from qmlc.lower.compute import Computer
-from qmlc.lower.derivation import Derivation
-from qmlc.lower.factoring import factored
-from qmlc.lower.laziness import Laziness
-from qmlc.lower.logic import FALSE, Bool
-from qmlc.lower.qubits import Qubits
-from qmlc.lower.settle import all_settled
-from qmlc.lower.store import Side, Store
-from qmlc.lower.values import Bit, Closure, Compound, Value, bit, has_qubits, qubits_of
+from qmlc.lower.branches.derivation import Derivation
+from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.lower.values import Bit, Closure, Compound, Value, bit, has_qubits, qubits_of, with_qubits
+from qmlc.lower.wires.compute import Computer
+from qmlc.lower.wires.factoring import factored
+from qmlc.lower.wires.laziness import Laziness
+from qmlc.lower.wires.qubits import Qubits
+from qmlc.lower.wires.settle import all_settled
+from qmlc.lower.wires.store import Side, Store
 from qmlc.source import Span
 
 Thunk = Callable[[], Value]
@@ -33,6 +33,7 @@ class Settings:
     wires_for_constants: bool = True
     calls_early: bool = True  # see `choices.EarlyCall`
     loops_hold_constants: bool = False  # whether a known qubit stays out of a loop, at the price of one more round
+    copies_at_once: bool = False  # whether a qubit that stands twice in a tuple or list gets two wires there
     loops: frozenset[core.Term] = frozenset()  # functions that an earlier pass saw repeat a call
     eager: frozenset[int] = frozenset()  # see `laziness.py`
 
@@ -70,6 +71,14 @@ class Context:
     def share(self, value: Value) -> None:
         for qubit in qubits_of(value):
             self.store.share(qubit)
+
+    def without_repeats(self, value: Value) -> Value:
+        qubits, seen = qubits_of(value), set[Bool]()
+        for index, qubit in enumerate(qubits):
+            if qubit - TRUE in seen and self.qubits.is_literal(qubit) and not self.store.strict:
+                qubits[index] = self.qubits.settled(qubit)
+            seen.add(qubit - TRUE)
+        return with_qubits(value, iter(qubits))
 
     def computed_bit(self, function: Bool) -> bool | Bit:
         """Inside an oracle a bit will cost gates, so it is worth a cheaper form."""

@@ -13,17 +13,18 @@ from qmlc import core
 from qmlc.amplitudes import amplitudes
 from qmlc.arithmetic import Number
 from qmlc.check.usage import variables_of
+from qmlc.lower.branches.measured import with_numbers
+from qmlc.lower.branches.superposition import Summand, superposed, written_constants
 from qmlc.lower.builtins import Builtins
 from qmlc.lower.calls import Calls, missing_arguments
 from qmlc.lower.choices import EarlyCall, Paths, controlled_if, matching, measuring_if
 from qmlc.lower.context import Context
 from qmlc.lower.logic import constant
-from qmlc.lower.measured import with_numbers
 from qmlc.lower.patterns import Matcher, Patterns
-from qmlc.lower.superposition import Summand, superposed, written_constants
 from qmlc.lower.values import (
     Closure,
     Code,
+    Cons,
     Frame,
     Primitive,
     Run,
@@ -127,7 +128,7 @@ class _Function:
     def constant(self, term: core.Term) -> Value:
         builtins = self.evaluator.builtins
         if isinstance(term, core.Builtin):
-            return builtins.values[term.name]
+            return (builtins.in_library if term.span.source.library else builtins.values)[term.name]
         if isinstance(term, core.Unitary):
             return Primitive(term.name, 1, partial(builtins.gates.unitary, term.operations))
         assert isinstance(term, core.Constant | core.BasisState)
@@ -151,12 +152,11 @@ class _Function:
 
     def reference(self, term: core.Global, tail: bool) -> Run:
         code, span, call = self.evaluator.code(term.definition), term.span, self.calls.call
-        plain = Closure(code, ())
-        if not self.is_recursive(term):
-            function: Run = lambda frame: plain  # noqa: E731
-        else:
-            lineage = self.slots[self.definition]
-            function = lambda frame: Closure(code, (), frame[lineage])  # noqa: E731
+        plain, lineage = Closure(code, ()), self.slots[self.definition] if self.is_recursive(term) else None
+
+        def function(frame: Frame) -> Value:
+            return plain if lineage is None else Closure(code, (), frame[lineage])
+
         if code.arity:
             return function
         return (lambda frame: Tail(span, (function(frame),))) if tail else lambda frame: call(function(frame), (), span)
@@ -213,6 +213,9 @@ class _Function:
 
     def primitive(self, term: core.Primitive) -> Run:
         operands, builtins = [self.term(operand) for operand in term.operands], self.evaluator.builtins
+        if term.operator in ("list", "⊗", "::") and self.context.settings.copies_at_once:
+            build = {"list": lambda *items: list_of(items), "⊗": lambda *pair: pair, "::": Cons}[term.operator]
+            return lambda frame: self.context.without_repeats(build(*[operand(frame) for operand in operands]))
         if term.operator == "list":
             return lambda frame: list_of([operand(frame) for operand in operands])
         left, right = operands[0], operands[-1]
@@ -224,8 +227,10 @@ class _Function:
         return lambda frame: operate(left(frame), right(frame))
 
     def let(self, term: core.Let, tail: bool) -> Run:
-        is_function = isinstance(term.value, core.Lambda) and term.pattern.variable is not None
-        value = self.function(term.value, is_named=True) if is_function else self.term(term.value)  # type: ignore[arg-type]
+        if isinstance(term.value, core.Lambda):
+            value = self.function(term.value, is_named=term.pattern.variable is not None)
+        else:
+            value = self.term(term.value)
         matcher = self.patterns.matcher(term.pattern)
         body = self.naming(term.pattern, self.term(term.body, tail=tail))
         if not term.pattern.variable:

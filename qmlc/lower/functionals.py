@@ -7,12 +7,11 @@ from collections.abc import Callable
 
 from qmlc.errors import ProgramError
 from qmlc.fqc.ops import Op, inverted
+from qmlc.lower.branches.lineup import Ending, line_up
+from qmlc.lower.branches.measured import with_form
 from qmlc.lower.calls import Calls
-from qmlc.lower.factoring import cheapest_forms, cost
 from qmlc.lower.gates import Gates
-from qmlc.lower.lineup import Ending, line_up
 from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.measured import with_form
 from qmlc.lower.values import (
     NIL,
     Bit,
@@ -26,6 +25,7 @@ from qmlc.lower.values import (
     truth,
     with_qubits,
 )
+from qmlc.lower.wires.factoring import cheapest_forms, cost
 
 
 class Functionals:

@@ -10,17 +10,18 @@ from qmlc.arithmetic import Number, real_angle
 from qmlc.fqc.expr import Angle, Expr, scaled
 from qmlc.fqc.gates import FIXED_PHASES, GATES
 from qmlc.fqc.ops import Op, renamed, walk, wire_of
+from qmlc.lower.bits.symbolic import Symbolic
+from qmlc.lower.branches.measured import with_numbers
 from qmlc.lower.context import Context
 from qmlc.lower.logic import FALSE, TRUE, Bool
-from qmlc.lower.measured import with_numbers
 from qmlc.lower.numbers import angle_parts, calculated
-from qmlc.lower.settle import all_settled
-from qmlc.lower.symbolic import Symbolic
 from qmlc.lower.values import Value, qubits_of, with_qubits
+from qmlc.lower.wires.settle import all_settled
 
 
 class Gates:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, *, folds_constants: bool = False) -> None:
+        self.folds_constants = folds_constants
         self.context, self.store, self.logic = context, context.store, context.logic
         self.qubits, self.computer = context.qubits, context.computer
 
@@ -100,7 +101,7 @@ class Gates:
         store = self.store
         if store.strict:
             return store.resolved(qubit)
-        return self.qubits.copied(qubit) if qubit <= self.logic.classical and not store.span.source.library else qubit
+        return self.qubits.copied(qubit) if qubit <= self.logic.classical and not self.folds_constants else qubit
 
     def cnot(self, pair: Value) -> Value:
         control = self.operand(pair[0])

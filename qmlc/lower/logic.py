@@ -5,7 +5,7 @@ One table serves three uses: measured bits, qubits as functions of wires, and th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import count
 
@@ -155,7 +155,3 @@ def variable_tables(variables: list[int]) -> dict[int, int]:
 
 def constant(value: bool) -> Bool:
     return TRUE if value else FALSE
-
-
-def with_terms_renamed(function: Bool, names: Mapping[int, int]) -> Bool:
-    return frozenset([names.get(term, term) for term in function])

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from qmlc.errors import NoCircuitError
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op
+from qmlc.lower.branches.lineup import Ending, line_up
+from qmlc.lower.branches.measured import opened
+from qmlc.lower.branches.merge import options_of
 from qmlc.lower.context import Context
-from qmlc.lower.lineup import Ending, line_up
 from qmlc.lower.logic import FALSE, TRUE, Bool
-from qmlc.lower.measured import opened
-from qmlc.lower.merge import options_of
 from qmlc.lower.values import Choice, Compound, Value, qubits_of, same_shape, with_qubits
 
 

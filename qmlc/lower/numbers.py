@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from qmlc.arithmetic import calculate, real_angle
 from qmlc.fqc.expr import Angle, Expr, added, scaled
+from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.context import Context
 from qmlc.lower.logic import Bool
-from qmlc.lower.symbolic import Symbolic
 from qmlc.lower.values import Bit, bit
 from qmlc.source import Span
 

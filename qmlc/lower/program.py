@@ -12,13 +12,13 @@ from qmlc.errors import Note, ProgramError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import users_place, walk
+from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.calls import FoundLoop
 from qmlc.lower.context import Context, CutOff, Settings
-from qmlc.lower.derivation import Derivation
 from qmlc.lower.evaluate import Evaluator
 from qmlc.lower.logic import Bool
-from qmlc.lower.settle import all_settled
 from qmlc.lower.values import Value, bit, list_of, qubits_of
+from qmlc.lower.wires.settle import all_settled
 from qmlc.source import Span
 
 _MOST_EAGER_PASSES = 8
@@ -42,11 +42,15 @@ def lower(entry: Entry, settings: Settings) -> Lowered:
             with suppress(ProgramError):
                 return _passes(entry, other, contexts)
         raise
+    if contexts[-1].qubits.predicted_a_parity and not settings.copies_at_once:
+        with suppress(ProgramError):  # hardware is noisy, so a parity check must read real wires
+            return lower(entry, replace(settings, copies_at_once=True))
     is_worth_it = len(first.circuit.ops) < _WORTH_A_SECOND_READING and not (settings.plain or settings.is_check)
     if is_worth_it and contexts[-1].qubits.folded_a_constant:
         with suppress(ProgramError):
             second = _passes(entry, replace(settings, wires_for_constants=False), contexts)
-            return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
+            if not contexts[-1].qubits.predicted_a_parity:
+                return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
     return first
 
 

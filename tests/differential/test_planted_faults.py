@@ -6,9 +6,9 @@ from hypothesis import given
 from differential.fuzzing import QUANTUM_IFS, RECURSIONS, examples, programs, subject_of
 from differential.judges import Disagreement, Subject, is_isometry, refusal
 from qmlc.emit import qasm3
-from qmlc.lower import orthogonality
-from qmlc.lower.qubits import Qubits
-from qmlc.lower.store import Store
+from qmlc.lower.branches import orthogonality
+from qmlc.lower.wires.qubits import Qubits
+from qmlc.lower.wires.store import Store
 from qmlc.machine import depth
 from qmlc.optimize import pipeline
 

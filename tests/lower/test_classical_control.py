@@ -177,6 +177,14 @@ def test_gates_on_known_states_stay_real_for_the_parity_check():
     assert gate_count(checked, controls=1) == 2
 
 
+@pytest.mark.parametrize("encoded", ["(q, q)", "(q, qfalse xor q)"])
+def test_a_parity_check_on_a_shared_qubit_reads_two_wires(encoded):
+    checked = lowered(f"check q = let (a, b) = {encoded} in let s = meas (a xor b) in (a, b, s)", "check (H qfalse)")
+    assert distribution(checked) == pytest.approx({(0, (0, 0)): 0.5, (1, (1, 0)): 0.5})
+    (measured,) = [op.targets for op in checked.ops if op.name == "measure"]
+    assert {op.controls[0] for op in checked.ops if op.targets == measured and op.controls} == set(checked.outputs)
+
+
 def test_a_loop_may_read_a_qubit_that_its_caller_holds():
     looped = lowered("main = let c = H qfalse in let rec f q = if H qfalse then f (q xor c) else q in (f qfalse, c)")
     assert "loop" in names(looped)

@@ -15,14 +15,12 @@ from qmlc.arithmetic import show_number
 from qmlc.errors import Note, ProgramError
 from qmlc.fqc.naming import one_qubit_ops
 from qmlc.fqc.ops import Op, inverted, renamed, walk, wires
-from qmlc.lower.context import Context
-from qmlc.lower.control import specialised
-from qmlc.lower.controlled import emit_controlled
-from qmlc.lower.dense import as_one_gate
-from qmlc.lower.derivation import Derivation, quoted
-from qmlc.lower.join import Join, peeled
-from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.orthogonality import (
+from qmlc.lower.branches.control import specialised
+from qmlc.lower.branches.controlled import emit_controlled
+from qmlc.lower.branches.dense import as_one_gate
+from qmlc.lower.branches.derivation import Derivation, quoted
+from qmlc.lower.branches.join import Join, peeled
+from qmlc.lower.branches.orthogonality import (
     TOLERANCE,
     Branches,
     DisjointSupports,
@@ -33,6 +31,8 @@ from qmlc.lower.orthogonality import (
     gates_on,
     known_states,
 )
+from qmlc.lower.context import Context
+from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import Value
 from qmlc.source import Span
 

@@ -12,8 +12,8 @@ from qmlc.fqc import sparse
 from qmlc.fqc.expr import evaluate, leaves
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, renamed, walk, wires
-from qmlc.lower.control import written_wires
-from qmlc.lower.recover import interpolate
+from qmlc.lower.branches.control import written_wires
+from qmlc.lower.wires.recover import interpolate
 
 TOLERANCE = 1e-9
 _MOST_BITS = 8

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from qmlc.errors import NoCircuitError
 from qmlc.fqc.expr import Expr
+from qmlc.lower.bits.symbolic import Symbolic, Symbols, refuse_parameters
 from qmlc.lower.logic import FALSE, TRUE, Bool, constant
-from qmlc.lower.symbolic import Symbolic, Symbols, refuse_parameters
 from qmlc.source import Span
 
 _MOST_CASES = 1 << 14

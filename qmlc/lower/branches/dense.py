@@ -9,8 +9,8 @@ from qmlc.fqc import sparse
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, renamed, wires
-from qmlc.lower.lineup import LinedUp
-from qmlc.lower.orthogonality import TOLERANCE
+from qmlc.lower.branches.lineup import LinedUp
+from qmlc.lower.branches.orthogonality import TOLERANCE
 
 _MOST_WIRES = 6
 _MOST_GATES = 200

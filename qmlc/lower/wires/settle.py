@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from qmlc.lower.logic import FALSE, TRUE, Bool
-from qmlc.lower.qubits import Qubits
+from qmlc.lower.wires.qubits import Qubits
 
 _FEW = 8
 

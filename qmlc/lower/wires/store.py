@@ -17,9 +17,9 @@ from qmlc.errors import Note, ProgramError
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Call, Op
 from qmlc.limits import Limits
-from qmlc.lower.export import Exporter
+from qmlc.lower.bits.export import Exporter
+from qmlc.lower.bits.symbolic import Symbols
 from qmlc.lower.logic import FALSE, TRUE, Bool, Logic
-from qmlc.lower.symbolic import Symbols
 from qmlc.source import Span
 
 Temporary = tuple[int, list[Bool]]  # the wire that holds an AND, and the factors that it was computed from

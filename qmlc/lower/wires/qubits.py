@@ -11,12 +11,12 @@ from typing import Any
 
 from qmlc.errors import Note, ProgramError
 from qmlc.fqc.ops import Call, Op, users_place
-from qmlc.lower.compute import Computer
-from qmlc.lower.factoring import factored
-from qmlc.lower.laziness import Laziness
 from qmlc.lower.logic import FALSE, TRUE, Bool
-from qmlc.lower.recover import recover
-from qmlc.lower.store import Store
+from qmlc.lower.wires.compute import Computer
+from qmlc.lower.wires.factoring import factored
+from qmlc.lower.wires.laziness import Laziness
+from qmlc.lower.wires.recover import recover
+from qmlc.lower.wires.store import Store
 from qmlc.source import Span
 
 _REVIVAL_WINDOW = 1000
@@ -31,6 +31,8 @@ class Qubits:
         self.tolerates_loss = tolerates_loss  # for `check`, which leaves `lost` to the callers
         self.wires_for_constants = wires_for_constants  # whether `qfalse xor a` is a copy, or `a` shared
         self.folded_a_constant = False
+        self.cancelled: set[Bool] = set()  # XORs in which every wire cancelled out
+        self.predicted_a_parity = False
         self.made_from: dict[int, Bool] = {}  # what a cell equalled when it was made, to erase it quickly
         self.changes: deque[tuple[Bool, Span, Call | None]] = deque(maxlen=_REMEMBERED_CHANGES)  # for messages
         self.spent: dict[Bool, Op] = {}  # the `discard` of the wire that a bit was measured from
@@ -124,6 +126,7 @@ class Qubits:
     def measure(self, qubit: Bool) -> Bool:
         store = self.store
         store.require_lenient("measures")
+        self.predicted_a_parity |= bool(self.cancelled) and qubit - TRUE in self.cancelled
         if qubit <= self.logic.classical and not qubit <= TRUE:
             return qubit  # it only stands for the outcome of an earlier measurement
         outcome, index = store.symbols.measured_bit()
@@ -290,6 +293,8 @@ class Qubits:
             self.release((b,))
             return result
         result = self.combined(a ^ b, a, b)
+        if result <= self.logic.classical and not a <= self.logic.classical:
+            self.cancelled.add(result - TRUE)
         return self.constant_updated(result) if a <= TRUE and not b <= TRUE else result
 
     def constant_updated(self, qubit: Bool) -> Bool:

@@ -7,12 +7,12 @@ from functools import partial
 
 from qmlc.arithmetic import Number
 from qmlc.fqc.expr import Expr
+from qmlc.lower.bits.symbolic import Symbolic, refuse_parameters
+from qmlc.lower.branches.join import Factored, Join, factored
 from qmlc.lower.context import Context, CutOff, Thunk
-from qmlc.lower.join import Factored, Join, factored
 from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.store import Side
-from qmlc.lower.symbolic import Symbolic, refuse_parameters
 from qmlc.lower.values import Bit, Choice, Closure, Compound, Tail, Value, qubits_of, with_qubits
+from qmlc.lower.wires.store import Side
 
 Complete = Callable[[Value], Value]  # makes a call that is still to be made
 

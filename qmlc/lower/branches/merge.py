@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import count, zip_longest
 
+from qmlc.lower.bits.symbolic import number_choice
 from qmlc.lower.logic import FALSE, TRUE, Bool, Logic
-from qmlc.lower.symbolic import number_choice
 from qmlc.lower.values import (
     NUMBERS,
     Bit,

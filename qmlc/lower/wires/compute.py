@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection
 from qmlc.fqc.expr import Angle
 from qmlc.fqc.ops import Op
 from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.store import Side, Store
+from qmlc.lower.wires.store import Side, Store
 
 _MOST_FRUGAL_VARIABLES = 12
 _LONGEST_PLAIN_SUM = 8

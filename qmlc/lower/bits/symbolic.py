@@ -8,7 +8,7 @@ from qmlc.arithmetic import Number, calculate
 from qmlc.errors import ProgramError
 from qmlc.fqc.expr import Expr, leaves, nodes
 from qmlc.limits import Limits
-from qmlc.lower.bounds import Bounds
+from qmlc.lower.bits.bounds import Bounds
 from qmlc.lower.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
 from qmlc.source import Span
 
@@ -49,10 +49,11 @@ class Symbols:
     def assume(self, fact: Bool) -> list[int | Bool]:
         """Returns what `retract` needs."""
         self.assumed.append(fact)
-        if len(fact) == 1 + (0 in fact) and (term := max(fact)) not in self.known:  # noqa: SIM102
-            if term not in self.logic.ands and term not in self.comparisons:
-                self.known[term] = len(fact) == 1
-                return [term]
+        term = max(fact, default=0)
+        is_new_variable = term not in self.known and term not in self.logic.ands and term not in self.comparisons
+        if is_new_variable and len(fact) == 1 + (0 in fact):
+            self.known[term] = len(fact) == 1
+            return [term]
         if fact <= self.logic.classical:
             self._compound_facts.append(fact)
         added: list[int | Bool] = []

@@ -8,9 +8,9 @@ from itertools import count
 from qmlc.check.types import Type
 from qmlc.errors import NoCircuitError
 from qmlc.fqc.expr import Condition, Expr
-from qmlc.lower.bitblast import Blaster
+from qmlc.lower.bits.bitblast import Blaster
+from qmlc.lower.bits.symbolic import Symbols
 from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.symbolic import Symbols
 from qmlc.lower.values import NIL, Bit, Choice, Compound, Cons, Inject, Primitive, Value, qubits_of, split_list, truth
 from qmlc.source import Span
 

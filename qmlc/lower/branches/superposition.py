@@ -9,10 +9,10 @@ from functools import partial
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.lower.branches.erasure import Site
+from qmlc.lower.branches.quantum import joined
 from qmlc.lower.context import Context, Thunk
-from qmlc.lower.erasure import Site
 from qmlc.lower.logic import TRUE
-from qmlc.lower.quantum import joined
 from qmlc.lower.values import Value
 from qmlc.source import Span
 

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from functools import partial
 
 from qmlc.fqc.ops import Op, controlled, renamed, walk, wires
+from qmlc.lower.branches.control import cheaply_controlled, specialised, written_wires
+from qmlc.lower.branches.join import factored
 from qmlc.lower.context import Context
-from qmlc.lower.control import cheaply_controlled, specialised, written_wires
-from qmlc.lower.join import factored
 from qmlc.lower.logic import TRUE, Bool
 
 

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection
 
 from qmlc.lower.logic import TRUE, Bool
-from qmlc.lower.store import Store
+from qmlc.lower.wires.store import Store
 
 
 class Laziness:

@@ -1,0 +1,1 @@
+"""Lowering two branches and joining them, under a measured bit or under a qubit."""
