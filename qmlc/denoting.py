@@ -11,19 +11,22 @@ from typing import Any
 import numpy as np
 
 from qmlc import compiler
+from qmlc.check import types
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.errors import UsageError
+from qmlc.errors import ProgramError, UsageError
 from qmlc.fqc.circuit import Circuit
 from qmlc.limits import Limits
 from qmlc.options import Options
 from qmlc.semantics import matrices, notation, presentation
 from qmlc.semantics.cpm.blocks import DEFAULT_USES, blocks_of
+from qmlc.semantics.cpm.ports import too_large
 from qmlc.semantics.paths import Array, TooManyPaths
 from qmlc.stack import deep
 
 KINDS = ("unitary", "isometry", "superop", "cpm")
 _OPTIONS = ("size", "depth", "uses", "optimization_level", "ancillas")
+_STEPS_FOR_A_SIZE = 20_000
 _MOST_BLOCKS_SHOWN = 256
 _CHEAPER = {
     "unitary": "`--as isometry` leaves out the heap",
@@ -135,6 +138,7 @@ def denote(checked: Checked, module: Module, kind: str, **options: Any) -> Denot
     chosen, limits = Options(target="static", **options), module.limits
     title = f"{' '.join(checked.definition.span.text.split())} : {checked.show_type()}"
     if kind == "cpm":
+        _refuse_a_wide_state(checked, chosen, limits)
         found = blocks_of(checked, limits, sizes=chosen.sizes, depth=chosen.depth, uses=checked_uses(uses))
         return Denotation(kind, blocks=found.matrices, _title=title, _omissions=found.omissions)
     try:
@@ -143,6 +147,20 @@ def denote(checked: Checked, module: Module, kind: str, **options: Any) -> Denot
         error = limits.exceeded("paths", "the circuit has too many basis states at once", checked.definition.span)
         error.hint = "try a smaller size, or `stats`, which needs no matrix; " + error.hint
         raise error from None
+
+
+def _refuse_a_wide_state(checked: Checked, options: Options, limits: Limits) -> None:
+    """The model learns a state's size only once it has all its amplitudes. A short lowering tells at once."""
+    if any(node.name == "function" for node in types.nodes(checked.scheme.type)):
+        return
+    brief = limits._replace(steps=min(limits.steps, _STEPS_FOR_A_SIZE), unrolling=1)
+    try:
+        circuit = compiler.virtual_circuit(checked, Options(), brief)
+    except ProgramError:
+        return
+    qubits = len(circuit.outputs)
+    if circuit.is_strict and options.depth is None and 4**qubits > limits.entries:
+        raise too_large(f"the block would be 2^{qubits} × 2^{qubits}", limits, checked.definition.span)
 
 
 def checked_uses(uses: int | None) -> int:

@@ -31,7 +31,7 @@ EXAMPLE = "qmlc repl examples/teleport.qml"
 
 _HELP = """\
 f x = TERM         define a name, or define it again; `import std.arith` works too
-TERM               show its values, or for a function its type
+TERM, :run TERM    show its values, or for a function its type
 :type TERM         show its type
 :draw TERM         draw its circuit; `--size N`, `--boxes N` and `--depth N` may follow
 :stats TERM        count its gates; `--size N` and `--depth N` may follow
@@ -44,6 +44,7 @@ TERM               show its values, or for a function its type
 
 An unfinished line goes on, and an empty line then ends the input. Alt-Enter also starts a new line.
 Tab completes a name, Up recalls earlier input, Ctrl-C stops what is running, and Ctrl-D leaves."""
+_BARE_COMMANDS = {"quit": ":quit", "exit": ":quit", "help": ":help"}
 _OPTION = re.compile(r"\s--(size|boxes|depth)[ =]+(\d{1,9}(?:,\d{1,9})*)\b")
 
 
@@ -86,6 +87,7 @@ class _Repl:
             ":names": lambda _: _print_types(self.program()),
             ":load": self.load,
             ":reload": self.reload,
+            ":run": self.evaluate,
             ":dialect": self.choose_dialect,
             ":help": lambda _: print(_HELP),
         }
@@ -104,6 +106,8 @@ class _Repl:
         try:
             if text.lstrip().startswith(":"):
                 self.command(*text.split(None, 1))
+            elif (word := text.strip().removesuffix("()")) in _BARE_COMMANDS and word not in self.completions():
+                self.command(_BARE_COMMANDS[word])
             elif prompts.is_term(text, self.loader().limits):
                 self.evaluate(text)
             elif text.strip():
@@ -122,7 +126,7 @@ class _Repl:
         if name is None:
             hint = suggestion(word, self.commands) or "`:help` lists the commands"
             raise UsageError(f"there is no command `{word}`", hint=hint)
-        if name in (":type", ":draw", ":stats", ":qasm", ":load") and not rest:
+        if name in (":type", ":run", ":draw", ":stats", ":qasm", ":load") and not rest:
             raise UsageError(f"`{name}` needs a {'file' if name == ':load' else 'term'} after it")
         self.commands[name](rest.strip())
 

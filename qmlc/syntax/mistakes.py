@@ -63,6 +63,7 @@ _REPAIRS = (
     (r"\bwhere\b.*", r"=", "local definitions come first: `let y = ... in ...`"),
     (r"\blet\b(?:(?!\bin\b).)*", r"[=,]", "close each `let` with `in`, or start the next binding on a new line"),
     (r"", r"\|[01+-]+[>⟩]", "the basis states are `qfalse` and `qtrue`, and `|+⟩` is `qfalse + qtrue`"),
+    (r"^let\b(?:(?!\bin\b).)*", r"\Z", "a definition needs no `let`: write `x = t`; or go on with `in`"),
     (r"\blet\b(?:(?!\bin\b).)*", r"let\b|\Z", "close each `let` with `in`, as in `let q = H q in meas q`"),
     (r"", r"\.\d", "a number starts with a digit, as in `0.5`"),
     (r"\d", r"\.", "a digit follows the point, as in `1.0`"),

@@ -5,6 +5,7 @@ A *word* is the classical bits of one shot as a whole number, in which bit `k` h
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Callable, Mapping
 from operator import itemgetter
 from typing import Any
@@ -21,6 +22,7 @@ NUMBER_BITS = 1_000_000
 _MOST_BITS = 10_000_000
 _MOST_NODES = 10_000_000
 _MOST_COST = 100_000_000  # of decoding one word; sharing lets a small table describe a huge value
+_FEW_WORDS = 32
 _DIGITS = bytes.maketrans(b"01", b"\0\1")
 
 
@@ -81,14 +83,15 @@ class Decoder:
         parameters: Mapping[str, Number] | None = None,
     ) -> Result:
         """From each word's count, or probability if `exact`. `unfinished` was cut off before it gave a word."""
+        root = self._data["result"]
+        always_finishes = self._nodes[self._data["unfinished"]] == ("constant", False)
+        if root in self._rows and always_finishes and len(weights) > _FEW_WORDS:
+            form, *items = self._nodes[root]
+            rows, totals = _tallied(weights, [self._nodes[item][1] for item in items])
+            return Result._of_rows(form, rows, totals, unfinished, exact=exact)
         merged: dict[int, float] = {}
         for word, weight in weights.items():
             merged[word & self.needed] = merged.get(word & self.needed, 0) + weight
-        root = self._data["result"]
-        if root in self._rows and self._nodes[self._data["unfinished"]] == ("constant", False):
-            form, pick, spec = self._nodes[root][0], self._rows[root], f"0{self.bits}b"
-            rows = sorted([("".join(pick(format(word, spec)[::-1])), weight) for word, weight in merged.items()])
-            return Result(((_row(form, digits), weight) for digits, weight in rows), unfinished, exact=exact)
         decoded = [(self.outcome(word, parameters), weight) for word, weight in merged.items()]
         unfinished += sum([weight for outcome, weight in decoded if outcome is None])
         return Result([(outcome, weight) for outcome, weight in decoded if outcome], unfinished, exact=exact)
@@ -157,8 +160,23 @@ def _leaf(node: Node, digits: str, parameters: Mapping[str, Number]) -> Any:
 
 def _row(form: str, digits: str) -> Outcome:
     """A tuple or list of plain bits. Most results are one, so it has this quicker way."""
-    text = ", ".join(digits)
-    return Outcome(tuple(digits.encode().translate(_DIGITS)), f"[{text}]" if form == "list" else f"({text})", form)
+    bits = tuple(digits.encode().translate(_DIGITS))
+    return Outcome(bits, outcomes.row_text(form, bits), form)
+
+
+def _tallied(weights: Mapping[int, float], places: list[int]) -> tuple[list[tuple[int, ...]], list[float]]:
+    """The different rows of bits that the words have at these places, in order, and the weight of each."""
+    import numpy as np
+
+    size, columns = max(max(weights).bit_length(), *places) // 8 + 1, np.array(places)
+    words = np.frombuffer(b"".join([word.to_bytes(size, "little") for word in weights]), np.uint8).reshape(-1, size)
+    bits = words[:, columns // 8] >> (columns % 8).astype(np.uint8) & 1
+    order = np.lexsort(np.packbits(bits, axis=1).T[::-1])
+    bits = bits[order]
+    starts = np.flatnonzero(np.r_[True, (bits[1:] != bits[:-1]).any(axis=1)])
+    totals = np.add.reduceat(np.fromiter(weights.values(), float)[order], starts)
+    rows = struct.iter_unpack(f"{len(places)}B", bits[starts[totals != 0]].tobytes())
+    return list(rows), totals[totals != 0].tolist()
 
 
 def _cost(value: Any) -> int:

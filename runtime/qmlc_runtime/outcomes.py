@@ -51,6 +51,11 @@ def listed(items: Sequence[Outcome]) -> Outcome:
     return Outcome(tuple([item.value for item in items]), f"[{', '.join([item.text for item in items])}]", "list")
 
 
+def row_text(form: str, bits: tuple[int, ...]) -> str:
+    """Of a `tuple` or `list` of two or more bits."""
+    return str(list(bits) if form == "list" else bits)
+
+
 def appended(front: Outcome, back: Outcome) -> Outcome:
     if not (front.form == back.form == "list" and isinstance(front.value, tuple) and isinstance(back.value, tuple)):
         raise TypeError("only lists can be appended")

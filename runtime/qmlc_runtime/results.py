@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from qmlc_runtime import histogram
-from qmlc_runtime.outcomes import Outcome
+from qmlc_runtime.outcomes import Outcome, row_text
 
 
 class Result:
@@ -29,27 +29,48 @@ class Result:
             if weight:
                 values[outcome.text] = outcome.value
                 weights[outcome.text] = weights.get(outcome.text, 0) + (float(weight) if exact else int(weight))
-        self._values, self._unordered = values, weights
+        try:
+            order = sorted(values, key=values.__getitem__)
+        except (TypeError, RecursionError):  # complex numbers have no order
+            order = sorted(values)
+        self._texts: list[str] | None = order
+        self._form = ""
+        self._hold([values[text] for text in order], [weights[text] for text in order], unfinished, exact)
+
+    @classmethod
+    def _of_rows(
+        cls, form: str, rows: list[tuple[int, ...]], weights: list[float], unfinished: float, *, exact: bool
+    ) -> Result:
+        """From different tuples or lists of bits, in order. They may be many, so their texts are made on demand."""
+        result = cls(())
+        result._texts, result._form = None, form
+        result._hold(rows, weights, unfinished, exact)
+        return result
+
+    def _hold(self, values: list[Any], weights: list[float], unfinished: float, exact: bool) -> None:
+        """Of a probability, the digits past the 13th are rounding."""
+        self._values = values
+        self._weights: list[Any] = [float(f"{w:.13g}") for w in weights] if exact else list(map(int, weights))
         self.unfinished: float = float(unfinished) if exact else int(unfinished)
-        self.shots: int | None = None if exact else sum(weights.values()) + int(unfinished)
+        self.shots: int | None = None if exact else sum(self._weights) + int(unfinished)
 
     @property
     def counts(self) -> dict[Hashable, int]:
         """Keyed by numbers, by tuples for tuples and lists, and by `("inl", value)` and `("inr", value)`."""
         if self.shots is None:
             raise AttributeError("an exact result has `probabilities`, and no `counts`")
-        return {self._values[text]: count for text, count in self._weights.items()}
+        return dict(zip(self._values, self._weights, strict=True))
 
     @property
     def probabilities(self) -> dict[Hashable, float]:
         """Keyed like `counts`. For a sampled run, each value's share of the shots."""
-        return {self._values[text]: weight / (self.shots or 1) for text, weight in self._weights.items()}
+        return {value: weight / (self.shots or 1) for value, weight in zip(self._values, self._weights, strict=True)}
 
     def to_json(self) -> str:
         """Keyed by the values as the source writes them."""
         if self.shots is None:
-            return json.dumps({"probabilities": self._weights, "unfinished": self.unfinished})
-        return json.dumps({"counts": self._weights, "shots": self.shots, "unfinished": self.unfinished})
+            return json.dumps({"probabilities": self._by_text, "unfinished": self.unfinished})
+        return json.dumps({"counts": self._by_text, "shots": self.shots, "unfinished": self.unfinished})
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
         """The histogram as a Matplotlib figure, which is also saved if there is a `path`."""
@@ -69,15 +90,9 @@ class Result:
         return histogram.as_html(self._bars())
 
     def _bars(self, most: int = histogram.MOST_BARS) -> list[histogram.Bar]:
-        return histogram.bars(self._weights, self.unfinished, self.shots, most)
+        return histogram.bars(self._by_text, self.unfinished, self.shots, most)
 
     @cached_property
-    def _weights(self) -> dict[str, Any]:
-        """In the order of the values."""
-        try:
-            order = sorted(self._values, key=self._values.__getitem__)
-        except (TypeError, RecursionError):  # complex numbers have no order
-            order = sorted(self._values)
-        if self.shots is not None:
-            return {text: self._unordered[text] for text in order}
-        return {text: float(f"{self._unordered[text]:.13g}") for text in order}  # the other digits are rounding
+    def _by_text(self) -> dict[str, Any]:
+        texts = self._texts or [row_text(self._form, row) for row in self._values]
+        return dict(zip(texts, self._weights, strict=True))

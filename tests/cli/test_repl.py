@@ -105,3 +105,8 @@ def test_a_terminal_has_completion_history_and_several_lines(tmp_path):
     child.expect(pexpect.EOF)
     assert child.wait() == 0
     assert "+doubled 21" in history.read_text()
+
+
+def test_words_from_other_prompts_work_unless_they_are_defined():
+    out, err = answers(":run 2 + 3\nquit = 7\nquit\nexit()\n8\n")
+    assert (out, err) == (["5 : num", "quit : num", "7 : num"], "")

@@ -2,16 +2,21 @@
 
 import random
 
+import numpy as np
 import pytest
 
+import qmlc
 from channel_sources import CHANNELS_SOURCE
 from commands import qmlc as command
+from qmlc import compiler
 from qmlc.fqc.circuit import Circuit, qubit_tuple
 from qmlc.fqc.expr import Expr
 from qmlc.fqc.ops import Op
 from qmlc.limits import Limits
+from qmlc.options import Options
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
 from qmlc.semantics.equivalence.columns import by_sparse_columns
+from qmlc.semantics.equivalence.overlaps import Overlaps
 from qmlc.semantics.equivalence.pair import Pair
 from qmlc.semantics.equivalence.witness import witness
 
@@ -208,3 +213,41 @@ def test_a_file_that_cannot_be_read(verify, text, says):
         verify.qasm.write_text(text)
     answer = verify("\\q. (q, coin ())", verify.qasm) if says == "classical bits" else verify("H", verify.qasm)
     assert answer.status == 2 and says in answer.err
+
+
+_WIDE = "import std.arith\nimport std.fourier\nimport std.list\n"
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        ("qft", "approximate_qft 1"),
+        ("\\xs. qft (increment (map (RY 0.4) xs))", "\\xs. reverse (map SX (add_constant 5 xs))"),
+        ("\\xs. i * mark (\\[a, b, _, d]. a && not b && d) (map H xs)", "\\xs. on_pair 3 0 CNOT (map (RX 1) xs)"),
+        ("\\xs. map H xs ++ [H qtrue]", "\\xs. RY 2 qfalse :: inverse_qft xs"),
+    ],
+)
+def test_overlaps_are_the_inner_products_of_columns(a, b, monkeypatch):
+    monkeypatch.setattr(Overlaps, "difference", lambda self: None)
+    program = qmlc.loads(_WIDE)
+    circuits = [compiler.virtual_circuit(program._entry(term), Options(size=4), Limits()) for term in (a, b)]
+    ours, theirs = (program.denote(term, size=4).matrix for term in (a, b))
+    found = Overlaps(Pair(tuple(circuits), Limits(), True, True)).found
+    assert len(found) > 2
+    for basis, overlap in found.items():
+        column = int("".join(str(int(value)) for value in basis), 2)
+        assert overlap == pytest.approx(np.vdot(theirs[:, column], ours[:, column]), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "status", "words"),
+    [
+        ("map H", "\\xs. on 3 T (map H xs)", 1, "inner product 0.92387953"),
+        ("map H", "\\xs. map H (on 3 S xs)", 1, "inner product 0.70710678"),
+        ("\\xs. qft (increment xs)", "\\xs. map_indexed (\\k. P (pi / 2 ** (15 - k))) (qft xs)", 0, SAMPLED),
+    ],
+)
+def test_wide_states_with_little_entanglement_are_compared(a, b, status, words):
+    options = "--dialect", "qml", "--size", 16, "--limit", "paths=1000"
+    done = command("verify", "-", a, b, *options, stdin=_WIDE)
+    assert done.status == status and words in done.out

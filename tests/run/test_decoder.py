@@ -1,6 +1,7 @@
 """From bits to values, and how results show them."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -92,3 +93,15 @@ def test_displays_take_no_markup_from_values(tmp_path):
     result.plot(tmp_path / "plot.svg")
     for shown in result._repr_html_(), (tmp_path / "plot.svg").read_text():
         assert "<script>" not in shown and "&lt;script&gt;" in shown
+
+
+@pytest.mark.parametrize("form", ["tuple", "list"])
+@pytest.mark.parametrize("exact", [False, True])
+def test_many_words_decode_as_each_does_alone(form, exact):
+    chance, places = random.Random(1), [70, 3, 3, 9, 64, 0, 8, 7, 41, 15, 79]
+    rows = decoder([*[["bit", place] for place in places], [form, *range(len(places))]], bits=90)
+    weights = {chance.getrandbits(90): chance.randrange(4) / (8 if exact else 1) for _ in range(900)}
+    together = rows.result(weights, 2, exact=exact)
+    alone = Result([(rows.outcome(word), weight) for word, weight in weights.items()], 2, exact=exact)
+    assert together.to_json() == alone.to_json()
+    assert list(together.probabilities.items()) == list(alone.probabilities.items())

@@ -42,6 +42,7 @@ OTHER_HABITS = [
     ("f = if new 0 then 0 else 1", "`meas`"),
     ("meas (new 0)\nmeas (new 1)", "bare term"),
     ("f =\n  let q = new 0\n  meas q", "`let q = H q in meas q`"),
+    ("let q = new 0", "`x = t`"),
     ("f q = H q; meas q", "`let q = H q in"),
     ("f q = let a, b = q in a", "`let (a, b)"),
     ("f b q = if b then X q", "else q"),

@@ -55,13 +55,11 @@ class Dense:
 
     def __init__(self, pair: Pair) -> None:
         self.pair = pair
-        if not all(circuit.is_strict and not leaves([circuit.result], "bit") for circuit in pair.circuits):
-            raise Inconclusive
+        self.wirings = strict_wirings(pair)
         self.shapes = [pair.shape(circuit) for circuit in pair.circuits]
-        self.wirings = [_wiring(circuit, pair.parameters) for circuit in pair.circuits]
         self.work = sum([(len(wiring.ops) + 10) << wiring.width for wiring in self.wirings])
         is_narrow = all(1 << wiring.width <= 2 * pair.limits.paths for wiring in self.wirings)
-        if not is_narrow or self.work > _DENSE_WORK or pair.key(self.shapes[0]) != pair.key(self.shapes[1]):
+        if not is_narrow or self.work > _DENSE_WORK:
             raise Inconclusive
         a, b = self.images(np.eye(1 << pair.inputs, 1))
         self.turn = 1 if pair.with_phase else np.exp(1j * np.angle(np.vdot(b, a)))
@@ -119,6 +117,15 @@ class Dense:
             paths = Paths.start(len(image), dict(enumerate(digits(rows, len(wiring.rows)))), len(rows))
             found.append(Answer({self.pair.key(shape): (shape, paths.scaled(image[rows, 0]))}, True))
         return found
+
+
+def strict_wirings(pair: Pair) -> list[Wiring]:
+    """Of two strict circuits whose results can differ only in their qubits."""
+    if not all(circuit.is_strict and not leaves([circuit.result], "bit") for circuit in pair.circuits):
+        raise Inconclusive
+    if len({pair.key(pair.shape(circuit)) for circuit in pair.circuits}) > 1:
+        raise Inconclusive
+    return [_wiring(circuit, pair.parameters) for circuit in pair.circuits]
 
 
 def _wiring(circuit: Circuit, values: Sequence[float]) -> Wiring:

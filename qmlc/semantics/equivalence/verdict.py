@@ -12,8 +12,9 @@ from qmlc.fqc.expr import Expr, nodes
 from qmlc.fqc.ops import walk
 from qmlc.semantics.equivalence import columns
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
+from qmlc.semantics.equivalence.overlaps import Overlaps
 from qmlc.semantics.equivalence.pair import Answer, Inconclusive, Pair, Suspects
-from qmlc.semantics.equivalence.witness import described, witness
+from qmlc.semantics.equivalence.witness import described, described_input, witness
 from qmlc.semantics.paths import Paths, TooManyPaths
 
 _SAMPLE_SIZES = (4096, 64, 2)
@@ -42,7 +43,19 @@ def compared(pair: Pair, names: Sequence[str], optimized: Callable[[], Iterable[
                 return Verdict(True, [method.account], method.is_exact)
             if found := witness(pair, suspects, method.answers):
                 return Verdict(False, described(found, pair, names))
-    raise Inconclusive
+    return _by_overlaps(pair)
+
+
+def _by_overlaps(pair: Pair) -> Verdict:
+    overlaps = Overlaps(pair)
+    if difference := overlaps.difference():
+        state, overlap = difference
+        size = f"{overlap:.9g}" if pair.with_phase else f"{abs(overlap):.9g} in modulus"
+        line = f"  their results are too long to show, and have the inner product {size.replace('j', 'i')}, not 1"
+        return Verdict(False, [*described_input(state, pair), line])
+    return Verdict(
+        True, [f"compared on {len(overlaps.found)} of the 2^{pair.inputs} basis inputs and their superpositions"], False
+    )
 
 
 def _methods(pair: Pair, optimized: Callable[[], Iterable[Circuit]]) -> Iterator[_Method]:

@@ -42,15 +42,20 @@ def witness(pair: Pair, suspects: Suspects, answers: Callable[[Paths], list[Answ
     return best if best.gap > TOLERANCE / 100 else None
 
 
-def described(found: Witness, pair: Pair, names: Sequence[str]) -> list[str]:
+def described_input(given: list[tuple[complex, Basis]], pair: Pair) -> list[str]:
     circuit = pair.circuits[0]
     lines = [f"with {name} = {value:g}" for name, value in zip(circuit.parameters, pair.parameters, strict=True)]
     if circuit.inputs:
-        state = show_sum([(factor, _ket(basis)) for factor, basis in found.state], 2)
-        is_plain = len(circuit.inputs) == 1 or len(found.state) > 1
+        state = show_sum([(factor, _ket(basis)) for factor, basis in given], 2)
+        is_plain = len(circuit.inputs) == 1 or len(given) > 1
         lines.append(
-            f"on the input {state}" + ("" if is_plain else f", where {_arguments(circuit.inputs, found.state[0][1])}")
+            f"on the input {state}" + ("" if is_plain else f", where {_arguments(circuit.inputs, given[0][1])}")
         )
+    return lines
+
+
+def described(found: Witness, pair: Pair, names: Sequence[str]) -> list[str]:
+    lines = described_input(found.state, pair)
     sides = [_outcomes(answer) for answer in found.answers]
     for name, side in zip(names, sides, strict=True):
         lines += (
