@@ -1,11 +1,11 @@
 """Every level and budget keeps the meaning of seeded random circuits."""
 
 import pytest
-from virtual_circuits import Generator, compiled
 
 from qmlc.optimize.budget import OverBudget, most_in_use
 from qmlc.optimize.flow import for_target
 from qmlc.options import Options
+from virtual_circuits import Generator, compiled
 
 
 @pytest.mark.parametrize("is_strict", [True, False])
