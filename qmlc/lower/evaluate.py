@@ -214,7 +214,12 @@ class _Function:
     def primitive(self, term: core.Primitive) -> Run:
         operands, builtins = [self.term(operand) for operand in term.operands], self.evaluator.builtins
         if term.operator in ("list", "⊗", "::") and self.context.settings.copies_at_once:
-            build = {"list": lambda *items: list_of(items), "⊗": lambda *pair: pair, "::": Cons}[term.operator]
+            builders: dict[str, Callable[..., Value]] = {
+                "list": lambda *items: list_of(items),
+                "⊗": lambda *pair: pair,
+                "::": Cons,
+            }
+            build = builders[term.operator]
             return lambda frame: self.context.without_repeats(build(*[operand(frame) for operand in operands]))
         if term.operator == "list":
             return lambda frame: list_of([operand(frame) for operand in operands])

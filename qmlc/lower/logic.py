@@ -68,7 +68,7 @@ class Logic:
         if a.isdisjoint(b):
             return self.conjunction(a, b)
         # Any two of `a`, `b` and `a xor b` give the same AND, up to an XOR. The two shortest stand for all.
-        longest = max(a, b, a ^ b, key=lambda function: (len(function), sorted(function)))
+        longest = max(a, b, a ^ b, key=lambda function: (len(function), sum(function)))
         kept = b if longest == a else a
         return self.conjunction(kept, a ^ b) ^ kept if longest in (a, b) else self.conjunction(a, b)
 

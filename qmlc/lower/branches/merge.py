@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from itertools import count, zip_longest
 
@@ -12,6 +13,8 @@ from qmlc.lower.values import (
     Bit,
     Choice,
     Compound,
+    Cons,
+    Inject,
     Lineage,
     Value,
     bit,
@@ -42,13 +45,15 @@ class Merger:
             return a
         kind = type(a)
         if kind is frozenset and type(b) is frozenset:
-            return a if a == b else self.pair(a, b)
+            return b if a == b else self.pair(a, b)
         if kind is tuple and type(b) is tuple:
             return (self.merged(a[0], b[0]), self.merged(a[1], b[1])) if a else a
         if kind is Lineage:
             return a if a.length >= b.length else b
         if isinstance(a, Compound) and kind is type(b) and same_form(a, b):
-            return a.rebuilt(tuple([self.merged(x, y) for x, y in zip(a.parts, b.parts, strict=True)]))
+            parts = tuple([self.merged(x, y) for x, y in zip(a.parts, b.parts, strict=True)])
+            is_unchanged = type(a) in (Cons, Inject) and all(map(operator.is_, parts, b.parts))
+            return b if is_unchanged else a.rebuilt(parts)  # an enclosing branch then need not compare it again
         if not isinstance(a, Compound) and a == b:
             return a
         if self.condition is None:

@@ -238,6 +238,8 @@ class Store:
     def adopt(self, side: Side) -> None:
         """Take over the holders and temporaries of a side that has been left, but not what it measured."""
         for term, held in side.counts.items():
+            if held == self.counts.get(term):
+                continue
             if self.side and term not in self.side.counts:
                 self.side.counts[term] = self.counts.get(term)
             _put(self.counts, term, held)
