@@ -10,6 +10,7 @@ from qiskit.circuit import Parameter
 from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import Namer, comments
 from qmlc.emit.qasm3 import OPENING
+from qmlc.emit.qiskit import parameters_of
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.ops import walk
 
@@ -27,7 +28,8 @@ def header(placed: Circuit, circuit: Any, qubit: Namer, bit: Namer = "c[{}]".for
 
 def device_qasm3(placed: Circuit, transpiled: Any) -> str:
     """Qiskit prints it, since only Qiskit can define every device's gates. Those definitions lack their phase."""
-    names = identifiers(placed.parameters)
+    in_qiskit = parameters_of(placed)
+    names = {in_qiskit[name].name: legal for name, legal in identifiers(placed.parameters).items()}
     renaming = {old: Parameter(names[old.name]) for old in transpiled.parameters if names[old.name] != old.name}
     circuit = transpiled.assign_parameters(renaming)
     opening, _, body = qasm3.dumps(circuit, disable_constants=True).partition(_INCLUDE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 _KEYWORDS = """
@@ -13,6 +14,7 @@ _KEYWORDS = """
 """
 _GATES = "U p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry crz ch swap ccx cswap cu CX phase cphase id u1 u2 u3"
 _OURS = "q c zyz ecr rzz"
+_POSITION = re.compile(r"(?<=[\[.])\d+")
 _TAKEN = frozenset(f"{_KEYWORDS} {_GATES} {_OURS}".split())
 
 
@@ -20,14 +22,27 @@ def identifiers(names: Sequence[str]) -> dict[str, str]:
     """A name that is legal and free stays as it is."""
     chosen = {name: name for name in names if name == _legal(name) and name not in _TAKEN}
     taken = {*_TAKEN, *chosen}
-    for name in names:
+    for name, sortable in padded(names).items():
         if name not in chosen:
-            new = _legal(name.removesuffix("]"))
+            new = _legal(sortable.removesuffix("]"))
             while new in taken:
                 new += "_"
             taken.add(new)
             chosen[name] = new
     return {name: chosen[name] for name in names}
+
+
+def padded(names: Sequence[str]) -> dict[str, str]:
+    """With positions of equal length, as in `xs[09]` and `xs[10]`, since Qiskit binds by sorted name."""
+    digits: dict[str, int] = {}
+    for name in names:
+        root = _POSITION.split(name)[0]
+        digits[root] = max([digits.get(root, 0), *map(len, _POSITION.findall(name))])
+
+    def pad(name: str) -> str:
+        return _POSITION.sub(lambda position: position[0].zfill(digits[_POSITION.split(name)[0]]), name)
+
+    return {name: pad(name) for name in names}
 
 
 def _legal(name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import operator
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from qiskit.circuit import (
     IfElseOp,
     Measure,
     Parameter,
+    ParameterVector,
     QuantumCircuit,
     QuantumRegister,
     Reset,
@@ -24,6 +26,7 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qmlc.emit.formulas import bit_test, respelled, translated
+from qmlc.emit.identifiers import padded
 from qmlc.errors import UsageError
 from qmlc.fqc.circuit import Circuit
 from qmlc.fqc.expr import Expr, leaves
@@ -38,6 +41,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     **{name: operator.methodcaller(name) for name in ("exp", "log", "sin", "cos", "abs")},
 }  # fmt: skip
 _ANGLE_OPERATORS = (*_ARITHMETIC, "parameter")
+_ITEM = re.compile(r"([^\[.]+)\[(\d{1,6})\]")
 _LOGIC = ("bit", "not", "and", "xor")
 
 
@@ -46,9 +50,21 @@ def qiskit_circuit(placed: Circuit, known: Iterable[Parameter] = ()) -> QuantumC
     registers = [QuantumRegister(placed.width, "q")] if placed.width else []
     registers += [ClassicalRegister(placed.bits, "c")] if placed.bits else []
     circuit = QuantumCircuit(*registers, name=placed.name if placed.name.isidentifier() else "main")
-    parameters = {name: Parameter(name) for name in placed.parameters} | {old.name: old for old in known}
+    olds = {old.name: old for old in known}
+    parameters = {name: olds.get(new.name, new) for name, new in parameters_of(placed).items()}
     _Builder(circuit, parameters).fill(circuit, placed.ops)
     return circuit
+
+
+def parameters_of(placed: Circuit) -> dict[str, Parameter]:
+    """A list of numbers is a `ParameterVector`, so that an array of values binds to it in order."""
+    items = {name: item for name in placed.parameters if (item := _ITEM.fullmatch(name))}
+    sizes = dict(sorted([(item[1], int(item[2]) + 1) for item in items.values()]))  # the largest of each stays
+    vectors = {name: ParameterVector(name, size) for name, size in sizes.items()}
+    return {
+        name: vectors[items[name][1]][int(items[name][2])] if name in items else Parameter(sortable)
+        for name, sortable in padded(placed.parameters).items()
+    }
 
 
 def qpy_bytes(circuit: QuantumCircuit) -> bytes:

@@ -9,7 +9,7 @@ from qmlc.limits import Limits
 from qmlc.source import Source, Span
 
 _LOOK_ALIKES = str.maketrans(
-    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "º": "°", "∘": "°", "˚": "°"}
+    {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "º": "°", "∘": "°", "˚": "°", "∗": "*"}
     | {"\u2329": "⟨", "\u232a": "⟩", "\u3008": "⟨", "\u3009": "⟩"}
     | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff\x1a", " ")
@@ -38,6 +38,8 @@ def without_line_comments(source: Source) -> str:
 def clean(source: Source, limits: Limits) -> str:
     """The text with look-alike characters unified and comments blanked."""
     check_size(source, limits)
+    if source.text.count("\0", 0, 1000) > 2:
+        raise ProgramError("syntax", "this file is not text", Span(source, 0, 0), hint="save the program as plain text")
     text = source.text.translate(_LOOK_ALIKES)
     pieces, position = [], 0
     while found := _COMMENT_OR_PATH.search(text, position):

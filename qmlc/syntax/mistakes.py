@@ -39,6 +39,11 @@ _BOTH_BRANCHES = "an `if` gives a value either way, as in `if b then X q else q`
 _REPAIRS = (
     (r"", r"\x1b", "this text has a terminal's colour codes in it; save it as plain text"),
     (r"^(?:OPENQASM|include) .*", r"", "this is OpenQASM, which qmlc writes; `qmlc verify` compares a term with it"),
+    (r"^", r"```|%%", "this line belongs to Markdown or a notebook; remove it"),
+    (r"^", r"\{\\rtf", "this is rich text; save the program as plain text"),
+    (r"^import .*", r"as\b|,", "each import has a line of its own, and its names are used without a prefix"),
+    (r"", r"†", "the inverse of `f` is `adjoint f`"),
+    (r"", r"[·⋅]", "a product is written with `*` or `×`"),
     (r"^from .*", r"", "a module is imported whole, as in `import std.fourier`"),
     (r"\bfor\b.*", r"in\b", "there is no `for`: use `map f xs`, `fold f a xs`, `repeat n f x` or recursion"),
     (r"\belif\b.*", r"then\b|:", "write `else if`"),

@@ -13,6 +13,7 @@ from parsimonious.grammar import Grammar
 from qmlc.source import Span
 
 Parsed = Any  # a node of parsimonious
+_LIGATURES = {ord(c): unicodedata.normalize("NFKC", c) for c in "ﬀﬁﬂﬃﬄ"}  # as pasted from a PDF
 
 
 @cache
@@ -40,7 +41,7 @@ class Reader:
 
     def word(self, node: Parsed) -> str:
         word: str = node.text.rstrip()
-        return word if word.isascii() else unicodedata.normalize("NFC", word)
+        return word if word.isascii() else unicodedata.normalize("NFC", word).translate(_LIGATURES)
 
 
 class _Failures:

@@ -137,3 +137,18 @@ def test_a_huge_circuit_is_cut_or_refused_with_a_way_out():
     with pytest.raises(qmlc.QmlError, match="picture=1000"):
         draw(circuit(50), limits=limits)
     assert "too many" in svg(circuit(5000))
+
+
+@pytest.mark.parametrize("extension", [".png", ".tex"])
+def test_a_name_that_the_font_lacks_gets_room_for_its_spelling(extension, tmp_path):
+    lacking, spelled = tmp_path / f"a{extension}", tmp_path / f"b{extension}"
+    draw(circuit(1, Op("h", (0,)), name="量子"), lacking)
+    draw(circuit(1, Op("h", (0,)), name="\\u91cf\\u5b50"), spelled)
+    assert lacking.read_bytes() == spelled.read_bytes()
+
+
+def test_a_long_circuit_is_not_a_thin_strip(tmp_path, monkeypatch):
+    monkeypatch.setattr("qmlc.emit.drawing.painting.png_of", lambda sheet: b"%d %d" % (sheet.width, sheet.height))
+    draw(circuit(30, *[Op("x", (0,), (29,))] * 600), tmp_path / "a.png")
+    width, height = map(int, (tmp_path / "a.png").read_text().split())
+    assert 0.5 < height / width < 2

@@ -1,10 +1,11 @@
 """Our circuits inside Qiskit's, and Qiskit's gates inside ours."""
 
+import io
 import math
 
 import numpy
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm3, qpy
 from qiskit.circuit import Gate, Parameter, library
 from qiskit.primitives import StatevectorSampler
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
@@ -104,3 +105,23 @@ def test_decoding_refuses_what_does_not_fit():
     for given in result, {"0": 5}:
         with pytest.raises(qmlc.UsageError):
             program.compile("two", measure=True).decode(given)
+
+
+@pytest.mark.parametrize(
+    ("text", "size"),
+    [
+        ("main ts = map (\\t. RY t qfalse) ts", 12),
+        ("main ts = map (\\(s, t). RZ t (RY s qfalse)) ts", 11),
+        ("main ts = map (\\[t]. RY t qfalse) ts", [12, 1]),
+    ],
+)
+def test_an_array_binds_to_a_long_list_of_angles_in_order(text, size):
+    compiled = qmlc.loads(text).compile(size=size, optimization_level=0)
+    wrapped = QuantumCircuit(compiled.to_qiskit().num_qubits)
+    wrapped.append(compiled.to_gate(), wrapped.qubits)
+    stored = qpy.load(io.BytesIO(compiled._to_qpy()))[0]
+    for circuit in compiled.to_qiskit(), qasm3.loads(compiled.to_qasm()), stored, wrapped:
+        values = list(range(1, circuit.num_parameters + 1))
+        bound = circuit.assign_parameters(values).decompose("main")
+        by_wire = sorted(bound.data, key=lambda step: bound.find_bit(step.qubits[0]).index)
+        assert [float(step.params[0]) for step in by_wire] == values

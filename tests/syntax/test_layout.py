@@ -115,3 +115,7 @@ def test_a_missing_indentation_is_one_error():
     found = error("f x =\nH x\ng = 0")
     assert (found.kind, found.others) == ("syntax", [])
     assert "indented" in found.hint
+
+
+def test_ligatures_and_stars_from_a_pdf_read_as_plain_text():
+    assert types("flip x = X x\nmain = ﬂip (0.6 ∗ qfalse + 0.8 ∗ qtrue)", "qml")["main"] == "qbit"

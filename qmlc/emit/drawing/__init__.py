@@ -14,10 +14,10 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from qmlc.emit.drawing.grid import Grid, grid_of
-from qmlc.emit.drawing.scene import sheets
+from qmlc.emit.drawing.grid import Grid, grid_of, respelled
+from qmlc.emit.drawing.scene import Sheet, sheets
 from qmlc.emit.drawing.text import text_of
-from qmlc.emit.drawing.vector import svg_of, tikz_of
+from qmlc.emit.drawing.vector import svg_of, tex_spelling, tikz_of
 from qmlc.errors import ProgramError, UsageError
 from qmlc.files import write_whole
 from qmlc.fqc.circuit import Circuit
@@ -28,6 +28,7 @@ EXTENSIONS = (".svg", ".png", ".pdf", ".tex", ".txt")
 _LIMITS = Limits()
 _FILE_WIDTH = 120
 _LEAST_WIDTH = 20
+_TALLEST_ASPECT = 8
 _INLINE_PLACES = 10_000  # a notebook shows a picture without being asked, so it stays small
 
 
@@ -78,19 +79,29 @@ def diagram(grid: Grid, width: int | None = None, encoding: str = "utf-8") -> Di
 
 def save(grid: Grid, output: str | os.PathLike[str], width: int | None = None) -> None:
     _require_whole("width", width, _LEAST_WIDTH)
-    extension, width = extension_of(output), width or _FILE_WIDTH
+    extension, is_chosen, width = extension_of(output), width is not None, width or _FILE_WIDTH
     if extension == ".txt":
         data = (text_of(grid, width, "utf-8") + "\n").encode()
     elif extension == ".svg":
         data = svg_of(sheets(grid, width)[0]).encode()
     elif extension == ".tex":
-        data = tikz_of(sheets(grid, width, paged=True)).encode()
+        data = tikz_of(sheets(respelled(grid, tex_spelling), width, paged=True)).encode()
     else:
         from qmlc.emit.drawing import painting
 
-        is_png = extension == ".png"
-        data = painting.png_of(sheets(grid, width)[0]) if is_png else painting.pdf_of(sheets(grid, width, paged=True))
+        grid = respelled(grid, painting.spelling)
+        if extension == ".pdf":
+            data = painting.pdf_of(sheets(grid, width, paged=True))
+        else:
+            data = painting.png_of(sheets(grid, width)[0] if is_chosen else _compact_sheet(grid))
     write_whole(output, data)
+
+
+def _compact_sheet(grid: Grid) -> Sheet:
+    """A long circuit is folded to about a square, since an image cannot be very tall."""
+    sheet = sheets(grid, _FILE_WIDTH)[0]
+    aspect = sheet.height / sheet.width
+    return sheets(grid, int(_FILE_WIDTH * aspect**0.5))[0] if aspect > _TALLEST_ASPECT else sheet
 
 
 def extension_of(output: object) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -73,6 +73,16 @@ def grid_of(circuit: Circuit, boxes: int | None, places: int, advice: str) -> Gr
             f"cut after {len(grid.columns):,} columns, of {sum(1 for _ in walk(ops)):,} operations in all: {advice}"
         )
     return grid
+
+
+def respelled(grid: Grid, spelling: Callable[[str], str]) -> Grid:
+    """For a font that lacks some characters, so that the layout makes room for what stands in their place."""
+    columns = [
+        [tuple([mark._replace(label=spelling(mark.label)) for mark in element]) for element in column]
+        for column in grid.columns
+    ]
+    named = [wire._replace(name=spelling(wire.name)) for wire in grid.wires]
+    return Grid(spelling(grid.title), named, columns, grid.frames, grid.cut)
 
 
 def folded(widths: Sequence[float], room: float) -> list[range]:

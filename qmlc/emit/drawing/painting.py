@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Iterable
+from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.backends.backend_pdf import PdfPages
@@ -13,7 +14,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.text import Text as Label
 
 from qmlc.emit.drawing.scene import COLOURS, FONT_SIZE, STROKE, Box, Disc, Line, Sheet, Text
-from qmlc.terminal import ascii_spelling
+from qmlc.terminal import ascii_spelling, visible
 
 _PIXELS_PER_INCH = 72  # so that a pixel of the scene is one of matplotlib's points
 _FONTS = ["DejaVu Sans Mono", "DejaVu Sans"]
@@ -37,13 +38,23 @@ def pdf_of(sheets: Iterable[Sheet]) -> bytes:
     return buffer.getvalue()
 
 
+def spelling(text: str) -> str:
+    """With ASCII for what the fonts lack."""
+    return "".join([c if ord(c) in _glyphs() else ascii_spelling(c) for c in visible(text)])
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    fonts = [font_manager.get_font(font_manager.findfont(font)) for font in _FONTS]
+    return frozenset([code for font in fonts for code in font.get_charmap()])
+
+
 def _figure(sheet: Sheet) -> Figure:
     figure = Figure((sheet.width / _PIXELS_PER_INCH, sheet.height / _PIXELS_PER_INCH), facecolor=_colour("paper"))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, sheet.width), ylim=(sheet.height, 0))
     axes.set_axis_off()
-    glyphs = {code for font in _FONTS for code in font_manager.get_font(font_manager.findfont(font)).get_charmap()}
     for shape in sheet.shapes:
-        artist = _label(shape, glyphs) if isinstance(shape, Text) else _patch(shape)
+        artist = _label(shape) if isinstance(shape, Text) else _patch(shape)
         axes.add_artist(artist).set(zorder=1, clip_on=False)
     return figure
 
@@ -59,11 +70,11 @@ def _patch(shape: Line | Box | Disc) -> Patch:
     return FancyBboxPatch((shape.left, shape.top), *size, rounded, fc=fill, ec=outline, lw=STROKE)
 
 
-def _label(shape: Text, glyphs: set[int]) -> Label:
+def _label(shape: Text) -> Label:
     return Label(
         shape.x,
         shape.y + 0.35 * FONT_SIZE,
-        "".join([c if ord(c) in glyphs else ascii_spelling(c) for c in shape.text]),
+        spelling(shape.text),
         color=_colour(shape.colour),
         horizontalalignment="center" if shape.is_centred else "left",
         fontfamily=_FONTS,

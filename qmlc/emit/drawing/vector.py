@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from qmlc.emit.drawing.scene import COLOURS, FONT_SIZE, STROKE, Box, Disc, Line, Sheet, Text
-from qmlc.terminal import ascii_spelling
+from qmlc.terminal import ascii_spelling, visible
 
 _POINTS_PER_PIXEL = 0.75
 _TEX_UNIT = 10  # pixels; TeX reads no number above 16383
@@ -93,6 +93,13 @@ def _point(x: float, y: float) -> str:
     return f"({x / _TEX_UNIT:.2f},{y / _TEX_UNIT:.2f})"
 
 
+def tex_spelling(text: str) -> str:
+    """With ASCII for what plain TeX has no sign for."""
+    return "".join(
+        [c if c.isascii() or c in _TEX_SYMBOLS or _accented(c) else ascii_spelling(c) for c in visible(text)]
+    )
+
+
 def _tex(text: str) -> str:
     return "".join(map(_tex_character, text))
 
@@ -102,7 +109,11 @@ def _tex_character(character: str) -> str:
         return _TEX_SYMBOLS[character]
     if character.isascii():
         return character if character.isalnum() or character in "()[],.:+-*/=|" else rf"\symbol{{{ord(character)}}}"
+    return _accented(character) or _tex(ascii_spelling(character))
+
+
+def _accented(character: str) -> str:
     base, *accents = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _TEX_ACCENTS:
         return rf"\{_TEX_ACCENTS[accents[0]]}{{{base}}}"
-    return _tex(ascii_spelling(character))
+    return ""
