@@ -7,6 +7,7 @@ from workloads import SPECS, family_and_size
 
 TOLERANCE = 1e-6
 MOST_AMPLITUDES = 2**13
+PAIRS = 12  # of inputs, where a state of all of them grows too large
 
 
 def simulate(circuit, state, limit):
@@ -43,12 +44,19 @@ def matches(size, spec, circuit):
         return None
     rng, ones = np.random.default_rng(2), 2**size - 1
     edges = {0, ones, *(ones ^ 1 << k for k in range(size)), *rng.integers(2**size, size=32).tolist()}
-    for inputs in range(2**size) if size <= 9 else edges, {ones, int(rng.integers(2**size))}:
-        state = {x: complex(*rng.normal(size=2)) for x in inputs}
+
+    def holds_on(inputs):
+        state = {x: np.exp(2j * np.pi * rng.random()) for x in inputs}
         if got := simulate(circuit, state, MOST_AMPLITUDES):
             overlap = sum(np.conj(a * b) * got.get(y, 0) for x, a in state.items() for y, b in spec(x).items())
-            return bool(abs(abs(overlap) / sum(abs(a) ** 2 for a in state.values()) - 1) < TOLERANCE)
-    return None
+            return bool(abs(abs(overlap) / len(state) - 1) < TOLERANCE)
+        return None
+
+    verdict = holds_on(range(2**size) if size <= 9 else edges)
+    for x in rng.integers(2**size, size=PAIRS).tolist() if verdict is None else ():
+        if not (verdict := holds_on({ones, x})):
+            break
+    return verdict
 
 
 def is_fourier(size, circuit):

@@ -140,6 +140,12 @@ def test_a_count_of_many_outcomes_bounds_a_recursion():
     assert names(circuit("main", text)).count("h") == 16 + 16
 
 
+def test_an_angle_with_too_many_cases_is_refused():
+    error = refusal(PROTOCOLS, r"RY (fold (\a b. if b then a + 0.1 else a / 2) 0.3 (coins 40)) (new 0)", "qlc")
+    assert error.kind == "limit"
+    assert "qram" in error.hint
+
+
 def test_a_function_in_the_result_has_no_circuit():
     assert refusal("main = (H, new 0)", dialect="qlc").kind == "shape"
 

@@ -210,7 +210,8 @@ class Symbols:
             result = self._linear_operation(number)
             if result is None and not any(node.operator == "truth" for node in nodes([number])):
                 result = {(TRUE, number): 1}
-            self._linear[number] = result
+            is_short = result is not None and len(result) <= _MOST_PRODUCTS + 4 * len(self.bit_index)
+            self._linear[number] = result if is_short else None
         return self._linear[number]
 
     def _linear_operation(self, number: Expr) -> Linear | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from qmlc.arithmetic import Number
+from qmlc.errors import NoCircuitError
 from qmlc.fqc.expr import Expr
 from qmlc.lower.bits.symbolic import Symbolic, refuse_parameters
 from qmlc.lower.branches.join import Factored, Join, factored
@@ -14,6 +15,7 @@ from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import Bit, Choice, Closure, Compound, Tail, Value, qubits_of, with_qubits
 from qmlc.lower.wires.store import Side
 
+_MOST_SPLITS = 12
 Complete = Callable[[Value], Value]  # makes a call that is still to be made
 
 
@@ -138,7 +140,9 @@ def with_form(context: Context, value: Value, action: Callable[[Value], Value]) 
     return branch(context, guard, again, again, decides=False)
 
 
-def with_numbers(context: Context, numbers: list[Symbolic], use: str, action: Callable[[list[Number]], Value]) -> Value:
+def with_numbers(
+    context: Context, numbers: list[Symbolic], use: str, action: Callable[[list[Number]], Value], splits: int = 0
+) -> Value:
     """`action` on each list of values that the numbers may have."""
     span, values = context.store.span, []
     done: dict[Expr, Number | Bool] = {}
@@ -147,7 +151,11 @@ def with_numbers(context: Context, numbers: list[Symbolic], use: str, action: Ca
             refuse_parameters([number], use, span)
             found = context.symbols.value(number, span, done)
             if isinstance(found, frozenset):
-                again = partial(with_numbers, context, numbers, use, action)
+                if splits == _MOST_SPLITS:
+                    message = f"{use} depends on more than {splits} measured bits, and needs a case for each outcome"
+                    hint = "an angle that is a sum with one term for each bit is cheap; or run it with `--backend qram`"
+                    raise NoCircuitError("limit", message, span, hint=hint)
+                again = partial(with_numbers, context, numbers, use, action, splits + 1)
                 return branch(context, found, again, again, decides=False)
             number = found
         values.append(number)
