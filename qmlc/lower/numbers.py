@@ -16,7 +16,7 @@ def calculated(context: Context, operator: str, operands: tuple[Symbolic, ...], 
         return calculate(operator, operands, span, context.limits)  # type: ignore[arg-type]
     if operator in ("/", "//", "%") and operands[1] == 0:
         calculate(operator, (1, 0), span, context.limits)
-    return Expr(operator, *operands)
+    return operands[0] if operator == "floor" and context.symbols.bounds.of(operands[0]) else Expr(operator, *operands)
 
 
 def compared(context: Context, operator: str, a: Symbolic, b: Symbolic, span: Span) -> bool | Bit:

@@ -7,11 +7,13 @@ basis n k = map new (to_bits n k)
 uniform, ghz, w : num -> list qbit
 uniform n = map H (zeros n)
 
-ghz n = if n <= 0 then [] else _spread n (H qfalse)
+ghz n =
+  let 1 = n == floor n in  -- the number of qubits must be whole
+  if n <= 0 then [] else _spread n (H qfalse)
 _spread n x = if n <= 1 then [x] else let (x, y) = CNOT (x, qfalse) in x :: _spread (n - 1) y
 
 w n =
-  let 1 = n >= 1 in  -- a W state has at least one qubit
+  let 1 = n >= 1 && n == floor n in  -- a W state has a whole number of qubits, at least one
   _pass_on n qtrue
 
 -- Where x is 1, it keeps the 1 with probability 1 / n, and else hands it on.

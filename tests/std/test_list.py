@@ -45,6 +45,11 @@ def test_qubits_are_never_dropped_or_copied(term, dialect):
     assert refusal(LIBRARY, term, dialect).kind in ("clone", "unused")
 
 
+@pytest.mark.parametrize("term", ["zeros 2.5", "repeat (pi / 2) H qfalse", "range (5 / 2)"])
+def test_a_count_must_be_whole(term):
+    assert "whole number" in refusal("", term).message
+
+
 @pytest.mark.parametrize("term", ["nth 3 [2]", "zip [2] [2, 3]", "on 2 H (zeros 2)", "on_pair 1 1 CZ (zeros 2)"])
 def test_positions_and_lengths_are_checked(term):
     error = refusal(LIBRARY, term)

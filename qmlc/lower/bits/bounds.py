@@ -15,6 +15,8 @@ class Bounds:
 
     def settled(self, operator: str, a: object, b: object) -> bool | None:
         """The outcome of a comparison, if it is the same for all values."""
+        if a is b:
+            return operator in ("==", "<=", ">=")
         left, right = (self.of(b), self.of(a)) if operator in (">", "<=") else (self.of(a), self.of(b))
         if left is None or right is None:
             return None
@@ -36,6 +38,10 @@ class Bounds:
         a, b = ranges[0], ranges[-1]
         if a is None or b is None or max(-a[0], a[1], -b[0], b[1]).bit_length() > _MOST_BITS:
             return None
+        if operator == "**" and min(a[0], b[0]) >= 0 and a[1].bit_length() * b[1] <= _MOST_BITS:
+            return min(a[0] ** b[0], a[0] ** b[1]), max(1, a[1] ** b[1])
+        if operator == "abs":
+            return 0, max(-a[0], a[1])
         if operator == "%" and b[0] > 0:
             return 0, b[1] - 1
         if operator in ("+", "-", "*") or (operator == "//" and b[0] > 0):

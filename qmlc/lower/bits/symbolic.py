@@ -31,7 +31,7 @@ class Symbols:
         self.times_assumptions_helped = 0
         self._supports: dict[int | Expr, frozenset[int] | None] = {0: FALSE}
         self._tables: dict[tuple[int, ...], tuple[dict[int, int], dict[Expr, list[Any]]]] = {}
-        self._bounds = Bounds()
+        self.bounds = Bounds()
         self._linear: dict[Expr, Linear | None] = {}
 
     def measured_bit(self) -> tuple[Bool, int]:
@@ -40,7 +40,7 @@ class Symbols:
         return frozenset([term]), self.bit_index[term]
 
     def comparison(self, operator: str, a: Symbolic, b: Symbolic, span: Span) -> Bool:
-        if (settled := self._bounds.settled(operator, a, b)) is not None:
+        if (settled := self.bounds.settled(operator, a, b)) is not None:
             return constant(settled)
         term = self.logic.classical_variable()
         self.comparisons[term] = Expr(operator, a, b), span
