@@ -55,6 +55,7 @@ class _Unfit(Exception):
 class Templates:
     def __init__(self, context: Context, work_done: Callable[[], int]) -> None:
         self.context, self.store, self.logic, self.work_done = context, context.store, context.logic, work_done
+        self.called: set[Code] = set()  # most functions are called once, and then a key would be wasted
         self.known: dict[object, _Template | None] = {}  # None for a call that has been seen once
 
     def result(self, function: Closure, arguments: Sequence[Value], span: Span, evaluate: Evaluate) -> Value | None:
@@ -62,7 +63,8 @@ class Templates:
         code: Code = function.form
         call, cells = Compound(code, (function, *arguments)), Counter[int]()
         code.tries -= 1
-        if self.store.classical_only:
+        if self.store.classical_only or code not in self.called:
+            self.called.add(code)
             return None
         try:
             key = self.key(call, cells, {}), tuple([self.store.counts[cell] > uses for cell, uses in cells.items()])
