@@ -251,3 +251,9 @@ def test_wide_states_with_little_entanglement_are_compared(a, b, status, words):
     options = "--dialect", "qml", "--size", 16, "--limit", "paths=1000"
     done = command("verify", "-", a, b, *options, stdin=_WIDE)
     assert done.status == status and words in done.out
+
+
+def test_the_phase_of_a_wide_state_counts_only_when_asked():
+    words = "verify", "-", "map H (zeros 40)", "i * map H (zeros 40)", "--dialect", "qml", "--limit", "paths=1000"
+    assert command(*words, stdin=_WIDE).status == 0
+    assert "inner product 0-1i" in command(*words, "--phase", stdin=_WIDE).out

@@ -50,12 +50,12 @@ def _by_overlaps(pair: Pair) -> Verdict:
     overlaps = Overlaps(pair)
     if difference := overlaps.difference():
         state, overlap = difference
-        size = f"{overlap:.9g}" if pair.with_phase else f"{abs(overlap):.9g} in modulus"
-        line = f"  their results are too long to show, and have the inner product {size.replace('j', 'i')}, not 1"
+        rounded = complex(round(overlap.real, 9) + 0.0, round(overlap.imag, 9) + 0.0)
+        shown = f"{rounded:.9g}".replace("j", "i") if pair.with_phase else f"{round(abs(overlap), 9):.9g} in modulus"
+        line = f"  their results are too long to show, and have the inner product {shown}, not 1"
         return Verdict(False, [*described_input(state, pair), line])
-    return Verdict(
-        True, [f"compared on {len(overlaps.found)} of the 2^{pair.inputs} basis inputs and their superpositions"], False
-    )
+    sample = f"on {len(overlaps.found)} of the 2^{pair.inputs} basis inputs and their superpositions"
+    return Verdict(True, ["compared " + (sample if pair.inputs else "by their inner product")], False)
 
 
 def _methods(pair: Pair, optimized: Callable[[], Iterable[Circuit]]) -> Iterator[_Method]:
