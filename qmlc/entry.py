@@ -50,6 +50,29 @@ def takes_only_wires(checked: Checked) -> bool:
     )
 
 
+def example_call(checked: Checked) -> str:
+    """For hints: the entry applied to some value of each argument's type."""
+    written = checked.definition.span.text
+    callee = written if written.rstrip("'").isidentifier() else f"({written})"
+    return f'-e "{" ".join([callee, *map(_example, parameter_types(checked)[0])])}"'
+
+
+def _example(of_type: Type) -> str:
+    of_type = of_type.find()
+    if of_type.is_bit() or not of_type.parts:
+        return "0" if of_type.is_bit() else {"num": "2", "unit": "()"}.get(of_type.name, "qfalse")
+    first, last = _example(of_type.parts[0]), of_type.parts[-1]
+    if of_type.name == "function":
+        return "H" if first == _example(last) == "qfalse" else "(\\x. ...)"
+    return (
+        f"({first}, {_example(last)})"
+        if of_type.name == "pair"
+        else f"[{first}]"
+        if of_type.name == "list"
+        else f"(inl {first})"
+    )
+
+
 def entry_of(checked: Checked, sizes: Sequence[int], limits: Limits) -> Entry:
     """`sizes` has the length of each list in the arguments, or one length for all."""
     parameters, result = parameter_types(checked)
@@ -60,7 +83,7 @@ def entry_of(checked: Checked, sizes: Sequence[int], limits: Limits) -> Entry:
             raise bangs.conflict(chain, checked.discipline)
     if any(node.name in ("function", "sum") and not node.is_bit() for node in nodes):
         message = f"`{name}` takes a function or a sum, which no wire can carry: its type is `{checked.show_type()}`"
-        raise UsageError(message, hint=f'give that argument with `-e`, as in `-e "{name} H"`')
+        raise UsageError(message, hint=f"give that argument with `-e`, as in `{example_call(checked)}`")
     lists = sum([_count_lists(parameter) for parameter in parameters])
     if lists and not sizes:
         raise UsageError(f"`{name}` takes a list, so its circuit needs a size", hint="give one, as in `--size 4`")

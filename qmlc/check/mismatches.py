@@ -46,9 +46,9 @@ def misread_caret(term: tree.Weaken, kept: Type, discarded: Type, dialect: core.
     """`2^k` and `a ^ b` would quietly give their left side to someone who means a power or Python's XOR."""
     if not (discarded is NUM or discarded.is_bit() or discarded.name == "variable"):
         return None
-    both_bits = kept.is_bit() and discarded.is_bit() and not isinstance(term.term, tree.Number | tree.Constant)
-    is_spaced = term.span.text[term.term.span.end - term.span.start :].startswith(" ^ ")
-    if not (kept is NUM or both_bits or (is_spaced and dialect == "qlc" and kept.name in ("variable", "sum"))):
+    written = term.span.text[term.term.span.end - term.span.start :]
+    may_be_bits = kept.is_bit() or (dialect == "qlc" and kept.name == "variable")
+    if not ((kept is NUM and not discarded.is_bit()) or (may_be_bits and written.startswith(" ^ "))):
         return None
     name = term.names[0].name
     hint = f"a power is `a ** b`, and exclusive or is `a xor b`; to let `{name}` go, write `discard {name}; ...`"

@@ -25,7 +25,7 @@ def decoded(
     own, wires = registers.get("c"), None
     if (own.num_bits if own is not None else 0) != placed.bits:
         message = f"this result is not of this circuit, which has a register `c` of {placed.bits} bits"
-        raise UsageError(message, hint="run the circuit that `to_qiskit()` gives")
+        raise UsageError(message, hint="decode with the circuit that was run, compiled with the same `measure`")
     if placed.outputs and not placed.is_measured and not is_laid_out and _ALL_QUBITS in registers:
         wires = registers[_ALL_QUBITS]
         if wires.num_bits != placed.width:

@@ -11,7 +11,7 @@ from qmlc.arithmetic import Number
 from qmlc.check import types
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.entry import Argument, entry_of, parameter_types
+from qmlc.entry import Argument, entry_of, example_call, parameter_types
 from qmlc.errors import UsageError, raise_all
 from qmlc.source import Source
 from qmlc_runtime import outcomes
@@ -21,10 +21,8 @@ def arguments_of(checked: Checked, sizes: Sequence[int], module: Module) -> tupl
     """Refuses an entry that takes anything but numbers."""
     wanted = parameter_types(checked)[0]
     if any(node.name not in ("num", "unit", "pair", "list") for part in wanted for node in types.nodes(part)):
-        name = checked.definition.name
-        example = f'-e "{name} {"qfalse" if module.dialect == "qml" else "(new 0)"}"'
         message = f"only a closed term can run, and this one takes an input: its type is `{checked.show_type()}`"
-        raise UsageError(message, hint=f"apply it to its arguments with `-e`, as in `{example}`")
+        raise UsageError(message, hint=f"apply it to its arguments with `-e`, as in `{example_call(checked)}`")
     return entry_of(checked, sizes, module.limits).arguments if wanted else ()
 
 

@@ -95,7 +95,7 @@ def _require_sense(request: _Request, options: Options) -> None:
     backend = request.backend
     is_builtin = backend is None or (isinstance(backend, str) and backend in ("aer", "qram"))
     if not (is_builtin or _is_device(backend) or samplers.is_backend(backend) or samplers.is_sampler(backend)):
-        shown = backend if isinstance(backend, str) else type(backend).__name__
+        shown = backend if isinstance(backend, str) else getattr(backend, "__name__", type(backend).__name__)
         raise UsageError(f"there is no backend `{shown}`", hint=_BACKENDS)
     if request.exact and not is_builtin:
         raise UsageError("only `aer` and `qram` give exact probabilities", hint="leave out `--exact`, or the device")

@@ -1,5 +1,6 @@
 import pytest
 
+import qmlc
 from sources import all_errors, error, types
 
 PAPER_FORMS = [
@@ -76,7 +77,7 @@ OTHER_HABITS = [
     ("f k q = P (pi / 2^{k}) q", "`a ** b`"),
     ("f n k q = P (pi / n^k) q", "`a ** b`"),
     ("f k q = (-1)^k * H q", "`a ** b`"),
-    ("f p q = let (a, b) = (meas p, meas q) in a^b", "`a xor b`"),
+    ("f p q = let (a, b) = (meas p, meas q) in a ^ b", "`a xor b`"),
     ("f [a, b] = a ^ b", "`a xor b`"),
     ("f a b c = (a && b) ^ c", "`a xor b`"),
 ]
@@ -145,3 +146,7 @@ def test_a_qt_quick_file_gets_one_line(text):
 def test_a_limit_says_how_to_raise_it(text, limit):
     found = error(text, limits={limit: 20})
     assert found.kind == "limit" and f"--limit {limit}=" in found.hint
+
+
+def test_a_bit_can_be_weakened_in_the_usual_spelling():
+    assert qmlc.loads("main = let (a, b) = (tt, ff) in a^b", "qlc").run(exact=True).probabilities == {1: 1}
