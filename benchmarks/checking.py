@@ -36,12 +36,13 @@ FILES = [
 ]
 
 
-def seconds(text: str, dialect: str) -> float:
-    return best_of(lambda: qmlc.loads(text, dialect).check(), 2)
+def seconds(text: str, dialect: str, times: int = 1) -> float:
+    """A short file is checked several times a run, or the best run would be the one that met no disturbance."""
+    return best_of(lambda: [qmlc.loads(text, dialect).check() for _ in range(times)], 2) / times
 
 
 def rows() -> list[tuple[object, ...]]:
-    times = [(name, seconds(make(500), dialect), seconds(make(5000), dialect)) for name, make, dialect in FILES]
+    times = [(name, seconds(make(500), dialect, 10), seconds(make(5000), dialect)) for name, make, dialect in FILES]
     return [(name, large, small, large / small, "12") for name, small, large in times]
 
 

@@ -35,9 +35,11 @@ def compiled(entry, size):
     return lines, time.perf_counter() - start, megabytes() - before
 
 
-def measured(entry, size, runs=3):
+def measured(entry, size, runs=5):
+    """The run of median time."""
     command = [sys.executable, __file__, entry, str(size)]
-    return min((json.loads(subprocess.check_output(command)) for _ in range(runs)), key=lambda figures: figures[1])
+    results = [json.loads(subprocess.check_output(command)) for _ in range(runs)]
+    return sorted(results, key=lambda figures: figures[1])[runs // 2]
 
 
 def row(name, entry, *sizes):

@@ -1,5 +1,3 @@
-import sys
+from qmlc.cli.main import process
 
-from qmlc.cli.main import main
-
-sys.exit(main())
+process()

@@ -76,7 +76,7 @@ def cheapest(workload, path):
 
 def timed(peer, name):
     module, seconds = import_module(f"with_{peer}"), []
-    while len(seconds) < 6 and (len(seconds) < 2 or sum(seconds) < 20):
+    while len(seconds) < 21 and (len(seconds) < 2 or sum(seconds) < 20):
         arguments = [module.prepared()] if peer == "qmlc" else []
         gc.collect()
         start = time.perf_counter()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 
 from qmlc import core
@@ -39,8 +40,10 @@ class Loader:
 
     def file(self, path: Path, dialect: core.Dialect) -> Module:
         key = path.resolve()
+        is_library = key.parent == LIBRARY.resolve()
+        if is_library and self is not _library_loader():
+            return _library_loader().file(key, dialect)
         if (module := self.files.get(key)) is None:
-            is_library = key.parent == LIBRARY.resolve()
             with path.open("rb") as stream:  # four bytes a character at most, so the size limit still shows
                 text = decode(stream.read(4 * self.limits.size + 8))
             source = Source(f"std/{path.name}" if is_library else str(path), text, library=is_library)
@@ -74,6 +77,12 @@ class Loader:
         if "_prelude" not in vars(self):
             self._prelude = self.file(LIBRARY / "prelude.qml", "qml")
         return self._prelude
+
+
+@cache
+def _library_loader() -> Loader:
+    """No option of a program changes what the library means, so each of its definitions is checked once."""
+    return Loader(Limits())
 
 
 def _gate(gate: core.Unitary) -> Checked:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import errno
+import gc
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -30,6 +31,15 @@ COMMANDS = {
 }
 _TAKES_A_TERM = ("-e", "--expression")
 _OUTPUT_IS_FULL = (errno.ENOSPC, errno.EFBIG)
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def process() -> NoReturn:
+    """`main` as a process of its own. The cycle collector would take a tenth of a short one, and find nothing."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
