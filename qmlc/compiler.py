@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.entry import entry_of, takes_only_wires
 from qmlc.errors import NoCircuitError, ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Op
+from qmlc.fqc.circuit import Circuit, measured
 from qmlc.limits import Limits
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.context import Settings
@@ -30,7 +28,7 @@ class Report(NamedTuple):
 def virtual_circuit(checked: Checked, options: Options, limits: Limits, *, frugal: bool = False) -> Circuit:
     settings = Settings(limits, options.depth, plain=options.optimization_level == 0, frugal=frugal)
     circuit = lower(entry_of(checked, options.sizes, limits), settings).circuit
-    return _measured(circuit) if options.measure else circuit
+    return measured(circuit) if options.measure else circuit
 
 
 def placed_circuit(checked: Checked, options: Options, limits: Limits) -> Circuit:
@@ -46,13 +44,6 @@ def placed_circuit(checked: Checked, options: Options, limits: Limits) -> Circui
         f"`{checked.definition.name}` needs at least {min(least)} work wires, but the budget is {options.ancillas}"
     )
     raise ProgramError("limit", message, checked.definition.span, hint=f"use `--ancillas {min(least)}`")
-
-
-def _measured(circuit: Circuit) -> Circuit:
-    """Output `k` is measured into the `k`th of the last bits."""
-    measurements = [Op("measure", (wire,), (), (circuit.bits + k,)) for k, wire in enumerate(circuit.outputs)]
-    bits = circuit.bits + len(measurements)
-    return replace(circuit, ops=(*circuit.ops, *measurements), bits=bits, is_measured=True)
 
 
 def checked_control(module: Module) -> Report:

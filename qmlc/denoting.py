@@ -17,7 +17,7 @@ from qmlc.check.module import Module
 from qmlc.errors import ProgramError, UsageError
 from qmlc.fqc.circuit import Circuit
 from qmlc.limits import Limits
-from qmlc.options import Options
+from qmlc.options import Options, require_known
 from qmlc.semantics import matrices, notation, presentation
 from qmlc.semantics.cpm.blocks import DEFAULT_USES, blocks_of
 from qmlc.semantics.cpm.ports import too_large
@@ -130,8 +130,7 @@ def denote(checked: Checked, module: Module, kind: str, **options: Any) -> Denot
     """The options are `size`, `depth`, `uses` (for `cpm`), `optimization_level` and `ancillas`."""
     if kind not in KINDS:
         raise UsageError(f"there is no kind of denotation `{kind}`", hint="the kinds are " + ", ".join(KINDS))
-    for name in options.keys() - _OPTIONS:
-        raise UsageError(f"there is no option `{name}`", hint="the options are " + ", ".join(_OPTIONS))
+    require_known(options, _OPTIONS)
     uses = options.pop("uses", None)
     if uses is not None and kind != "cpm":
         raise UsageError("`uses` bounds the multisets of a `cpm`", hint="add `--as cpm`")

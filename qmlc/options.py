@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,10 +42,14 @@ class Options:
 
 
 def options_from(keywords: dict[str, Any]) -> Options:
-    for name in keywords:
-        if name not in Options.__slots__:
-            raise UsageError(f"there is no option `{name}`", hint="the options are " + ", ".join(Options.__slots__))
+    require_known(keywords, Options.__slots__)
     return Options(**keywords)
+
+
+def require_known(names: Iterable[str], known: Sequence[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise UsageError(f"there is no option `{name}`", hint="the options are " + ", ".join(known))
 
 
 def _require_whole(name: str, value: object, least: int) -> None:

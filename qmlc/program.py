@@ -79,10 +79,7 @@ class Program:
     @deep
     def _report(self) -> compiler.Report:
         report = compiler.checked_control(self._module)
-        errors = [*self._module.all_errors(), *report.errors]
-        raise_all(
-            sorted(errors, key=lambda e: (e.span.source is self._module.source, e.span.start) if e.span else (True, 0))
-        )
+        raise_all(self._module.all_errors(report.errors))
         return report
 
     @deep

@@ -234,12 +234,14 @@ class Module:
         self.checked[name] = unconstrained(core.Definition(name, error.span or Span(self.source, 0, 0)))
         self.checked[name].errors = [error]
 
-    def all_errors(self) -> list[ProgramError]:
+    def all_errors(self, more: Iterable[ProgramError] = ()) -> list[ProgramError]:
         """Every error, in the order of the text. In a classic file most concern only their own definition."""
         errors = dict.fromkeys(
             [*self.errors, *[error for checked in self.checked.values() for error in checked.errors]]
         )
-        return sorted(errors, key=lambda e: (e.span.source is self.source, e.span.start) if e.span else (True, 0))
+        return sorted(
+            [*errors, *more], key=lambda e: (e.span.source is self.source, e.span.start) if e.span else (True, 0)
+        )
 
     def _add(self, item: tree.Item) -> None:
         if isinstance(item, tree.Import):

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 
 from qmlc import terminal
 from qmlc.cli import arguments as shared
-from qmlc.stats import stats_by_definition, stats_of
+from qmlc.stats import stats_by_definition
 
 EXAMPLE = "qmlc stats examples/teleport.qml teleport --by-definition"
 
@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     circuit = shared.circuit(arguments)
-    totals = stats_of(circuit._shown())
+    totals = circuit.stats()
     definitions = stats_by_definition(circuit._placed) if arguments.by_definition else {}
     if arguments.json:
         print(json.dumps({**totals, "definitions": definitions} if definitions else totals))
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
         header = ["definition", *next(iter(definitions.values()))]
         print("\n" + table([header, *[[name, *map(str, costs.values())] for name, costs in definitions.items()]]))
         print("\nEach row includes what the definition calls; `own` is the gates that it makes itself.")
-        if circuit._shown() is not circuit._placed:
+        if circuit._is_on_device:
             print("The rows count the circuit before it is mapped to the device.")
 
 

@@ -43,18 +43,6 @@ def on_device(placed: Circuit, target: Any, limits: Limits | None = None, entry:
         return fitted(placed, _device_for(placed, place_of(target, lambda text: None)), limits, entry)
 
 
-def input_qubits(placed: Circuit, transpiled: QuantumCircuit) -> list[int]:
-    """The device's qubit for each input, at the start."""
-    layout = transpiled.layout
-    return list(layout.initial_index_layout() if layout else range(len(placed.inputs)))[: len(placed.inputs)]
-
-
-def output_qubits(placed: Circuit, transpiled: QuantumCircuit) -> list[int]:
-    """The device's qubit for each output, at the end."""
-    final = transpiled.layout.final_index_layout() if transpiled.layout else range(transpiled.num_qubits)
-    return [final[wire] for wire in placed.outputs]
-
-
 def run(
     checked: Checked,
     module: Module,

@@ -16,7 +16,7 @@ from qmlc.errors import NoCircuitError, ProgramError, UsageError
 from qmlc.execution import parameters, simulating
 from qmlc.failures import reported
 from qmlc.fqc.circuit import Circuit
-from qmlc.options import Options
+from qmlc.options import Options, require_known
 from qmlc.stack import deep
 from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.seeds import derived
@@ -71,9 +71,7 @@ def run(checked: Checked, module: Module, **keywords: Any) -> Any:
 
 def _read(keywords: Mapping[str, Any]) -> tuple[_Request, Options]:
     own, shared = [field.name for field in fields(_Request)], [field.name for field in fields(Options)]
-    for name in keywords:
-        if name not in own + shared:
-            raise UsageError(f"there is no option `{name}`", hint="the options are " + ", ".join(own + shared))
+    require_known(keywords, own + shared)
     options = Options(**{name: keywords[name] for name in shared if name in keywords})
     request = _Request(**{name: keywords[name] for name in own if name in keywords})
     shots, seed = _whole("shots", request.shots), None if request.seed is None else _whole("seed", request.seed)

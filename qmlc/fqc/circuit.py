@@ -57,6 +57,13 @@ def qubit_tuple(count: int) -> Expr:
     return result
 
 
+def measured(circuit: Circuit) -> Circuit:
+    """Output `k` is measured into the `k`th of the last bits."""
+    measurements = [Op("measure", (wire,), (), (circuit.bits + k,)) for k, wire in enumerate(circuit.outputs)]
+    bits = circuit.bits + len(measurements)
+    return replace(circuit, ops=(*circuit.ops, *measurements), bits=bits, is_measured=True)
+
+
 def _wire_bound(circuit: Circuit) -> int:
     used = (wire for op in operations.walk(circuit.ops) for wire in op.targets)
     return max(len(circuit.inputs), max(used, default=-1) + 1)

@@ -92,3 +92,32 @@ def evaluate(root: Number | Expr, bits: Mapping[int, bool], parameters: Mapping[
         else:
             values[node] = calculate(node.operator, operands, None, _LIMITS)
     return values[root] if isinstance(root, Expr) else root
+
+
+class Evaluation:
+    """Expressions at one value of the bits. Unlike `evaluate` it recurses, and skips the other side of an `if`."""
+
+    def __init__(self, bits: Mapping[int, bool], parameters: Mapping[str, float], limits: Limits) -> None:
+        self.bits, self.parameters, self.limits = bits, parameters, limits
+        self.known: dict[Expr, Any] = {}
+
+    def value(self, node: Any) -> Any:
+        if not isinstance(node, Expr):
+            return node
+        if node not in self.known:
+            self.known[node] = self.computed(node.operator, node.operands)
+        return self.known[node]
+
+    def computed(self, operator: str, operands: tuple[Any, ...]) -> Any:
+        if operator in ("bit", "parameter"):
+            return self.bits[operands[0]] if operator == "bit" else self.parameters[operands[0]]
+        if operator == "if":
+            return self.value(operands[1 if self.value(operands[0]) else 2])
+        if operator == "and":
+            return all(self.value(operand) for operand in operands)
+        return self.applied(operator, tuple([self.value(operand) for operand in operands]))
+
+    def applied(self, operator: str, values: tuple[Any, ...]) -> Any:
+        if operator in ("not", "xor"):
+            return (sum(map(bool, values)) + (operator == "not")) % 2 == 1
+        return calculate(operator, values, None, self.limits)

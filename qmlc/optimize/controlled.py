@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from qmlc.fqc.expr import Angle, Expr, added, negated, scaled
+from qmlc.fqc.expr import Angle, added, negated, scaled
 from qmlc.fqc.gates import matrix
 from qmlc.fqc.ops import Op, wire_of
 from qmlc.optimize import gray, ladders
@@ -22,6 +22,7 @@ from qmlc.optimize.elementary import (
     gate,
     global_phase,
     is_multiple,
+    is_numeric,
     phase_angle,
     phase_gate,
     undone,
@@ -79,11 +80,10 @@ class Synthesis:
             return undone(ops) if type(op) is ToZero else ops
         if name in REFLECTIONS and len(literals) == 1:
             return with_positive(literals, lambda wires: [Op(name, op.targets, wires)])
-        is_numeric = not any([isinstance(angle, Expr) for angle in op.parameters])
         if type(op) is OnZero and name in ("rx", "ry"):
             turn = [gate("sdg", target)] if name == "rx" else []
             return self.preparation(literals, target, op.parameters[0]) + turn
-        if type(op) is OnZero and is_numeric:
+        if type(op) is OnZero and is_numeric(op):
             (zero, _), (one, _) = matrix(name, op.parameters)
             phase, tilt, azimuth = state_angles(zero, one)
             prepared = self.preparation(literals, target, tilt)
@@ -93,7 +93,7 @@ class Synthesis:
         if name in REFLECTIONS:
             basis = [gate("ry", target, math.pi / 4) if name == "h" else gate("sdg", target)]
             return basis + self.flip(literals, target) + undone(basis)
-        build = self.general if is_numeric else self.symbolic
+        build = self.general if is_numeric(op) else self.symbolic
         return self.reduced(literals, 2, lambda few: build(op, few)) or build(op, literals)
 
     def reduced(self, literals: Literals, keep: int, build: Callable[[Literals], list[Op]]) -> list[Op] | None:

@@ -99,6 +99,10 @@ def stamped(ops: Iterable[Op], origin: Op) -> list[Op]:
     return [Op(op.name, op.targets, op.controls, op.parameters, span, call) for op in ops]
 
 
+def is_numeric(op: Op) -> bool:
+    return Expr not in map(type, op.parameters)
+
+
 def is_nested(op: Op) -> bool:
     """Whether a block holds blocks. Passes take that to touch every wire, to stay linear in deep recursion."""
     return any([inner.blocks for block in op.blocks for inner in block])

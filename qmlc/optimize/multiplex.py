@@ -21,6 +21,7 @@ from qmlc.optimize.elementary import (
     cx,
     gate,
     is_multiple,
+    is_numeric,
     phase_angle,
     spliced,
     stamped,
@@ -89,7 +90,7 @@ def _cheapest(target: int | None, ops: list[Op]) -> list[Op]:
     cost = estimate(ops)
     choices = [[op for run in runs for op in _cheapest(target, run)]] if len(runs) > 1 else []
     controls = list(dict.fromkeys([wire for op in ops for wire in wires(op) if wire != target]))
-    is_symbolic = any([isinstance(angle, Expr) for op in ops for angle in op.parameters])
+    is_symbolic = not all(map(is_numeric, ops))
     if len(controls) <= (_MOST_SYMBOLIC if is_symbolic else _MOST_CONTROLS + 1) and 1 << len(controls) <= 2 * cost:
         kind = _axis(ops[0]) if len(runs) == 1 else "mixed"
         if target is None or kind == "z":

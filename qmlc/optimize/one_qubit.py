@@ -6,20 +6,15 @@ import math
 from collections.abc import Sequence
 from itertools import product as words
 
-from qmlc.fqc.expr import Expr
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.naming import one_qubit_ops
 from qmlc.fqc.ops import Op, wires
-from qmlc.optimize.elementary import gate, global_phase, is_multiple, is_nested, spliced, stamped
+from qmlc.optimize.elementary import gate, global_phase, is_multiple, is_nested, is_numeric, spliced, stamped
 from qmlc.optimize.matrices import phase_between, product, tolerance
 
 CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
 ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
 _LONGEST_NAMED = 3  # a run of Clifford and T gates up to this length reads better than `u`
-
-
-def is_numeric(op: Op) -> bool:
-    return Expr not in map(type, op.parameters)
 
 
 def fused(ops: Sequence[Op]) -> Sequence[Op]:

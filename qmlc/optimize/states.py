@@ -14,10 +14,9 @@ from qmlc.fqc import sparse
 from qmlc.fqc.gates import GATES
 from qmlc.fqc.ops import Op, renamed, wires
 from qmlc.optimize import gray
-from qmlc.optimize.elementary import ROUNDING, SPREADING, global_phase, spliced, stamped
+from qmlc.optimize.elementary import ROUNDING, SPREADING, global_phase, is_numeric, spliced, stamped
 from qmlc.optimize.margolus import without_rccx
 from qmlc.optimize.multiplex import multiplexed
-from qmlc.optimize.one_qubit import is_numeric
 from qmlc.optimize.sharing import estimate
 
 _MOST_WIRES = 10

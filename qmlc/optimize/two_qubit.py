@@ -19,13 +19,14 @@ from qmlc.optimize.elementary import (
     gate,
     global_phase,
     is_nested,
+    is_numeric,
     phase_gate,
     spliced,
     stamped,
     undone,
 )
 from qmlc.optimize.matrices import euler_angles, phase_between, product, tolerance, unitary_of
-from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT, is_numeric
+from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT
 
 _TOLERANCE = 1e-12
 _TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}  # the change of basis on a target that makes the gate `cz`

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from qmlc.arithmetic import calculate
 from qmlc.fqc import gates
 from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Condition, Expr, leaves
+from qmlc.fqc.expr import Condition, Evaluation, Expr, leaves
 from qmlc.fqc.ops import Op, walk, wire_of
 from qmlc.limits import Limits
 from qmlc.semantics import indices
@@ -157,33 +156,10 @@ def _touched(op: Op) -> set[Key]:
     return keys
 
 
-class _Reading:
-    """Expressions at one value of the bits. Only the chosen side of an `if` is read."""
-
-    def __init__(self, keys: Sequence[Key], values: Sequence[bool], simulation: Simulation) -> None:
-        self.limits = simulation.limits
-        parameters = {("parameter", name): value for name, value in simulation.parameters.items()}
-        self.given: dict[Any, Any] = {**dict(zip(keys, values, strict=True)), **parameters}
-        self.known: dict[Expr, Any] = {}
-
-    def value(self, node: Any) -> Any:
-        if not isinstance(node, Expr):
-            return node
-        if node not in self.known:
-            self.known[node] = self.computed(node.operator, node.operands)
-        return self.known[node]
-
-    def computed(self, operator: str, operands: tuple[Any, ...]) -> Any:
-        if operator in ("bit", "parameter"):
-            return self.given[operator, operands[0]]
-        if operator == "if":
-            return self.value(operands[1 if self.value(operands[0]) else 2])
-        if operator == "and":
-            return all(self.value(operand) for operand in operands)
-        values = tuple([self.value(operand) for operand in operands])
-        if operator in ("not", "xor"):
-            return (sum(map(bool, values)) + (operator == "not")) % 2 == 1
-        return calculate(operator, values, None, self.limits)
+class _Reading(Evaluation):
+    def __init__(self, keys: Sequence[Any], values: Sequence[bool], simulation: Simulation) -> None:
+        bits = {bit: value for (_, bit), value in zip(keys, values, strict=True)}
+        super().__init__(bits, simulation.parameters, simulation.limits)
 
     def index(self, node: Any) -> Index:
         operator = node.operator if isinstance(node, Expr) else None

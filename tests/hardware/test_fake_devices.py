@@ -14,6 +14,18 @@ from qmlc_runtime.hardware.noise import with_noise
 from qmlc_runtime.hardware.rules import JobLimits
 
 
+def input_qubits(placed, transpiled):
+    """The device's qubit for each input, at the start."""
+    layout = transpiled.layout
+    return list(layout.initial_index_layout() if layout else range(len(placed.inputs)))[: len(placed.inputs)]
+
+
+def output_qubits(placed, transpiled):
+    """The device's qubit for each output, at the end."""
+    final = transpiled.layout.final_index_layout() if transpiled.layout else range(transpiled.num_qubits)
+    return [final[wire] for wire in placed.outputs]
+
+
 def run(program, term, backend, *, shots=400, seed=1, detach=False, dry_run=False, **options):
     entry, extra = program._entry(term), {"detach": detach, "dry_run": dry_run, "notify": lambda text: None}
     return devices.run(entry, program._module, Options(**options), backend, shots=shots, seed=seed, **extra)
@@ -54,7 +66,7 @@ def test_inputs_and_outputs_are_found_after_routing(program):
     circuit = devices.on_device(placed, line)
     want = QuantumCircuit(5)
     want.compose(program.compile("star").to_qiskit(), inplace=True)
-    rows, columns = devices.output_qubits(placed, circuit), devices.input_qubits(placed, circuit)
+    rows, columns = output_qubits(placed, circuit), input_qubits(placed, circuit)
     assert rows != columns
     axes = [4 - qubit for qubit in reversed(rows)] + [9 - qubit for qubit in reversed(columns)]
     have = Operator(circuit).data.reshape([2] * 10).transpose(axes).reshape(32, 32)

@@ -9,13 +9,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qmlc import core
-from qmlc.arithmetic import calculate
 from qmlc.check.types import Type
 from qmlc.entry import Entry
 from qmlc.errors import NoCircuitError, ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, nodes
-from qmlc.fqc.ops import Op, users_place, walk
+from qmlc.fqc.circuit import Circuit, measured
+from qmlc.fqc.expr import Evaluation, Expr, nodes
+from qmlc.fqc.ops import users_place, walk
 from qmlc.limits import Limits
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
@@ -90,11 +89,7 @@ class Segments:
         for op in walk(circuit.ops):
             if op.name in ("loop", "while"):
                 return ProgramError("target", "a loop", users_place(op.span, op.call))
-        readings = [Op("measure", (wire,), (), (circuit.bits + k,)) for k, wire in enumerate(circuit.outputs)]
-        ops, bits = (*circuit.ops, *readings), circuit.bits + len(readings)
-        return Segment(
-            replace(circuit, ops=ops, bits=bits, is_measured=True, result=Expr("unit")), circuit.result, cutter.stops
-        )
+        return Segment(replace(measured(circuit), result=Expr("unit")), circuit.result, cutter.stops)
 
     def _circuit(self, definition: core.Definition) -> Circuit:
         while True:
@@ -108,32 +103,20 @@ def _position(recursion: Hashable) -> tuple[str, int]:
     return span.file, span.start
 
 
-class _Reader:
+class _Reader(Evaluation):
+    """A result as one of the machine's values."""
+
     def __init__(self, bits: Mapping[int, bool], first_output: int, limits: Limits) -> None:
-        self.bits, self.first_output, self.limits = bits, first_output, limits
-        self.done: dict[Expr, Value] = {}
+        super().__init__(bits, {}, limits)
+        self.first_output = first_output
 
-    def value(self, node: object) -> Value:
-        if not isinstance(node, Expr):
-            return node
-        if node not in self.done:
-            self.done[node] = self._computed(node.operator, node.operands)
-        return self.done[node]
-
-    def _computed(self, operator: str, operands: tuple[Value, ...]) -> Value:
-        if operator == "if":
-            return self.value(operands[1 if self.value(operands[0]) else 2])
-        if operator == "and":
-            return all(self.value(operand) for operand in operands)
-        parts = tuple([self.value(operand) for operand in operands])
-        if operator in ("bit", "qubit"):
-            return self.bits[parts[0] + self.first_output * (operator == "qubit")]
-        if operator in ("not", "xor"):
-            return (sum(parts) + (operator == "not")) % 2 == 1
+    def applied(self, operator: str, values: tuple[Value, ...]) -> Value:
+        if operator == "qubit":
+            return self.bits[self.first_output + values[0]]
         if operator in ("unit", "pair"):
-            return Node("pair", parts) if parts else ()
+            return Node("pair", values) if values else ()
         if operator in ("list", "append"):
-            return list_of(parts) if operator == "list" else list_of(items_of(parts[0]), parts[1])
+            return list_of(values) if operator == "list" else list_of(items_of(values[0]), values[1])
         if operator in ("inl", "inr"):
-            return injected(operator, parts[0])
-        return calculate(operator, parts, None, self.limits)
+            return injected(operator, values[0])
+        return super().applied(operator, values)
