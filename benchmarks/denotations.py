@@ -11,7 +11,7 @@ from timing import best_of, table
 
 import qmlc
 from qmlc import compiler
-from qmlc.options import Options
+from qmlc.base.options import Options
 from qmlc.semantics import matrices
 
 FOURIER = """

@@ -7,21 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from qmlc.circuit import Circuit
-    from qmlc.denoting import Denotation
-    from qmlc.errors import ProgramError, QmlError, UsageError
-    from qmlc.program import Program, load, loads
+    from qmlc.api.circuit import Circuit
+    from qmlc.api.denoting import Denotation
+    from qmlc.api.program import Program, load, loads
+    from qmlc.base.errors import ProgramError, QmlError, UsageError
     from qmlc_runtime import Result
 
 __version__ = "0.1.0"
 __all__ = ["Circuit", "Denotation", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
 
 _HOMES = {
-    "Circuit": "qmlc.circuit",
-    "Denotation": "qmlc.denoting",
+    "Circuit": "qmlc.api.circuit",
+    "Denotation": "qmlc.api.denoting",
     "Result": "qmlc_runtime",
-    **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.errors"),
-    **dict.fromkeys(["Program", "load", "loads"], "qmlc.program"),
+    **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.base.errors"),
+    **dict.fromkeys(["Program", "load", "loads"], "qmlc.api.program"),
 }
 
 
@@ -37,6 +37,6 @@ def __dir__() -> list[str]:
 
 def load_ipython_extension(shell: object) -> None:
     """`%load_ext qmlc`."""
-    from qmlc.notebook import load_extension
+    from qmlc.api.notebook import load_extension
 
     load_extension(shell)

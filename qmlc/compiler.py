@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from qmlc.base.errors import NoCircuitError, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.options import Options
+from qmlc.check.entry import entry_of, takes_only_wires
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.entry import entry_of, takes_only_wires
-from qmlc.errors import NoCircuitError, ProgramError
-from qmlc.fqc.circuit import Circuit, measured
-from qmlc.limits import Limits
+from qmlc.ir.circuit import Circuit, measured
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
-from qmlc.options import Options
 
 _CHECK_DEPTH = 3
 _CHECK_STEPS = 20_000

@@ -7,10 +7,10 @@ import pytest
 
 import qmlc
 from qmlc import compiler
-from qmlc.fqc.expr import Expr, evaluate
-from qmlc.fqc.ops import walk
-from qmlc.options import Options
-from qmlc.stack import deep
+from qmlc.base.options import Options
+from qmlc.base.stack import deep
+from qmlc.ir.expr import Expr, evaluate
+from qmlc.ir.ops import walk
 from simulation import assert_same_operator, basis_states, branches, isometry
 
 

@@ -5,10 +5,10 @@ import random
 from collections import Counter
 
 import simulation
-from qmlc.fqc.circuit import Circuit, qubit_tuple
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op
+from qmlc.ir.circuit import Circuit, qubit_tuple
+from qmlc.ir.expr import Expr
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op
 
 ANGLES = {"p": 1, "rx": 1, "ry": 1, "rz": 1, "gphase": 1, "u": 3}
 TARGETS = {"gphase": 0, "swap": 2}

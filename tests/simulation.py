@@ -6,10 +6,10 @@ Basis states are tuples of bits, wire 0 first. An operator is `{(input, output):
 from collections import defaultdict
 from itertools import product
 
-from qmlc.fqc import sparse
-from qmlc.fqc.expr import evaluate
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.validate import validate
+from qmlc.ir import sparse
+from qmlc.ir.expr import evaluate
+from qmlc.ir.gates import GATES
+from qmlc.ir.validate import validate
 
 TOLERANCE = 1e-8
 

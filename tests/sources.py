@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import qmlc
-from qmlc.limits import Limits
-from qmlc.source import Source
-from qmlc.stack import deep
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source
+from qmlc.base.stack import deep
 from qmlc.syntax import parser
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

@@ -3,11 +3,11 @@
 import math
 import random
 
-from qmlc.fqc.circuit import Circuit, qubit_tuple
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, inverted, walk
+from qmlc.base.options import Options
+from qmlc.ir.circuit import Circuit, qubit_tuple
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
-from qmlc.options import Options
 from simulation import assert_same_channel, assert_same_operator, branches, isometry
 
 THETA = Expr("parameter", "theta")

@@ -10,12 +10,12 @@ from functools import cache
 from typing import Literal
 
 from qmlc import core
+from qmlc.base.errors import Kind, Note, ProgramError
 from qmlc.check import builtins
 from qmlc.check.flags import CLASSICAL, FALSE, QUANTUM, TRUE, Chain, Flagged, Implications, Scheme, data
 from qmlc.check.infer import Typing, simple_type
 from qmlc.check.types import Type
 from qmlc.check.usage import Reason
-from qmlc.errors import Kind, Note, ProgramError
 from qmlc.syntax import tree
 
 Discipline = Literal["qml", "affine", "linear"]

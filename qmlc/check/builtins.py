@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cache
 
-from qmlc.arithmetic import CONSTANTS, FUNCTIONS
-from qmlc.limits import Limits
-from qmlc.source import Source
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source
+from qmlc.core.arithmetic import CONSTANTS, FUNCTIONS
 from qmlc.syntax import parser, tree
 
 ALIASES = {"π": "pi", "√": "sqrt"}

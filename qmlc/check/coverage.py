@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from itertools import count
 
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
 from qmlc.core import Match, Pattern
-from qmlc.errors import ProgramError
-from qmlc.source import Span
 
 _FAMILIES = ({"unit": 0}, {"pair": 2}, {"nil": 0, "cons": 2}, {"inl": 1, "inr": 1})
 _Row = tuple[Pattern, ...]

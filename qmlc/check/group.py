@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from qmlc import core
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
 from qmlc.check import bangs, types
 from qmlc.check.coverage import check_coverage
 from qmlc.check.flags import FALSE, TRUE, Flagged, Implications, Scheme, all_flags
 from qmlc.check.infer import Inference, Typing, simple_type
 from qmlc.check.usage import Usage, is_state
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
 from qmlc.syntax import tree
 
 _MOST_INHERITED = 20  # or a long chain of wrong definitions would take quadratic time

@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
 from qmlc import core
-from qmlc.arithmetic import COMPARISONS
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
 from qmlc.check import builtins, mismatches, types
 from qmlc.check.types import BIT, NUM, QBIT, UNIT, Type, variable
-from qmlc.errors import ProgramError
-from qmlc.source import Span
+from qmlc.core.arithmetic import COMPARISONS
 from qmlc.syntax import tree
 
 _Typed = tuple[core.Term, Type]

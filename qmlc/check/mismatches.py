@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from qmlc import core
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
 from qmlc.check import types
 from qmlc.check.types import NUM, QBIT, Type
-from qmlc.errors import ProgramError
-from qmlc.source import Span
 from qmlc.syntax import tree
 
 _OVERLOADED = {

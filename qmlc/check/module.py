@@ -7,14 +7,14 @@ from functools import cache
 from pathlib import Path
 
 from qmlc import core
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source, Span, decode
 from qmlc.check import builtins, types
 from qmlc.check.bangs import Discipline
 from qmlc.check.group import Checked, check_group, unconstrained
 from qmlc.check.names import free_names, groups
 from qmlc.check.suggestions import suggestion
-from qmlc.errors import Note, ProgramError
-from qmlc.limits import Limits
-from qmlc.source import Source, Span, decode
 from qmlc.syntax import classic, layout, parser, tree
 
 LIBRARY = Path(__file__).parent.parent / "std"

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.base.source import Span
 from qmlc.check.infer import Typing, gate_needs_rows
 from qmlc.check.types import NUM, Type
-from qmlc.source import Span
 
 
 class Reason(NamedTuple):

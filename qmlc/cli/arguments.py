@@ -7,12 +7,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from qmlc.api.circuit import Circuit
+from qmlc.api.program import Program, new_loader, read_file, read_text
+from qmlc.base.errors import UsageError, raise_all
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source, decode
 from qmlc.check.module import Module
-from qmlc.circuit import Circuit
-from qmlc.errors import UsageError, raise_all
-from qmlc.limits import Limits
-from qmlc.program import Program, new_loader, read_file, read_text
-from qmlc.source import Source, decode
 
 
 def add_file(parser: ArgumentParser) -> None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
+from qmlc.api.program import Program
 from qmlc.cli import arguments as shared
-from qmlc.program import Program
 
 EXAMPLE = "qmlc check examples/teleport.qml --explain"
 

@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from qmlc.circuit import Circuit
+from qmlc.api.circuit import Circuit
+from qmlc.base.errors import UsageError
+from qmlc.base.files import write_whole
 from qmlc.cli import arguments as shared
-from qmlc.errors import UsageError
-from qmlc.files import write_whole
 
 EXAMPLE = "qmlc compile examples/teleport.qml teleport -o teleport.qasm"
 _FORMATS: dict[str, Callable[[Circuit], str | bytes]] = {

@@ -9,8 +9,8 @@ import os
 import sys
 from collections.abc import Iterator
 
-from qmlc import terminal
-from qmlc.errors import ProgramError, QmlError, Renderer
+from qmlc.base import terminal
+from qmlc.base.errors import ProgramError, QmlError, Renderer
 
 INTERRUPTED = 130
 _INTERNAL_FAULT = 70

@@ -4,9 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from qmlc.base.errors import UsageError
+from qmlc.base.files import write_whole
 from qmlc.cli import arguments as shared
-from qmlc.errors import UsageError
-from qmlc.files import write_whole
 
 EXAMPLE = "qmlc denote examples/teleport.qml teleport --as superop"
 

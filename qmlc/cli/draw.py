@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, Namespace
 
+from qmlc.base.limits import Limits
+from qmlc.base.terminal import encoding_of
 from qmlc.cli import arguments as shared
 from qmlc.emit import drawing
-from qmlc.limits import Limits
-from qmlc.terminal import encoding_of
 
 EXAMPLE = "qmlc draw examples/teleport.qml teleport --boxes 1 -o teleport.svg"
 

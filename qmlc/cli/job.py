@@ -4,10 +4,10 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
+from qmlc.base.errors import UsageError
+from qmlc.base.limits import Limits
 from qmlc.cli import console
-from qmlc.errors import UsageError
-from qmlc.failures import reported
-from qmlc.limits import Limits
+from qmlc.execution.failures import reported
 
 EXAMPLE = "qmlc job list\nqmlc job result ID --json"
 _HEADINGS = "id", "state", "device", "created"

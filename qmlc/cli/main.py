@@ -13,8 +13,8 @@ from types import ModuleType
 from typing import NoReturn
 
 from qmlc import __version__
+from qmlc.base.errors import UsageError, suggestion
 from qmlc.cli import console
-from qmlc.errors import UsageError, suggestion
 
 # Each is a module of this package with `add_arguments(parser)`, `run(arguments)` and `EXAMPLE`.
 COMMANDS = {

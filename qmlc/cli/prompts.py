@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from qmlc import terminal
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
-from qmlc.source import Source
-from qmlc.stack import deep
+from qmlc.base import terminal
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source
+from qmlc.base.stack import deep
 from qmlc.syntax import layout, parser, tree
 
 _LIMITS = Limits()
@@ -82,7 +82,7 @@ def typed(prompt: Callable[[], str], names: Callable[[], Iterable[str]], stream:
     from prompt_toolkit.lexers import PygmentsLexer
     from prompt_toolkit.output import ColorDepth
 
-    from qmlc.lexer import QmlcLexer
+    from qmlc.api.lexer import QmlcLexer
 
     keys = KeyBindings()
     keys.add("enter")(_on_enter)

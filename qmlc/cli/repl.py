@@ -11,21 +11,21 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qmlc import __version__
+from qmlc.api.circuit import Circuit
+from qmlc.api.lexer import CONSTANTS, KEYWORDS
+from qmlc.api.program import Program, new_loader, read_file
+from qmlc.api.session import Session
+from qmlc.base.errors import ProgramError, UsageError, suggestion
+from qmlc.base.source import Source
+from qmlc.base.stack import deep
+from qmlc.base.terminal import encoding_of
+from qmlc.check.entry import parameter_types
 from qmlc.check.module import Loader, dialect_of
-from qmlc.circuit import Circuit
 from qmlc.cli import arguments as shared
 from qmlc.cli import console, prompts
 from qmlc.cli.stats import table
 from qmlc.core import Dialect
 from qmlc.emit import drawing
-from qmlc.entry import parameter_types
-from qmlc.errors import ProgramError, UsageError, suggestion
-from qmlc.lexer import CONSTANTS, KEYWORDS
-from qmlc.program import Program, new_loader, read_file
-from qmlc.session import Session
-from qmlc.source import Source
-from qmlc.stack import deep
-from qmlc.terminal import encoding_of
 
 EXAMPLE = "qmlc repl examples/teleport.qml"
 

@@ -7,9 +7,9 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from qmlc.base.errors import UsageError
+from qmlc.base.files import write_whole
 from qmlc.cli import arguments as shared
-from qmlc.errors import UsageError
-from qmlc.files import write_whole
 from qmlc_runtime import Result
 
 EXAMPLE = "qmlc run examples/teleport.qml --shots 1000 --seed 1"

@@ -6,9 +6,9 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
-from qmlc import terminal
+from qmlc.base import terminal
 from qmlc.cli import arguments as shared
-from qmlc.stats import stats_by_definition
+from qmlc.emit.stats import stats_by_definition
 
 EXAMPLE = "qmlc stats examples/teleport.qml teleport --by-definition"
 

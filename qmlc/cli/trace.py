@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from qmlc import core
+from qmlc.base.errors import UsageError
+from qmlc.base.limits import Limits
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.cli import arguments as shared
-from qmlc.errors import UsageError
-from qmlc.limits import Limits
-from qmlc.stack import deep
 
 EXAMPLE = "qmlc trace examples/coin.qlc tossed_once --all"
 _CUTOFF = 1e-3

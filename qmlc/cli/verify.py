@@ -3,9 +3,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from qmlc.base.errors import UsageError
+from qmlc.base.options import Options
 from qmlc.cli import arguments as shared
-from qmlc.errors import UsageError
-from qmlc.options import Options
 
 EXAMPLE = "qmlc verify examples/teleport.qml teleport '\\q. q'"
 _QASM = (".qasm", ".qasm2", ".qasm3")
@@ -21,8 +21,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from qmlc.denoting import checked_uses
-    from qmlc.verifying import Verifier
+    from qmlc.api.denoting import checked_uses
+    from qmlc.api.verifying import Verifier
 
     program, sides = shared.program(arguments), [arguments.first, arguments.second]
     if all(map(_is_file, sides)):

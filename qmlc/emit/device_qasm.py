@@ -11,8 +11,8 @@ from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import Namer, comments
 from qmlc.emit.qasm3 import OPENING
 from qmlc.emit.qiskit import parameters_of
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import walk
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import walk
 
 _INCLUDE = OPENING[-1] + "\n"
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
-from qmlc.errors import ProgramError
-from qmlc.fqc.expr import Expr, nodes
-from qmlc.fqc.gates import matrix
-from qmlc.fqc.ops import Op, users_place, wire_of
+from qmlc.base.errors import ProgramError
+from qmlc.ir.expr import Expr, nodes
+from qmlc.ir.gates import matrix
+from qmlc.ir.ops import Op, users_place, wire_of
 
 _Written = TypeVar("_Written")
 _LARGEST_TREE = 1_000_000
@@ -65,7 +65,7 @@ def _real(constant: Any, op: Op) -> float:
 def respelled(op: Op) -> Sequence[Op]:
     """A `unitary` or a controlled `gphase`, for which formats have no word, as other gates."""
     if op.name != "gphase":
-        from qmlc.optimize.unitaries import without_unitaries
+        from qmlc.synthesis.unitaries import without_unitaries
 
         entries = [entry for row in matrix(op.name, op.parameters) for entry in row]
         return without_unitaries([op._replace(name="unitary", parameters=tuple(entries))])

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, users_place
-from qmlc.source import Span
+from qmlc.base.source import Span
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, users_place
 from qmlc_runtime import outcomes
 
 Namer = Callable[[int], str]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from qmlc.emit.legend import escaped, formula, result_lines
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Op
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import Op
 
 _WIRE, _BIT = "q{}".format, "c{}".format
 _DEEPEST_INDENT = 40

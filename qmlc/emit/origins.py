@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Call, Op
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import Call, Op
 
 _DEEPEST = 200  # calls below this depth are counted with their callers
 

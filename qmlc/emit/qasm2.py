@@ -7,9 +7,9 @@ from typing import Any
 
 from qmlc.emit.device_qasm import header
 from qmlc.emit.formulas import WITHOUT_PARAMETERS, beyond_format, bit_test
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, walk
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, walk
 from qmlc_runtime.rewriting import expanded
 
 _SAME = "id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "cx", "cy", "cz", "ch", "ccx", "crz"

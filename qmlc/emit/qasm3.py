@@ -9,9 +9,9 @@ from typing import Any
 from qmlc.emit.formulas import respelled, translated
 from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import comments, escaped
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op
 
 OPENING = ["OPENQASM 3.0;", 'include "stdgates.inc";']
 _CONTROLLED = {name: f"c{name}" for name in ("x", "y", "z", "h", "p", "rx", "ry", "rz", "swap")}

@@ -25,13 +25,13 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 
+from qmlc.base.errors import UsageError
 from qmlc.emit.formulas import bit_test, respelled, translated
 from qmlc.emit.identifiers import padded
-from qmlc.errors import UsageError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, leaves
-from qmlc.fqc.gates import FIXED_PHASES
-from qmlc.fqc.ops import Op, walk, wire_of, wires
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.ops import Op, walk, wire_of, wires
 
 STANDARD = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
 _ARITHMETIC: dict[str, Callable[..., Any]] = {

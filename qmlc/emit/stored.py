@@ -11,13 +11,13 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from qmlc.base.errors import UsageError
 from qmlc.emit.formulas import respelled
 from qmlc.emit.table import Table, expressions
-from qmlc.errors import UsageError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, wire_of
-from qmlc.fqc.validate import InvalidCircuit, validate
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, wire_of
+from qmlc.ir.validate import InvalidCircuit, validate
 from qmlc_runtime.nodes import is_index, read_nodes
 
 FORMAT, VERSION = "qmlc circuit", 1

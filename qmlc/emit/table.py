@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qmlc.errors import UsageError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
+from qmlc.base.errors import UsageError
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
 from qmlc_runtime import decoder
 from qmlc_runtime.nodes import OPERANDS, Node, constant_node
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, renamed, walk, wires
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, renamed, walk, wires
 
 _BLOCKS = {"if_else": "if", "while_loop": "while"}
 _LOGIC = {"AND": "and", "XOR": "xor", "NOT": "not", "OR": "||", "EQUAL": "==", "NOT_EQUAL": "!="}

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy
 
+from qmlc.base.errors import UsageError
+from qmlc.base.limits import Limits
 from qmlc.emit.table import decoder_of
-from qmlc.errors import UsageError
-from qmlc.fqc.circuit import Circuit
-from qmlc.limits import Limits
+from qmlc.ir.circuit import Circuit
 from qmlc_runtime import Result, samplers
 
 _ALL_QUBITS = "meas"  # the register that Qiskit's `measure_all` adds

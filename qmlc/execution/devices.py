@@ -10,21 +10,21 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qmlc import compiler
+from qmlc.base.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.base.limits import Limits
+from qmlc.base.options import Options
+from qmlc.base.source import Span
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.emit.table import decoder_of
-from qmlc.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.execution.failures import reported
 from qmlc.execution.fitting import fitted, job_limits, missing_feature, rules_reported
-from qmlc.failures import reported
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, walk
-from qmlc.limits import Limits
-from qmlc.optimize.flow.guarded import LoopError
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, walk
 from qmlc.optimize.pipeline import OverBudget, optimized
-from qmlc.options import Options
-from qmlc.source import Span
-from qmlc.stack import deep
+from qmlc.target.flow.guarded import LoopError
 from qmlc_runtime import Result
 from qmlc_runtime.hardware.account import Notify
 from qmlc_runtime.hardware.cost import Cost, cost_of
@@ -145,7 +145,7 @@ class _Run:
         return decoder.result(self.place.sample([(circuit, shots)], self.seed)[0])
 
     def in_rounds(self, checked: Checked, shots: int) -> Result | Cost:
-        from qmlc.machine.rounds import run_in_rounds
+        from qmlc.execution.rounds import run_in_rounds
 
         try:
             return run_in_rounds(checked, self.limits, self.round, shots=shots, options=self.options)

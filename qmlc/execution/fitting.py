@@ -11,14 +11,14 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.transpiler import TranspilerError, generate_preset_pass_manager
 
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.emit.qiskit import qiskit_circuit
-from qmlc.errors import ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import leaves
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, users_place, walk, wires
-from qmlc.limits import Limits
-from qmlc.source import Span
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import leaves
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, users_place, walk, wires
 from qmlc_runtime.hardware.rules import Illegal, JobLimits, check_circuits
 
 _SEED = 1  # so that a program always gives the same circuit

@@ -7,13 +7,13 @@ import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from qmlc.arithmetic import Number
+from qmlc.base.errors import UsageError, raise_all
+from qmlc.base.source import Source
 from qmlc.check import types
+from qmlc.check.entry import Argument, entry_of, example_call, parameter_types
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.entry import Argument, entry_of, example_call, parameter_types
-from qmlc.errors import UsageError, raise_all
-from qmlc.source import Source
+from qmlc.core.arithmetic import Number
 from qmlc_runtime import outcomes
 
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from qmlc import compiler
+from qmlc.base.errors import NoCircuitError, ProgramError, UsageError
+from qmlc.base.options import Options, require_known
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.errors import NoCircuitError, ProgramError, UsageError
 from qmlc.execution import parameters, simulating
-from qmlc.failures import reported
-from qmlc.fqc.circuit import Circuit
-from qmlc.options import Options, require_known
-from qmlc.stack import deep
+from qmlc.execution.failures import reported
+from qmlc.ir.circuit import Circuit
 from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.seeds import derived
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from qmlc.arithmetic import Number, real_angle
+from qmlc.base.limits import Limits
+from qmlc.base.stack import deep
+from qmlc.core.arithmetic import Number, real_angle
 from qmlc.emit.table import decoder_of
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, evaluate, leaves
-from qmlc.fqc.gates import GATES, matrix
-from qmlc.fqc.ops import Op, users_place, walk, wire_of
-from qmlc.limits import Limits
-from qmlc.stack import deep
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, evaluate, leaves
+from qmlc.ir.gates import GATES, matrix
+from qmlc.ir.ops import Op, users_place, walk, wire_of
 from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.exact import steps
 from qmlc_runtime.seeds import derived

@@ -6,15 +6,17 @@ import operator
 from collections.abc import Callable
 from functools import partial
 
-from qmlc.arithmetic import COMPARISONS, CONSTANTS, FUNCTIONS, Number
-from qmlc.fqc.gates import FIXED_PHASES
-from qmlc.fqc.naming import one_qubit_ops
-from qmlc.fqc.ops import Op
+from qmlc.base.source import Span
+from qmlc.boolean.logic import TRUE
+from qmlc.core.arithmetic import COMPARISONS, CONSTANTS, FUNCTIONS, Number
+from qmlc.core.unitaries import nearest_unitary
+from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.naming import one_qubit_ops
+from qmlc.ir.ops import Op
 from qmlc.lower.branches.measured import with_form, with_numbers
 from qmlc.lower.calls import Calls
 from qmlc.lower.functionals import Functionals
 from qmlc.lower.gates import Gates
-from qmlc.lower.logic import TRUE
 from qmlc.lower.numbers import calculated, compared
 from qmlc.lower.values import (
     NIL,
@@ -30,8 +32,6 @@ from qmlc.lower.values import (
     split_list,
     truth,
 )
-from qmlc.source import Span
-from qmlc.unitaries import nearest_unitary
 
 Binary = Callable[[Value, Value], Value]
 _ON_WHOLE_NUMBERS: dict[str, Binary] = {

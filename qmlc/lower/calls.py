@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 
 from qmlc import core
-from qmlc.errors import NoCircuitError, ProgramError
-from qmlc.fqc.ops import Call
+from qmlc.base.errors import NoCircuitError, ProgramError
+from qmlc.base.source import Span
+from qmlc.ir.ops import Call
 from qmlc.lower.branches.measured import with_form
 from qmlc.lower.context import Context, CutOff
 from qmlc.lower.loops import Loops
@@ -26,7 +27,6 @@ from qmlc.lower.values import (
     has_qubits,
     same_shape,
 )
-from qmlc.source import Span
 
 _STEPS_BETWEEN_CHECKS = 1000
 _LONGEST_PERIOD = 8

@@ -7,13 +7,13 @@ from functools import partial
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.base.errors import NoCircuitError, ProgramError
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.check.coverage import show_pattern
-from qmlc.errors import NoCircuitError, ProgramError
 from qmlc.lower.branches.erasure import Site
 from qmlc.lower.branches.measured import Complete, branch
 from qmlc.lower.branches.quantum import quantum_if
 from qmlc.lower.context import Context, Thunk
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.patterns import Matcher, UnknownForm
 from qmlc.lower.values import Frame, Run, Value, has_qubits, show_shape
 

@@ -7,17 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from qmlc import core
-from qmlc.limits import Limits
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.boolean.factoring import factored
+from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.lower.branches.derivation import Derivation
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.values import Bit, Closure, Compound, Value, bit, has_qubits, qubits_of, with_qubits
 from qmlc.lower.wires.compute import Computer
-from qmlc.lower.wires.factoring import factored
 from qmlc.lower.wires.laziness import Laziness
 from qmlc.lower.wires.qubits import Qubits
 from qmlc.lower.wires.settle import all_settled
 from qmlc.lower.wires.store import Side, Store
-from qmlc.source import Span
 
 Thunk = Callable[[], Value]
 _MOST_NAMED_WIRES = 200

@@ -10,16 +10,17 @@ from functools import partial
 from operator import itemgetter
 
 from qmlc import core
-from qmlc.amplitudes import amplitudes
-from qmlc.arithmetic import Number
+from qmlc.boolean.logic import constant
 from qmlc.check.usage import variables_of
+from qmlc.core.amplitudes import amplitudes
+from qmlc.core.arithmetic import Number
+from qmlc.core.recursion import CommonCall, always_recurs, common_calls, paths_of
 from qmlc.lower.branches.measured import with_numbers
 from qmlc.lower.branches.superposition import Summand, superposed, written_constants
 from qmlc.lower.builtins import Builtins
 from qmlc.lower.calls import Calls, missing_arguments
 from qmlc.lower.choices import EarlyCall, Paths, controlled_if, matching, measuring_if
 from qmlc.lower.context import Context
-from qmlc.lower.logic import constant
 from qmlc.lower.patterns import Matcher, Patterns
 from qmlc.lower.values import (
     Closure,
@@ -33,7 +34,6 @@ from qmlc.lower.values import (
     has_qubits,
     list_of,
 )
-from qmlc.recursion import CommonCall, always_recurs, common_calls, paths_of
 
 _QUBIT_FREE = (int, bool, float)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from qmlc.errors import ProgramError
-from qmlc.fqc.ops import Op, inverted
+from qmlc.base.errors import ProgramError
+from qmlc.boolean.factoring import cheapest_forms, cost
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.ops import Op, inverted
 from qmlc.lower.branches.lineup import Ending, line_up
 from qmlc.lower.branches.measured import with_form
 from qmlc.lower.calls import Calls
 from qmlc.lower.gates import Gates
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import (
     NIL,
     Bit,
@@ -25,7 +26,6 @@ from qmlc.lower.values import (
     truth,
     with_qubits,
 )
-from qmlc.lower.wires.factoring import cheapest_forms, cost
 
 
 class Functionals:

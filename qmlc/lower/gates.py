@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from qmlc import amplitudes
-from qmlc.arithmetic import Number, real_angle
-from qmlc.fqc.expr import Angle, Expr, scaled
-from qmlc.fqc.gates import FIXED_PHASES, GATES
-from qmlc.fqc.ops import Op, renamed, walk, wire_of
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.core import amplitudes
+from qmlc.core.arithmetic import Number, real_angle
+from qmlc.ir.expr import Angle, Expr, scaled
+from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.ops import Op, renamed, walk, wire_of
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.branches.measured import with_numbers
 from qmlc.lower.context import Context
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.numbers import angle_parts, calculated
 from qmlc.lower.values import Value, qubits_of, with_qubits
 from qmlc.lower.wires.settle import all_settled

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qmlc.errors import NoCircuitError
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op
+from qmlc.base.errors import NoCircuitError
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op
 from qmlc.lower.branches.lineup import Ending, line_up
 from qmlc.lower.branches.measured import opened
 from qmlc.lower.branches.merge import options_of
 from qmlc.lower.context import Context
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.values import Choice, Compound, Value, qubits_of, same_shape, with_qubits
 
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from qmlc.arithmetic import calculate, real_angle
-from qmlc.fqc.expr import Angle, Expr, added, scaled
+from qmlc.base.source import Span
+from qmlc.boolean.logic import Bool
+from qmlc.core.arithmetic import calculate, real_angle
+from qmlc.ir.expr import Angle, Expr, added, scaled
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.context import Context
-from qmlc.lower.logic import Bool
 from qmlc.lower.values import Bit, bit
-from qmlc.source import Span
 
 
 def calculated(context: Context, operator: str, operands: tuple[Symbolic, ...], span: Span) -> Symbolic:

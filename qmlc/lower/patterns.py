@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.lower.branches.measured import chosen, opened, undecided_guard
 from qmlc.lower.context import Context
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.numbers import compared
 from qmlc.lower.values import NIL, Choice, Cons, Frame, Inject, Value, has_qubits, truth
 

@@ -7,19 +7,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from qmlc.entry import Argument, Entry
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import users_place, walk
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import Bool
+from qmlc.check.entry import Argument, Entry
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import users_place, walk
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.calls import FoundLoop
 from qmlc.lower.context import Context, CutOff, Settings
 from qmlc.lower.evaluate import Evaluator
-from qmlc.lower.logic import Bool
 from qmlc.lower.values import Value, bit, list_of, qubits_of
 from qmlc.lower.wires.settle import all_settled
-from qmlc.source import Span
 
 _MOST_EAGER_PASSES = 8
 _MOST_EAGER_VALUES = 200

@@ -10,11 +10,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from qmlc.errors import ProgramError
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Call, Op, walk, wires
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Call, Op, walk, wires
 from qmlc.lower.context import Context, CutOff
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.values import (
     Bit,
     Choice,
@@ -27,7 +28,6 @@ from qmlc.lower.values import (
     qubits_of,
     with_qubits,
 )
-from qmlc.source import Span
 
 Evaluate = Callable[[Compound], Value]
 _LEAST_GAIN = 12  # in units of about one call

@@ -14,10 +14,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
+from qmlc.base.source import Span
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.core import Dialect, Term
-from qmlc.fqc.expr import Expr
-from qmlc.lower.logic import TRUE, Bool
-from qmlc.source import Span
+from qmlc.ir.expr import Expr
 
 Value = Any
 Frame = list[Value]

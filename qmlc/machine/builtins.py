@@ -8,10 +8,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from qmlc import amplitudes, core
-from qmlc.arithmetic import FUNCTIONS, calculate, real_angle
-from qmlc.fqc.gates import matrix
-from qmlc.fqc.ops import Op, renamed
+from qmlc import core
+from qmlc.base.source import Span
+from qmlc.core import amplitudes
+from qmlc.core.arithmetic import FUNCTIONS, calculate, real_angle
+from qmlc.core.unitaries import nearest_unitary
+from qmlc.ir.gates import matrix
+from qmlc.ir.ops import Op, renamed
 from qmlc.machine.control import Control
 from qmlc.machine.depth import MeasuredBit, derived, negated
 from qmlc.machine.processor import Processor
@@ -30,8 +33,6 @@ from qmlc.machine.values import (
     wires_in,
     with_wires,
 )
-from qmlc.source import Span
-from qmlc.unitaries import nearest_unitary
 from qmlc_runtime.store.instructions import Free, Gate, Matrix
 
 Action = Callable[..., Value]

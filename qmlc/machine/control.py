@@ -6,7 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from qmlc.errors import Note, ProgramError
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.source import Span
 from qmlc.machine.processor import Processor
 from qmlc.machine.values import (
     Node,
@@ -19,7 +20,6 @@ from qmlc.machine.values import (
     wires_in,
     with_wires,
 )
-from qmlc.source import Span
 from qmlc_runtime.store.instructions import (
     Adjoint,
     Erase,

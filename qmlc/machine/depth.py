@@ -10,9 +10,9 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from qmlc import core
+from qmlc.core.recursion import paths_of
 from qmlc.machine.processor import Choice, Processor
 from qmlc.machine.values import Node, Value
-from qmlc.recursion import paths_of
 
 Mask = Any  # whether a value differs between paths, or for a pair, the masks of its parts
 

@@ -10,12 +10,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from qmlc import core
-from qmlc.amplitudes import amplitudes
-from qmlc.arithmetic import CONSTANTS
+from qmlc.base.source import Span
+from qmlc.core.amplitudes import amplitudes
+from qmlc.core.arithmetic import CONSTANTS
 from qmlc.machine.builtins import Builtins
 from qmlc.machine.control import Path
 from qmlc.machine.values import Expression, Qubit, Slots, Step, Value, has_qubits, wires_in
-from qmlc.source import Span
 
 _WITHOUT_CHECKS: dict[str, Callable[[int, int], Value]] = {
     "+": operator.add, "-": operator.sub, "==": operator.eq, "!=": operator.ne,

@@ -10,15 +10,15 @@ from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from qmlc import core
-from qmlc.errors import Note, ProgramError
-from qmlc.limits import Limits
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.machine.control import Alternatives
 from qmlc.machine.depth import CutOff
 from qmlc.machine.processor import Paused, Processor
 from qmlc.machine.qubits import AMPLITUDE_COST
 from qmlc.machine.translate import Translator
 from qmlc.machine.values import Value, wires_in
-from qmlc.source import Span
 from qmlc_runtime.store.instructions import Adjoint, Erase, NoIsometry, TooLarge
 from qmlc_runtime.store.state import Store
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qmlc import core
+from qmlc.base.errors import ProgramError
 from qmlc.check.coverage import show_pattern
-from qmlc.errors import ProgramError
 from qmlc.machine.depth import Measured
 from qmlc.machine.values import Node, Value, show_shape
 

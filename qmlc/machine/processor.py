@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.machine.qubits import Qubits
 from qmlc.machine.values import Code, Node, Shapes, Slots, Step, Value
-from qmlc.source import Span
 from qmlc_runtime.store.state import Store
 
 _STEPS_BETWEEN_CHECKS = 16

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import count
 
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.gates import matrix
-from qmlc.limits import Limits
-from qmlc.source import Span
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.ir.gates import matrix
 from qmlc_runtime.store.instructions import Allocate, Erase, Gate, Instruction
 from qmlc_runtime.store.state import Store
 

@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import TYPE_CHECKING
 
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.types import Type
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
 from qmlc.machine.histories import Ending, Histories
 from qmlc.machine.values import Node, Qubit, Value, items_of, wires_in
-from qmlc.source import Span
-from qmlc.stack import deep
 from qmlc_runtime import Result, outcomes
 from qmlc_runtime.outcomes import Outcome
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 from qmlc import core
 from qmlc.check.usage import variables_of
+from qmlc.core.recursion import always_recurs, paths_of
 from qmlc.machine import depth
 from qmlc.machine.builtins import Builtins
 from qmlc.machine.expressions import Expressions, taken
 from qmlc.machine.patterns import leaves, matches, mismatch
 from qmlc.machine.processor import Processor
 from qmlc.machine.values import Code, Expression, Node, Slots, Step, Value, has_qubits, wires_in
-from qmlc.recursion import always_recurs, paths_of
 
 Arms = Sequence[tuple[core.Pattern, Step]]
 Watch = Callable[[Slots, list[Value]], None]  # is told the values that a choice tests

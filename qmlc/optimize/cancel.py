@@ -10,10 +10,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from qmlc.fqc.expr import Angle, Expr, added, scaled
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, inverse, wires
-from qmlc.optimize.elementary import (
+from qmlc.ir.expr import Angle, Expr, added, scaled
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, inverse, wires
+from qmlc.optimize.sums import collected
+from qmlc.synthesis.elementary import (
     PHASES,
     ROTATIONS,
     ROUNDING,
@@ -23,7 +24,6 @@ from qmlc.optimize.elementary import (
     phase_angle,
     phase_gate,
 )
-from qmlc.optimize.sums import collected
 
 _AXES = {name: gate.axis for name, gate in GATES.items() if gate.axis} | {"h": "h"}
 _FIXED_TURNS = {"x": math.pi, "y": math.pi, "sx": math.pi / 2, "sxdg": -math.pi / 2}

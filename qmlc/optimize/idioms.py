@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, inverse, wire_of, wires
-from qmlc.optimize.elementary import cx, gate, spliced, stamped, undone
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, inverse, wire_of, wires
+from qmlc.synthesis.elementary import cx, gate, spliced, stamped, undone
 
 
 def condensed(ops: Sequence[Op]) -> Sequence[Op]:

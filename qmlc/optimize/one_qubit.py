@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 from itertools import product as words
 
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.naming import one_qubit_ops
-from qmlc.fqc.ops import Op, wires
-from qmlc.optimize.elementary import gate, global_phase, is_multiple, is_nested, is_numeric, spliced, stamped
-from qmlc.optimize.matrices import phase_between, product, tolerance
+from qmlc.ir.gates import GATES
+from qmlc.ir.naming import one_qubit_ops
+from qmlc.ir.ops import Op, wires
+from qmlc.synthesis.elementary import gate, global_phase, is_multiple, is_nested, is_numeric, spliced, stamped
+from qmlc.synthesis.matrices import phase_between, product, tolerance
 
 CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
 ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}

@@ -27,28 +27,28 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.budget import OverBudget, Workspace, most_in_use
+from qmlc.base.options import Options
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import Op, walk
 from qmlc.optimize.cancel import cancelled
-from qmlc.optimize.controlled import Synthesis
-from qmlc.optimize.controls import is_elementary, without_controls
-from qmlc.optimize.elementary import cx_count, everywhere
-from qmlc.optimize.flow import for_target
 from qmlc.optimize.idioms import condensed, with_joined_controls, with_peres_gates
-from qmlc.optimize.margolus import has_neighbours, without_rccx
-from qmlc.optimize.multiplex import multiplexed
-from qmlc.optimize.nesting import without_nesting
 from qmlc.optimize.one_qubit import fused
 from qmlc.optimize.place import placed
 from qmlc.optimize.relabel import relabelled
-from qmlc.optimize.staircases import in_fourier_basis
-from qmlc.optimize.states import from_amplitudes
-from qmlc.optimize.tables import from_truth_tables
 from qmlc.optimize.two_qubit import resynthesised
-from qmlc.optimize.unitaries import without_unitaries
 from qmlc.optimize.values import with_known_values
-from qmlc.options import Options
+from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
+from qmlc.synthesis.controlled import Synthesis
+from qmlc.synthesis.controls import is_elementary, without_controls
+from qmlc.synthesis.elementary import cx_count, everywhere
+from qmlc.synthesis.margolus import has_neighbours, without_rccx
+from qmlc.synthesis.multiplex import multiplexed
+from qmlc.synthesis.nesting import without_nesting
+from qmlc.synthesis.staircases import in_fourier_basis
+from qmlc.synthesis.states import from_amplitudes
+from qmlc.synthesis.tables import from_truth_tables
+from qmlc.synthesis.unitaries import without_unitaries
+from qmlc.target.flow import for_target
 
 __all__ = ["OverBudget", "optimized"]
 

@@ -6,10 +6,10 @@ import heapq
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Op, renamed, swaps
-from qmlc.optimize.budget import most_in_use
-from qmlc.optimize.elementary import cx_count
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import Op, renamed, swaps
+from qmlc.synthesis.budget import most_in_use
+from qmlc.synthesis.elementary import cx_count
 
 _LIFETIME = frozenset(("alloc", "free", "discard"))
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.ops import Op, renamed, wires
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.ops import Op, renamed, wires
 
 
 def relabelled(circuit: Circuit) -> Circuit:

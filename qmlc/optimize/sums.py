@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from qmlc.fqc.expr import Angle, Expr, added, negated, nodes, scaled
+from qmlc.ir.expr import Angle, Expr, added, negated, nodes, scaled
 
 
 def collected(angles: Sequence[Angle]) -> tuple[Angle, float]:

@@ -11,9 +11,10 @@ import math
 from collections.abc import Sequence
 from itertools import permutations
 
-from qmlc.fqc.gates import Matrix
-from qmlc.fqc.ops import Op, renamed, wires
-from qmlc.optimize.elementary import (
+from qmlc.ir.gates import Matrix
+from qmlc.ir.ops import Op, renamed, wires
+from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT
+from qmlc.synthesis.elementary import (
     REFLECTIONS,
     cx_count,
     gate,
@@ -25,8 +26,7 @@ from qmlc.optimize.elementary import (
     stamped,
     undone,
 )
-from qmlc.optimize.matrices import euler_angles, phase_between, product, tolerance, unitary_of
-from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT
+from qmlc.synthesis.matrices import euler_angles, phase_between, product, tolerance, unitary_of
 
 _TOLERANCE = 1e-12
 _TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}  # the change of basis on a target that makes the gate `cz`
@@ -113,7 +113,7 @@ def _cheaper(gates: list[Op], *, is_on_zero: bool) -> list[Op] | None:
     if least >= cost:
         return None
 
-    from qmlc.optimize.qiskit_synthesis import two_qubit_gates
+    from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
 
     paulis = REFLECTIONS - {"h"}
     is_clifford = all([op.name == "swap" or op.name in (paulis if op.controls else CLIFFORD) for op in gates])

@@ -13,8 +13,8 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 
-from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
+from qmlc.ir.ops import Op, walk
+from qmlc.synthesis.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
 
 _KEEPS_VALUES = DIAGONAL | {"measure", "discard"}
 _new = tuple.__new__

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from qmlc.fqc import gates
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Condition, Evaluation, Expr, leaves
-from qmlc.fqc.ops import Op, walk, wire_of
-from qmlc.limits import Limits
+from qmlc.base.limits import Limits
+from qmlc.ir import gates
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Condition, Evaluation, Expr, leaves
+from qmlc.ir.ops import Op, walk, wire_of
 from qmlc.semantics import indices
 from qmlc.semantics.indices import Index
 from qmlc.semantics.paths import Array, Key, Paths, digits, joined, mixed

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qmlc.fqc import gates
-from qmlc.fqc.ops import Op, wire_of
+from qmlc.ir import gates
+from qmlc.ir.ops import Op, wire_of
 from qmlc.semantics.paths import Array, digits
 
 _BATCH_ENTRIES = 1 << 16  # what fits in a processor's cache

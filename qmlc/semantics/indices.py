@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from qmlc.arithmetic import Number
+from qmlc.core.arithmetic import Number
 from qmlc_runtime import outcomes
 
 _PHRASES = ("inl", "inr", "function")

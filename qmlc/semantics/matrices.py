@@ -10,15 +10,15 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
-from qmlc.errors import ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Condition, Expr, leaves
-from qmlc.fqc.ops import Op
-from qmlc.limits import Limits
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Condition, Expr, leaves
+from qmlc.ir.ops import Op
 from qmlc.semantics.channels import Simulation, applied, bit_keys, entangled, references
 from qmlc.semantics.dense import Wiring, every_input
 from qmlc.semantics.paths import Array, Paths
-from qmlc.source import Span
 
 _STRUCTURES = ("pair", "list", "append", "inl", "inr", "unit")
 _LOGIC = ("bit", "not", "and", "xor", "==", "!=", "<", "<=", ">", ">=")

@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from qmlc.fqc.gates import Matrix
+from qmlc.ir.gates import Matrix
 
 ROUNDING = 1e-12
 _LARGEST_DENOMINATOR = 4096

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qmlc.fqc.gates import Matrix
+from qmlc.ir.gates import Matrix
 
 Array = NDArray[Any]
 Key = Hashable

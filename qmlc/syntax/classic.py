@@ -13,9 +13,9 @@ from itertools import count
 
 from parsimonious.exceptions import ParseError
 
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
-from qmlc.source import Source, Span
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source, Span
 from qmlc.syntax import layout, mistakes, peg, tree
 from qmlc.syntax.peg import Parsed, separated
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
-from qmlc.source import Source, Span
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source, Span
 
 _LOOK_ALIKES = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "‘": "'", "′": "'", "“": '"', "”": '"', "º": "°", "∘": "°", "˚": "°", "∗": "*"}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from qmlc.errors import ProgramError
-from qmlc.source import Source, Span
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Source, Span
 
 _THE_END = "the end of the definition"
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from parsimonious.grammar import Grammar
 
-from qmlc.source import Span
+from qmlc.base.source import Span
 
 Parsed = Any  # a node of parsimonious
 _LIGATURES = {ord(c): unicodedata.normalize("NFKC", c) for c in "ﬀﬁﬂﬃﬄ"}  # as pasted from a PDF

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from qmlc.source import Span
+from qmlc.base.source import Span
 
 
 @dataclass(slots=True)

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import qmlc
-from qmlc.stack import deep
+from qmlc.base.stack import deep
 
 
 def each(template, count):

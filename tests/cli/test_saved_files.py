@@ -8,8 +8,8 @@ from traitlets.config import Config
 
 import qmlc as library
 from commands import TELEPORT, qmlc
-from qmlc.source import decode
-from qmlc.terminal import width
+from qmlc.base.source import decode
+from qmlc.base.terminal import width
 
 RIGHT = "-- Größe\nturn' x =\n  if° x then qfalse - qtrue\n  else qfalse + qtrue\nmain x = turn' x\n"
 WRONG = RIGHT.replace("else qfalse", "else größe")

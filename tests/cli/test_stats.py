@@ -7,11 +7,11 @@ from qiskit import transpile
 import qmlc as library
 from commands import TELEPORT, qmlc
 from qmlc.emit.qiskit import qiskit_circuit
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op
-from qmlc.stats import stats_by_definition, stats_of
+from qmlc.emit.stats import stats_by_definition, stats_of
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op
 
 PARAMETERS = dict.fromkeys(["p", "rx", "ry", "rz", "gphase"], (0.3,)) | {
     "u": (0.3, 0.5, 0.7),

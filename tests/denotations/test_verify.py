@@ -9,11 +9,11 @@ import qmlc
 from channel_sources import CHANNELS_SOURCE
 from commands import qmlc as command
 from qmlc import compiler
-from qmlc.fqc.circuit import Circuit, qubit_tuple
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op
-from qmlc.limits import Limits
-from qmlc.options import Options
+from qmlc.base.limits import Limits
+from qmlc.base.options import Options
+from qmlc.ir.circuit import Circuit, qubit_tuple
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
 from qmlc.semantics.equivalence.columns import by_sparse_columns
 from qmlc.semantics.equivalence.overlaps import Overlaps

@@ -16,16 +16,16 @@ import numpy as np
 import qmlc
 from differential.generator import PARAMETER
 from qmlc import compiler, machine
-from qmlc.fqc.expr import Expr, evaluate
-from qmlc.fqc.ops import walk
+from qmlc.base.options import Options
+from qmlc.base.stack import deep
+from qmlc.ir.expr import Expr, evaluate
+from qmlc.ir.ops import walk
 from qmlc.machine.histories import Histories
 from qmlc.machine.readout import outcome_of
 from qmlc.machine.values import wires_in
-from qmlc.options import Options
 from qmlc.semantics.cpm.blocks import blocks_of
 from qmlc.semantics.equivalence.qasm import QasmFile
 from qmlc.semantics.reduction.runs import distribution
-from qmlc.stack import deep
 from qmlc_runtime import outcomes
 from simulation import branches
 

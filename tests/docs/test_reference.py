@@ -5,8 +5,8 @@ import re
 import pytest
 
 from commands import ROOT
+from qmlc.base.limits import Limits
 from qmlc.cli.main import COMMANDS, parser_of
-from qmlc.limits import Limits
 
 PAGE = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
 

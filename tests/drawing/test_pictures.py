@@ -8,13 +8,13 @@ from matplotlib.image import imread
 
 import qmlc
 from commands import TELEPORT
+from qmlc.base.limits import Limits
+from qmlc.base.source import Source, Span
 from qmlc.emit.drawing import EXTENSIONS, draw, labels, svg
 from qmlc.emit.drawing.boxes import boxed
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Call, Op
-from qmlc.limits import Limits
-from qmlc.source import Source, Span
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Call, Op
 
 HOSTILE = "</text>&\\input{x}$^%#_~\n\x00\x1b量θ"
 CALLS = "turn q = T (H q)\nbell q = CNOT (turn q, new 0)\nmain a = let (a, b) = bell a in (X a, b)"

@@ -14,8 +14,8 @@ from qiskit.quantum_info import Operator, random_unitary
 import qmlc
 import simulation
 from qmlc.emit.table import decoder_of
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op
 from qmlc_runtime import aer
 from random_circuits import (
     NAMES,

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from qmlc.errors import ProgramError
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, evaluate, leaves, nodes
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, walk
-from qmlc.optimize.flow import conditions, for_target
-from qmlc.options import Options
-from qmlc.stack import deep
+from qmlc.base.errors import ProgramError
+from qmlc.base.options import Options
+from qmlc.base.stack import deep
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, evaluate, leaves, nodes
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, walk
+from qmlc.target.flow import conditions, for_target
 from simulation import assert_same_channel, branches
 
 TARGETS = ["dynamic", "static", "fake:kingston"]

@@ -6,9 +6,9 @@ from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
-from qmlc.errors import ProgramError, UsageError
+from qmlc.base.errors import ProgramError, UsageError
+from qmlc.base.options import Options
 from qmlc.execution import devices, fitting
-from qmlc.options import Options
 from qmlc_runtime import aer
 from qmlc_runtime.hardware.noise import with_noise
 from qmlc_runtime.hardware.rules import JobLimits

@@ -6,7 +6,7 @@ import pytest
 
 import qmlc
 from programs import distribution, gate_count, lowered, refusal
-from qmlc.fqc.ops import walk
+from qmlc.ir.ops import walk
 from simulation import assert_same_channel, kraus
 
 PROTOCOLS = """

@@ -10,8 +10,8 @@ from qiskit.quantum_info import Statevector
 
 import qmlc
 from qmlc import machine
+from qmlc.base.stack import deep
 from qmlc.machine.histories import Histories
-from qmlc.stack import deep
 
 PROGRAM = """
 import std.arith

@@ -5,8 +5,8 @@ import pytest
 
 import qmlc
 from qmlc import machine
-from qmlc.fqc.ops import walk
-from qmlc.machine.rounds import run_in_rounds
+from qmlc.execution.rounds import run_in_rounds
+from qmlc.ir.ops import walk
 from simulation import branches
 
 SHOTS = 20_000

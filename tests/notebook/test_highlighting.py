@@ -3,7 +3,7 @@ from pygments import lexers
 from pygments.token import Comment, Error, Keyword, Name, Text
 
 from commands import ROOT, TELEPORT
-from qmlc.lexer import QmlcLexer
+from qmlc.api.lexer import QmlcLexer
 
 PROGRAMS = sorted([*ROOT.glob("examples/**/*.q[ml][lc]"), *ROOT.glob("qmlc/std/*.q[ml][lc]")])
 

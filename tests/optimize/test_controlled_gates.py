@@ -5,11 +5,11 @@ import random
 
 import pytest
 
-from qmlc.fqc.ops import Op, inverted
-from qmlc.optimize.elementary import cx_count
+from qmlc.base.options import Options
+from qmlc.ir.ops import Op, inverted
 from qmlc.optimize.pipeline import optimized
-from qmlc.optimize.qiskit_synthesis import flip_alone
-from qmlc.options import Options
+from qmlc.synthesis.elementary import cx_count
+from qmlc.synthesis.qiskit_synthesis import flip_alone
 from simulation import assert_same_operator, isometry
 from virtual_circuits import THETA, circuit_of, compiled, op
 

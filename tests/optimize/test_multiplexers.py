@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from qmlc.fqc.expr import scaled
-from qmlc.fqc.ops import Op
-from qmlc.optimize.elementary import cx_count
+from qmlc.ir.expr import scaled
+from qmlc.ir.ops import Op
+from qmlc.synthesis.elementary import cx_count
 from simulation import basis_states
 from virtual_circuits import THETA, circuit_of, compiled, op
 

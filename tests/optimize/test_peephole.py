@@ -9,12 +9,12 @@ from itertools import pairwise
 import pytest
 from qiskit.quantum_info import random_unitary
 
-from qmlc.fqc.expr import negated, nodes, scaled
-from qmlc.fqc.gates import matrix
-from qmlc.fqc.ops import Call, Op
-from qmlc.optimize.elementary import cx_count
-from qmlc.optimize.matrices import unitary_of
-from qmlc.source import Source, Span
+from qmlc.base.source import Source, Span
+from qmlc.ir.expr import negated, nodes, scaled
+from qmlc.ir.gates import matrix
+from qmlc.ir.ops import Call, Op
+from qmlc.synthesis.elementary import cx_count
+from qmlc.synthesis.matrices import unitary_of
 from virtual_circuits import CLIFFORD, THETA, circuit_of, compiled, op
 
 

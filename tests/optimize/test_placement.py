@@ -4,13 +4,13 @@ from itertools import permutations
 
 import pytest
 
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, inverted, walk
-from qmlc.optimize.budget import OverBudget
-from qmlc.optimize.elementary import cx_count
+from qmlc.base.options import Options
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
 from qmlc.optimize.place import placed
-from qmlc.options import Options
+from qmlc.synthesis.budget import OverBudget
+from qmlc.synthesis.elementary import cx_count
 from simulation import assert_same_channel, kraus
 from virtual_circuits import circuit_of, compiled, op
 

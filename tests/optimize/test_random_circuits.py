@@ -2,9 +2,9 @@
 
 import pytest
 
-from qmlc.optimize.budget import OverBudget, most_in_use
-from qmlc.optimize.flow import for_target
-from qmlc.options import Options
+from qmlc.base.options import Options
+from qmlc.synthesis.budget import OverBudget, most_in_use
+from qmlc.target.flow import for_target
 from virtual_circuits import Generator, compiled
 
 

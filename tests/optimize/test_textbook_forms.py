@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from qmlc.fqc.ops import Op, inverted
-from qmlc.optimize.elementary import cx_count
-from qmlc.optimize.nesting import without_nesting
-from qmlc.optimize.staircases import in_fourier_basis
+from qmlc.ir.ops import Op, inverted
+from qmlc.synthesis.elementary import cx_count
+from qmlc.synthesis.nesting import without_nesting
+from qmlc.synthesis.staircases import in_fourier_basis
 from simulation import assert_same_operator, isometry
 from virtual_circuits import circuit_of, compiled, op
 

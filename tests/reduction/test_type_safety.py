@@ -8,10 +8,10 @@ import pytest
 import paper_rules
 import qmlc
 from differential.generator import Generator
+from qmlc.base.stack import deep
 from qmlc.check.group import check_group
 from qmlc.semantics.reduction import display, runs
 from qmlc.semantics.reduction.state import members
-from qmlc.stack import deep
 from qmlc.syntax import printer, tree
 from sources import EXAMPLES, many, parsed
 

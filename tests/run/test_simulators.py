@@ -10,11 +10,11 @@ from qiskit.quantum_info import DensityMatrix
 from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
+from qmlc.base.limits import Limits
 from qmlc.emit.qiskit import qiskit_circuit
 from qmlc.execution import simulating
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op
-from qmlc.limits import Limits
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op
 from qmlc_runtime import BackendError, LimitError, aer, memory, methods
 from random_circuits import (
     NAMES,

@@ -14,15 +14,15 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from qmlc.base.errors import ProgramError, UsageError
+from qmlc.base.files import write_whole
+from qmlc.base.limits import Limits
+from qmlc.base.stack import deep
 from qmlc.emit.drawing.grid import Grid, grid_of, respelled
 from qmlc.emit.drawing.scene import Sheet, sheets
 from qmlc.emit.drawing.text import text_of
 from qmlc.emit.drawing.vector import svg_of, tex_spelling, tikz_of
-from qmlc.errors import ProgramError, UsageError
-from qmlc.files import write_whole
-from qmlc.fqc.circuit import Circuit
-from qmlc.limits import Limits
-from qmlc.stack import deep
+from qmlc.ir.circuit import Circuit
 
 EXTENSIONS = (".svg", ".png", ".pdf", ".tex", ".txt")
 _LIMITS = Limits()

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from qmlc.emit.origins import Origins
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, leaves
-from qmlc.fqc.ops import Op, walk, wires
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.ops import Op, walk, wires
 
 
 @dataclass(slots=True)

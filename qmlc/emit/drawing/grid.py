@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 from qmlc.emit.drawing import labels
 from qmlc.emit.drawing.boxes import boxed
 from qmlc.emit.transpiled import Transpiled
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Angle, Expr, added, leaves
-from qmlc.fqc.gates import FIXED_PHASES
-from qmlc.fqc.ops import Op, walk, wire_of, wires
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Angle, Expr, added, leaves
+from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.ops import Op, walk, wire_of, wires
 
 Shape = Literal["gate", "call", "measure", "dot", "ring", "plus", "cross", "barrier", "tag"]
 _LEAST_COLUMNS = 20

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from qmlc.fqc.expr import Expr, nodes
-from qmlc.fqc.ops import Op
+from qmlc.ir.expr import Expr, nodes
+from qmlc.ir.ops import Op
 
 _LONGEST = 48
 _GATES = {"sdg": "S†", "tdg": "T†", "sxdg": "SX†", "unitary": "U"}

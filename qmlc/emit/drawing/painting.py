@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.text import Text as Label
 
+from qmlc.base.terminal import ascii_spelling, visible
 from qmlc.emit.drawing.scene import COLOURS, FONT_SIZE, STROKE, Box, Disc, Line, Sheet, Text
-from qmlc.terminal import ascii_spelling, visible
 
 _PIXELS_PER_INCH = 72  # so that a pixel of the scene is one of matplotlib's points
 _FONTS = ["DejaVu Sans Mono", "DejaVu Sans"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from qmlc import terminal
+from qmlc.base import terminal
 from qmlc.emit.drawing.grid import Element, Grid, Mark, folded
 
 FONT_SIZE = 13  # of a fixed-width font, so that a label's width is known

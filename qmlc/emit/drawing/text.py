@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import textwrap
 
-from qmlc import terminal
+from qmlc.base import terminal
 from qmlc.emit.drawing.grid import Element, Grid, Mark, folded
 
 _SYMBOLS = {"dot": "●", "ring": "○", "plus": "⊕", "cross": "×", "barrier": "░", "tag": "┆"}

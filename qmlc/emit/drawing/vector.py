@@ -6,8 +6,8 @@ import html
 import unicodedata
 from collections.abc import Iterable
 
+from qmlc.base.terminal import ascii_spelling, visible
 from qmlc.emit.drawing.scene import COLOURS, FONT_SIZE, STROKE, Box, Disc, Line, Sheet, Text
-from qmlc.terminal import ascii_spelling, visible
 
 _POINTS_PER_PIXEL = 0.75
 _TEX_UNIT = 10  # pixels; TeX reads no number above 16383

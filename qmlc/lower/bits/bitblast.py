@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qmlc.errors import NoCircuitError
-from qmlc.fqc.expr import Expr
+from qmlc.base.errors import NoCircuitError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import FALSE, TRUE, Bool, constant
+from qmlc.ir.expr import Expr
 from qmlc.lower.bits.symbolic import Symbolic, Symbols, refuse_parameters
-from qmlc.lower.logic import FALSE, TRUE, Bool, constant
-from qmlc.source import Span
 
 _MOST_CASES = 1 << 14
 _ANDS_BEFORE_A_TABLE = 200

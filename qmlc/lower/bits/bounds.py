@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qmlc.fqc.expr import Expr
+from qmlc.ir.expr import Expr
 from qmlc_runtime.arithmetic import OPERATIONS
 
 _Range = tuple[int, int]

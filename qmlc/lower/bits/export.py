@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count
 
+from qmlc.base.errors import NoCircuitError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.check.types import Type
-from qmlc.errors import NoCircuitError
-from qmlc.fqc.expr import Condition, Expr
+from qmlc.ir.expr import Condition, Expr
 from qmlc.lower.bits.bitblast import Blaster
 from qmlc.lower.bits.symbolic import Symbols
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import NIL, Bit, Choice, Compound, Cons, Inject, Primitive, Value, qubits_of, split_list, truth
-from qmlc.source import Span
 
 
 class Exporter:

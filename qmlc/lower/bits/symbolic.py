@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from qmlc.arithmetic import Number, calculate
-from qmlc.errors import ProgramError
-from qmlc.fqc.expr import Expr, leaves, nodes
-from qmlc.limits import Limits
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
+from qmlc.core.arithmetic import Number, calculate
+from qmlc.ir.expr import Expr, leaves, nodes
 from qmlc.lower.bits.bounds import Bounds
-from qmlc.lower.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
-from qmlc.source import Span
 
 Symbolic = Number | Expr
 Linear = dict[tuple[Bool, Expr | None], Number]  # a sum of coefficient × bit × expression of parameters

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from qmlc.fqc.gates import FIXED_PHASES, GATES
-from qmlc.fqc.ops import Op, controlled, inverse, renamed, walk, wire_of, wires
+from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.ops import Op, controlled, inverse, renamed, walk, wire_of, wires
 
 _MOST_SURVIVORS = 64
 

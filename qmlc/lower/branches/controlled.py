@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import partial
 
-from qmlc.fqc.ops import Op, controlled, renamed, walk, wires
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.ops import Op, controlled, renamed, walk, wires
 from qmlc.lower.branches.control import cheaply_controlled, specialised, written_wires
 from qmlc.lower.branches.join import factored
 from qmlc.lower.context import Context
-from qmlc.lower.logic import TRUE, Bool
 
 
 def emit_controlled(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import product
 from typing import NamedTuple
 
-from qmlc.fqc import sparse
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, renamed, wires
+from qmlc.ir import sparse
+from qmlc.ir.expr import Expr
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, renamed, wires
 from qmlc.lower.branches.lineup import LinedUp
 from qmlc.lower.branches.orthogonality import TOLERANCE
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qmlc.source import Span
+from qmlc.base.source import Span
 
 _LONGEST_TERM = 60
 

@@ -11,10 +11,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from qmlc.arithmetic import show_number
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.naming import one_qubit_ops
-from qmlc.fqc.ops import Op, inverted, renamed, walk, wires
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.core.arithmetic import show_number
+from qmlc.ir.naming import one_qubit_ops
+from qmlc.ir.ops import Op, inverted, renamed, walk, wires
 from qmlc.lower.branches.control import specialised
 from qmlc.lower.branches.controlled import emit_controlled
 from qmlc.lower.branches.dense import as_one_gate
@@ -32,9 +34,7 @@ from qmlc.lower.branches.orthogonality import (
     known_states,
 )
 from qmlc.lower.context import Context
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import Value
-from qmlc.source import Span
 
 
 class Site(NamedTuple):

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qmlc.fqc.ops import Op
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.ops import Op
 from qmlc.lower.branches.control import common_end, common_start
 from qmlc.lower.branches.lineup import Ending, LinedUp, line_up
 from qmlc.lower.branches.merge import Merger
 from qmlc.lower.context import Context
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import Value
 from qmlc.lower.wires.settle import all_settled
 from qmlc.lower.wires.store import Side

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qmlc.fqc.ops import Op, renamed, swaps
+from qmlc.ir.ops import Op, renamed, swaps
 
 _LIFETIMES = frozenset(["alloc", "free", "discard"])
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from qmlc.arithmetic import Number
-from qmlc.errors import NoCircuitError
-from qmlc.fqc.expr import Expr
+from qmlc.base.errors import NoCircuitError
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.core.arithmetic import Number
+from qmlc.ir.expr import Expr
 from qmlc.lower.bits.symbolic import Symbolic, refuse_parameters
 from qmlc.lower.branches.join import Factored, Join, factored
 from qmlc.lower.context import Context, CutOff, Thunk
-from qmlc.lower.logic import TRUE, Bool
 from qmlc.lower.values import Bit, Choice, Closure, Compound, Tail, Value, qubits_of, with_qubits
 from qmlc.lower.wires.store import Side
 

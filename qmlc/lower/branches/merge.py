@@ -6,8 +6,8 @@ import operator
 from collections.abc import Callable
 from itertools import count, zip_longest
 
+from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic
 from qmlc.lower.bits.symbolic import number_choice
-from qmlc.lower.logic import FALSE, TRUE, Bool, Logic
 from qmlc.lower.values import (
     NUMBERS,
     Bit,

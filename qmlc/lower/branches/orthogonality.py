@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
-from qmlc.fqc import sparse
-from qmlc.fqc.expr import evaluate, leaves
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op, renamed, walk, wires
+from qmlc.boolean.recover import interpolate
+from qmlc.ir import sparse
+from qmlc.ir.expr import evaluate, leaves
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op, renamed, walk, wires
 from qmlc.lower.branches.control import written_wires
-from qmlc.lower.wires.recover import interpolate
 
 TOLERANCE = 1e-9
 _MOST_BITS = 8

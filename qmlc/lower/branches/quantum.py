@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.gates import GATES
-from qmlc.fqc.ops import Op
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.source import Span
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.ir.gates import GATES
+from qmlc.ir.ops import Op
 from qmlc.lower.branches.controlled import emit_controlled
 from qmlc.lower.branches.erasure import Site, erase_control, note_kept_control
 from qmlc.lower.branches.join import Join
 from qmlc.lower.branches.measured import branch
 from qmlc.lower.branches.merge import ShapesDiffer
 from qmlc.lower.context import Context, Thunk
-from qmlc.lower.logic import FALSE, TRUE, Bool
 from qmlc.lower.values import Value, show_shape
 from qmlc.lower.wires.store import Side
-from qmlc.source import Span
 
 
 def quantum_if(

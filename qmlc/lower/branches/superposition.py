@@ -9,12 +9,12 @@ from functools import partial
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.base.source import Span
+from qmlc.boolean.logic import TRUE
 from qmlc.lower.branches.erasure import Site
 from qmlc.lower.branches.quantum import joined
 from qmlc.lower.context import Context, Thunk
-from qmlc.lower.logic import TRUE
 from qmlc.lower.values import Value
-from qmlc.source import Span
 
 Constants = Mapping[str, bool]  # the `qtrue`s and `qfalse`s of a term as written, by their paths in it
 _ROUNDING = 1e-15

@@ -10,9 +10,9 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable, Collection
 
-from qmlc.fqc.expr import Angle
-from qmlc.fqc.ops import Op
-from qmlc.lower.logic import TRUE, Bool
+from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.expr import Angle
+from qmlc.ir.ops import Op
 from qmlc.lower.wires.store import Side, Store
 
 _MOST_FRUGAL_VARIABLES = 12

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 
-from qmlc.lower.logic import TRUE, Bool
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.lower.wires.store import Store
 
 

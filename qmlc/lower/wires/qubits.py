@@ -9,15 +9,15 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.ops import Call, Op, users_place
-from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.source import Span
+from qmlc.boolean.factoring import factored
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.boolean.recover import recover
+from qmlc.ir.ops import Call, Op, users_place
 from qmlc.lower.wires.compute import Computer
-from qmlc.lower.wires.factoring import factored
 from qmlc.lower.wires.laziness import Laziness
-from qmlc.lower.wires.recover import recover
 from qmlc.lower.wires.store import Store
-from qmlc.source import Span
 
 _REVIVAL_WINDOW = 1000
 _REMEMBERED_CHANGES = 1000

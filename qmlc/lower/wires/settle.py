@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from qmlc.lower.logic import FALSE, TRUE, Bool
+from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.lower.wires.qubits import Qubits
 
 _FEW = 8

@@ -13,14 +13,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from qmlc.errors import Note, ProgramError
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Call, Op
-from qmlc.limits import Limits
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
+from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Call, Op
 from qmlc.lower.bits.export import Exporter
 from qmlc.lower.bits.symbolic import Symbols
-from qmlc.lower.logic import FALSE, TRUE, Bool, Logic
-from qmlc.source import Span
 
 Temporary = tuple[int, list[Bool]]  # the wire that holds an AND, and the factors that it was computed from
 

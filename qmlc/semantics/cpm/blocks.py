@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.evaluate import Evaluator
 from qmlc.semantics.cpm.ports import Kind, Reused, Scale, index_of, kind_of, too_large
 from qmlc.semantics.cpm.values import World
 from qmlc.semantics.indices import Index
 from qmlc.semantics.paths import Array, Paths, TooManyPaths
-from qmlc.stack import deep
 
 DEFAULT_USES = 2
 _CONVERGED = 1e-12

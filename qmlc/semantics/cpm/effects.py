@@ -8,8 +8,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from qmlc import core
-from qmlc.errors import Kind, Note, ProgramError
-from qmlc.limits import Limits
+from qmlc.base.errors import Kind, Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.semantics.cpm.values import (
     BITS,
     Code,
@@ -28,7 +29,6 @@ from qmlc.semantics.cpm.values import (
     with_qubits,
 )
 from qmlc.semantics.paths import Array, Paths, generic_vector, grouped, joined, summed
-from qmlc.source import Span
 
 _IMPOSSIBLE = 1e-22  # a probability that is only rounding
 _OVERLAP = 1e-8

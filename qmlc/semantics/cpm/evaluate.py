@@ -10,10 +10,11 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 from qmlc import core
-from qmlc.amplitudes import amplitudes
-from qmlc.arithmetic import CONSTANTS, Number
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
 from qmlc.check.coverage import show_pattern
-from qmlc.errors import ProgramError
+from qmlc.core.amplitudes import amplitudes
+from qmlc.core.arithmetic import CONSTANTS, Number
 from qmlc.semantics.cpm import natives
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.ports import Ports, Scale
@@ -35,7 +36,6 @@ from qmlc.semantics.cpm.values import (
     show_shape,
 )
 from qmlc.semantics.paths import Paths
-from qmlc.source import Span
 
 
 class Scope(NamedTuple):

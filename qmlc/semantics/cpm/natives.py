@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from qmlc import amplitudes
-from qmlc.arithmetic import COMPARISONS, FUNCTIONS, Number, calculate, real_angle
-from qmlc.errors import ProgramError
-from qmlc.fqc import gates
-from qmlc.fqc.ops import Op
+from qmlc.base.errors import ProgramError
+from qmlc.base.source import Span
+from qmlc.core import amplitudes
+from qmlc.core.arithmetic import COMPARISONS, FUNCTIONS, Number, calculate, real_angle
+from qmlc.core.unitaries import nearest_unitary
+from qmlc.ir import gates
+from qmlc.ir.ops import Op
 from qmlc.semantics.channels import applied
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.values import (
@@ -34,8 +36,6 @@ from qmlc.semantics.cpm.values import (
     with_qubits,
 )
 from qmlc.semantics.paths import Array, Paths, Table
-from qmlc.source import Span
-from qmlc.unitaries import nearest_unitary
 
 Call = Callable[[Value, Sequence[Value], World, Span], list[Outcome]]
 

@@ -12,17 +12,17 @@ from dataclasses import dataclass, replace
 from itertools import count, repeat
 from typing import Any, NamedTuple
 
+from qmlc.base.errors import Note, ProgramError, UsageError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.check import bangs, types
 from qmlc.check.flags import Flagged
 from qmlc.check.group import Checked
-from qmlc.errors import Note, ProgramError, UsageError
-from qmlc.limits import Limits
 from qmlc.semantics import indices
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.natives import Call
 from qmlc.semantics.cpm.values import UNIT, Address, Node, Outcome, Unknown, Value, World, items_of, list_of
 from qmlc.semantics.indices import Index
-from qmlc.source import Span
 
 _LONGEST_BY_DEFAULT = 2
 

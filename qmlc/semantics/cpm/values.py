@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from qmlc import core
+from qmlc.base.source import Span
 from qmlc.semantics.paths import Paths, mixed
-from qmlc.source import Span
 
 Value = Any  # a number, a `Qubit` or a `Node`
 Address = tuple[int, ...]  # a place in the entry's type. The columns of the block's own qubits have these names.

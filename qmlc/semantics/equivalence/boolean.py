@@ -12,12 +12,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import repeat
 
-from qmlc.errors import ProgramError
-from qmlc.fqc import gates
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Condition, Expr, nodes
-from qmlc.fqc.ops import Op, walk, wires
-from qmlc.optimize.flow.diagrams import FALSE, TRUE, Diagrams
+from qmlc.base.errors import ProgramError
+from qmlc.boolean.diagrams import FALSE, TRUE, Diagrams
+from qmlc.ir import gates
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Condition, Expr, nodes
+from qmlc.ir.ops import Op, walk, wires
 from qmlc.semantics.equivalence.pair import Inconclusive, Pair, Suspects
 from qmlc.semantics.matrices import Wire, result_wires, with_bits
 

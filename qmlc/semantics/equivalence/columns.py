@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qmlc.fqc import gates
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import evaluate, leaves
-from qmlc.fqc.ops import renamed
+from qmlc.ir import gates
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import evaluate, leaves
+from qmlc.ir.ops import renamed
 from qmlc.semantics.channels import entangled, references
 from qmlc.semantics.dense import Wiring, every_input
 from qmlc.semantics.equivalence.pair import TOLERANCE, Answer, Basis, Inconclusive, Pair, Suspects

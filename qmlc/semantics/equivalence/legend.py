@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from functools import reduce
 
-from qmlc.arithmetic import COMPARISONS, FUNCTIONS
-from qmlc.fqc.expr import Expr
+from qmlc.core.arithmetic import COMPARISONS, FUNCTIONS
+from qmlc.ir.expr import Expr
 
 _TOKEN = re.compile(r"\w+\[\d+\]|\d[\d.]*(?:e[-+]?\d+)?|\w+|&&|\+\+|\*\*|//|[=!<>]=|\S")
 _PREFIX = {"!": "not", "-": "negate"} | {name: name for name in ("inl", "inr", *FUNCTIONS)}

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qmlc.fqc import gates
-from qmlc.fqc.ops import wire_of
+from qmlc.ir import gates
+from qmlc.ir.ops import wire_of
 from qmlc.semantics.dense import Wiring
 from qmlc.semantics.equivalence.columns import strict_wirings
 from qmlc.semantics.equivalence.pair import Basis, Inconclusive, Pair

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.limits import Limits
+from qmlc.base.limits import Limits
+from qmlc.ir.circuit import Circuit
 from qmlc.semantics.channels import Simulation
 from qmlc.semantics.indices import UNIT, Index
 from qmlc.semantics.paths import Array, Paths, generic_vector, joined, mixed, summed

@@ -13,14 +13,14 @@ from typing import Any
 from qiskit import QuantumCircuit, qasm2, qasm3
 from qiskit.circuit import Clbit
 
-from qmlc.errors import QmlError, UsageError
-from qmlc.foreign import unitary_term
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr
-from qmlc.fqc.ops import Op, renamed
-from qmlc.limits import Limits
+from qmlc.base.errors import QmlError, UsageError
+from qmlc.base.limits import Limits
+from qmlc.base.source import decode
+from qmlc.importers.qiskit_gates import unitary_term
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr
+from qmlc.ir.ops import Op, renamed
 from qmlc.semantics.equivalence.legend import formula
-from qmlc.source import decode
 
 _GATE_DEFINITION = r"(\bgate\s+\w+\s*\()([^)]*)(\)[^}]*\})"
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from qmlc.fqc.circuit import Circuit
-from qmlc.fqc.expr import Expr, nodes
-from qmlc.fqc.ops import walk
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, nodes
+from qmlc.ir.ops import walk
 from qmlc.semantics.equivalence import columns
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
 from qmlc.semantics.equivalence.overlaps import Overlaps

@@ -8,14 +8,14 @@ import operator
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from qmlc import amplitudes, arithmetic
-from qmlc.errors import ProgramError
-from qmlc.fqc import gates, sparse
+from qmlc.base.errors import ProgramError
+from qmlc.core import amplitudes, arithmetic
+from qmlc.core.unitaries import nearest_unitary
+from qmlc.ir import gates, sparse
 from qmlc.semantics.reduction import strict, terms
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.state import Bits, Column, placed, read
 from qmlc.semantics.reduction.terms import Term
-from qmlc.unitaries import nearest_unitary
 
 _IMPOSSIBLE = 1e-20  # a probability that is only rounding
 _LOGIC = {"&&": operator.and_, "||": operator.or_, "xor": operator.xor}

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from qmlc import core
-from qmlc.arithmetic import Number, show_number
+from qmlc.base.source import Span
 from qmlc.check.coverage import is_written_as_bit
+from qmlc.core.arithmetic import Number, show_number
 from qmlc.semantics.reduction.terms import Term
-from qmlc.source import Span
 from qmlc.syntax import printer, tree
 
 _MOST_NODES = 400

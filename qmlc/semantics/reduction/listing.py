@@ -5,8 +5,8 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Iterator
 
+from qmlc.base.limits import Limits
 from qmlc.check.group import Checked
-from qmlc.limits import Limits
 from qmlc.semantics import notation
 from qmlc.semantics.reduction import display
 from qmlc.semantics.reduction.machine import Configuration

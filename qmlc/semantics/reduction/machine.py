@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from qmlc import core
-from qmlc.errors import ProgramError
-from qmlc.limits import Limits
+from qmlc.base.errors import ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.semantics.reduction import rules
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.state import State, members
 from qmlc.semantics.reduction.terms import Term
 from qmlc.semantics.reduction.translation import Translation
-from qmlc.source import Span
 
 Strategy = Literal["value", "name"]
 _NORM = 1e-6

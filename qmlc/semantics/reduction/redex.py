@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from qmlc.errors import Note, ProgramError
-from qmlc.limits import Limits
+from qmlc.base.errors import Note, ProgramError
+from qmlc.base.limits import Limits
+from qmlc.base.source import Span
 from qmlc.semantics.reduction import terms
 from qmlc.semantics.reduction.state import Bits, Column, State, set_of
 from qmlc.semantics.reduction.terms import Term
 from qmlc.semantics.reduction.translation import Translation
-from qmlc.source import Span
 
 
 class Reducer(Protocol):

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from qmlc import core
+from qmlc.base.errors import ProgramError
 from qmlc.check.coverage import show_pattern
-from qmlc.errors import ProgramError
 from qmlc.semantics.reduction import constants, display, strict, terms
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.terms import Term

@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from qmlc.base.limits import Limits
+from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.types import Type
-from qmlc.limits import Limits
 from qmlc.semantics.reduction import display, terms
 from qmlc.semantics.reduction.machine import Configuration, Machine, Step, Strategy
 from qmlc.semantics.reduction.terms import Term
-from qmlc.stack import deep
 from qmlc_runtime import outcomes
 
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import islice, product
 
-from qmlc.amplitudes import amplitudes
-from qmlc.errors import ProgramError
+from qmlc.base.errors import ProgramError
+from qmlc.core.amplitudes import amplitudes
 from qmlc.semantics.reduction import display, terms
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.state import Bits, Column, State, members, placed, read, set_of, unused_names

@@ -23,7 +23,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from qmlc import core
-from qmlc.source import Span
+from qmlc.base.source import Span
 
 _NOTHING: frozenset[core.Variable] = frozenset()
 _ALWAYS_VALUES = {"qubit", "constant", "builtin", "unitary", "nil", "lambda"}

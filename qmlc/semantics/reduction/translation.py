@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from qmlc import core
-from qmlc.arithmetic import CONSTANTS
 from qmlc.check.usage import variables_of
+from qmlc.core.arithmetic import CONSTANTS
 from qmlc.semantics.reduction import terms
 from qmlc.semantics.reduction.terms import Parameter, Term
 

@@ -1,0 +1,1 @@
+"""What users hold in Python and in notebooks."""

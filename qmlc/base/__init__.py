@@ -1,0 +1,1 @@
+"""What every stage needs: source text, errors, limits, options, the terminal and files."""

@@ -1,0 +1,1 @@
+"""Boolean functions: formulas, truth tables, decision diagrams, and recovering one value from others."""

@@ -1,0 +1,54 @@
+"""The simplest gate of the table that has a given 2×2 matrix."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+from qmlc.base.source import Span
+from qmlc.ir.gates import GATES, Matrix
+from qmlc.ir.ops import Call, Op
+
+_ROUNDING = 1e-13
+_FIXED = {name: GATES[name].matrix() for name in ("x", "h", "z", "y", "s", "sdg", "t", "tdg", "sx", "sxdg")}
+
+
+def one_qubit_gate(matrix: Matrix) -> tuple[str | None, tuple[float, ...], float]:
+    """(name, angles, global phase) of a unitary. The name is None for a multiple of the identity."""
+    (a, b), (c, d) = matrix
+    if abs(b) < _ROUNDING and abs(a - d) < _ROUNDING:
+        return None, (), _angle(a)
+    for name, ((w, x), (y, z)) in _FIXED.items():
+        factor = a / w if w else b / x
+        if abs(a - factor * w) + abs(b - factor * x) + abs(c - factor * y) + abs(d - factor * z) < _ROUNDING:
+            return name, (), _angle(factor)
+    if abs(b) < _ROUNDING:
+        is_rotation = abs(a * d - 1) < _ROUNDING
+        return ("rz", (2 * cmath.phase(d),), 0.0) if is_rotation else ("p", (_angle(d / a),), _angle(a))
+    if abs(a - d) < _ROUNDING:
+        for name, unit in ("ry", 1), ("rx", -1j):
+            sine = c / unit
+            if abs(b + (c if name == "ry" else -c)) < _ROUNDING and abs((sine * a.conjugate()).imag) < _ROUNDING:
+                phase = math.remainder(cmath.phase(a if abs(a) > abs(sine) else sine), math.pi)
+                turn = cmath.exp(-1j * phase)
+                return name, (2 * math.atan2((sine * turn).real, (a * turn).real),), _rounded(phase)
+    theta = 2 * math.atan2(abs(c), abs(a))
+    phase = cmath.phase(a) if abs(a) > _ROUNDING else cmath.phase(c)
+    turn = cmath.exp(-1j * phase)
+    phi = _angle(c * turn)
+    lam = _angle(-b * turn) if abs(b) > abs(d) else _angle(d * turn * cmath.exp(-1j * phi))
+    return "u", (theta, phi, lam), _rounded(phase)
+
+
+def one_qubit_ops(matrix: Matrix, wire: int, span: Span | None = None, call: Call | None = None) -> list[Op]:
+    name, angles, phase = one_qubit_gate(matrix)
+    ops = [Op(name, (wire,), (), angles, span, call)] if name else []
+    return [*ops, Op("gphase", (), (), (phase,), span, call)] if phase else ops
+
+
+def _angle(number: complex) -> float:
+    return _rounded(cmath.phase(number))
+
+
+def _rounded(angle: float) -> float:
+    return 0.0 if abs(angle) < _ROUNDING else math.pi if abs(abs(angle) - math.pi) < _ROUNDING else angle

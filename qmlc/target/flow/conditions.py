@@ -1,0 +1,167 @@
+"""Building and rewriting conditions, and the new wires and bits that this can take."""
+
+from __future__ import annotations
+
+from collections import ChainMap, Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from qmlc.boolean.diagrams import TRUE, Diagrams
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Condition, Expr, nodes
+from qmlc.ir.ops import Op, walk
+
+SELF_INVERSE = frozenset({"x", "y", "z", "h", "swap"})
+_LONGEST_TEXT = 2000  # operators, with shared parts written out each time
+_LONGEST_REPEATED = 12
+_MOST_CASES = 64
+
+
+def literal(bit: int, value: bool = True) -> Expr:
+    return Expr("bit", bit) if value else Expr("not", Expr("bit", bit))
+
+
+def is_literal(condition: Expr) -> bool:
+    return "bit" in (condition.operator, negation(condition).operator)
+
+
+def negation(condition: Expr) -> Expr:
+    inner: Expr = condition.operands[0] if condition.operator == "not" else Expr("not", condition)
+    return inner
+
+
+def both(outer: Expr | None, inner: Expr) -> Expr:
+    return inner if outer is None else Expr("and", outer, inner)
+
+
+def conjunction(cube: Mapping[int, bool]) -> Expr:
+    literals = [literal(*item) for item in sorted(cube.items())]
+    return literals[0] if len(literals) == 1 else Expr("and", *literals)
+
+
+def conditional(origin: Op, condition: Expr, then: Iterable[Op], otherwise: Iterable[Op] = ()) -> Op:
+    return Op("if", (), (), (), origin.span, origin.call, condition, (tuple(then), tuple(otherwise)))
+
+
+def step(origin: Op, name: str, wire: int, *controls: int) -> Op:
+    """An operation on one wire that is there because of `origin`."""
+    return Op(name, (wire,), controls, (), origin.span, origin.call)
+
+
+def is_global_phase(op: Op) -> bool:
+    """Under a measured condition, nothing can observe such a gate."""
+    return op.name == "gphase" and not op.controls
+
+
+class Substitution:
+    """Puts conditions in the place of bits, keeping shared parts shared. The conditions are rewritten too."""
+
+    def __init__(self) -> None:
+        self.bits: dict[int, Condition] = {}
+        self._done: dict[Expr, Any] = {}
+
+    def final(self, bit: int) -> Expr:
+        """A reading of the bit that is left as it is."""
+        reading = literal(bit)
+        self._done[reading] = reading
+        return reading
+
+    def __call__(self, root: Any) -> Any:
+        if not self.bits or not isinstance(root, Expr):
+            return root
+        if root not in self._done:
+            if root.operator == "bit":
+                self._done[root] = self(self.bits.get(root.operands[0])) if root.operands[0] in self.bits else root
+            else:
+                self._done[root] = Expr(root.operator, *[self(operand) for operand in root.operands])
+        return self._done[root]
+
+
+class Spares:
+    """Wires and bits that the circuit does not use yet."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        allocated = [op.targets[0] for op in walk(circuit.ops) if op.name == "alloc"]
+        self._last_wire = max([len(circuit.inputs) - 1, *allocated])
+        self._bits = circuit.bits
+        self._work = set(circuit.work)
+        self._lengths: dict[Expr, int] = {}
+        self._stored: dict[Expr, Expr] = {}  # parts of conditions, and the bits that hold them
+
+    def wire(self, *, is_work: bool = False) -> int:
+        self._last_wire += 1
+        if is_work:
+            self._work.add(self._last_wire)
+        return self._last_wire
+
+    def circuit(self, ops: Iterable[Op]) -> Circuit:
+        return replace(self._circuit, ops=tuple(ops), bits=self._bits, work=frozenset(self._work))
+
+    def bit(self) -> int:
+        self._bits += 1
+        return self._bits - 1
+
+    def stored(self, condition: Expr, bit: int, origin: Op) -> list[Op]:
+        """Operations that put a condition in a bit. Qiskit's importer has no assignment, so a qubit carries it."""
+        wire = self.wire(is_work=True)
+        flip = conditional(origin, condition, [step(origin, "x", wire)])
+        measure = step(origin, "measure", wire)._replace(parameters=(bit,))
+        return [step(origin, "alloc", wire), flip, measure, step(origin, "discard", wire)]
+
+    def by_cases(self, condition: Expr, diagrams: Diagrams) -> Expr:
+        """Arithmetic on a few bits gives a long condition, and a list of its cases may be much shorter."""
+        diagram = diagrams.of(condition) if self._length(condition) > _MOST_CASES else None
+        if diagram is None or diagram <= TRUE or diagrams.paths[diagram] > _MOST_CASES:
+            return condition
+        cubes = diagrams.parity_cubes(diagram, _MOST_CASES) or diagrams.disjoint_cubes(diagram)
+        terms = [conjunction(cube) for cube in cubes if cube]
+        cases = Expr("xor", *terms) if len(terms) > 1 else terms[0]
+        return min(condition, negation(cases) if {} in cubes else cases, key=self._length)
+
+    def is_too_long(self, condition: Expr) -> bool:
+        """Whether its shared parts, written out at each use, would blow the text up."""
+        length = self._length(condition)
+        if length > _LONGEST_TEXT * len(self._lengths):  # plain without counting its own parts
+            return True
+        return length > _LONGEST_TEXT and length > 4 * sum([len(node.operands) for node in nodes([condition])])
+
+    def shortened(self, condition: Expr, origin: Op) -> tuple[list[Op], Expr]:
+        """Operations that store the shared parts in bits, and the condition in terms of those."""
+        uses: Counter[Expr] = Counter()
+        parts: list[Expr] = []
+
+        def visit(part: Expr) -> None:
+            uses[part] += 1
+            if uses[part] == 1 and part not in self._stored:
+                for operand in part.operands:
+                    if isinstance(operand, Expr):
+                        visit(operand)
+                parts.append(part)
+
+        visit(condition)
+        ops: list[Op] = []
+        short = ChainMap({}, self._stored)
+        for part in parts:
+            short[part] = Expr(part.operator, *[short.get(operand, operand) for operand in part.operands])
+            if uses[part] > 1 and self._length(short[part]) > _LONGEST_REPEATED:
+                bit = self.bit()
+                ops += self.stored(short[part], bit, origin)
+                short[part] = self._stored[part] = literal(bit)
+        return ops, short[condition]
+
+    @contextmanager
+    def branch(self) -> Iterator[None]:
+        """What `shortened` stores inside is not used again outside, where it may not have been measured."""
+        count = len(self._stored)
+        yield
+        while len(self._stored) > count:
+            self._stored.popitem()
+
+    def _length(self, condition: Expr) -> int:
+        if condition not in self._lengths:
+            operands = [operand for operand in condition.operands if isinstance(operand, Expr)]
+            self._lengths[condition] = 1 + sum([self._length(operand) for operand in operands])
+        return self._lengths[condition]

@@ -1,0 +1,148 @@
+"""The `static` target, a morphism of the QML paper's FQC: measurements are deferred and conditions are controls.
+
+Each outcome is kept on a wire, its record, which ends as garbage. Records and reset wires are the morphism's
+heap. Only the wires that hold parts of conditions are work wires.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qmlc.boolean.diagrams import Cube
+from qmlc.ir.circuit import Circuit
+from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.ops import Op, controlled, renamed
+from qmlc.target.flow.conditions import SELF_INVERSE, Substitution, is_literal, step
+from qmlc.target.flow.guarded import Line, Run
+
+# How many controls may be spent on a gate before a wire that holds its whole condition is better.
+_MOST_CONTROLS = 6
+_MOST_CONTROLS_WHEN_FRUGAL = 1024
+
+
+def deferred(circuit: Circuit, *, frugal: bool) -> Circuit:
+    """`frugal` spends gates to spare work wires."""
+    line = Line(circuit, "the target `static`", shortens=False)
+    deferral = _Deferral(line, _MOST_CONTROLS_WHEN_FRUGAL if frugal else _MOST_CONTROLS)
+    spent = _spent(line.runs)
+    for guard, ops in line.runs:
+        if guard is None:
+            for op in ops:
+                deferral.unconditional(op, spent)
+        else:
+            deferral.conditional(guard, renamed(ops, deferral.names))
+    circuit = line.circuit(())
+    ops, numbering = deferral.ops, Substitution()
+    read = sorted(leaves([circuit.result, circuit.unfinished], "bit"))
+    for number, bit in enumerate(read):
+        numbering.bits[bit] = numbering.final(number)
+        if bit in deferral.records:
+            ops.append(deferral.records[bit]._replace(parameters=(number,)))
+    ops += [step(origin, "discard", wire) for wire, origin in deferral.garbage.items()]
+    return replace(
+        circuit,
+        ops=tuple(ops),
+        outputs=tuple([deferral.names.get(wire, wire) for wire in circuit.outputs]),
+        result=numbering(circuit.result),
+        unfinished=numbering(circuit.unfinished),
+        bits=len(read),
+    )
+
+
+def _spent(runs: list[Run]) -> set[int]:
+    """The bits whose wire is not changed between the measurement and its end, so that it can be the record."""
+    bits, ending = set(), set()
+    for run in reversed(runs):
+        for op in reversed(run.ops):
+            if op.name in ("discard", "free", "reset"):
+                ending.add(op.targets[0])
+            elif op.name == "measure" and op.targets[0] in ending:
+                bits.add(op.parameters[0])
+                ending.remove(op.targets[0])
+            elif op.name != "barrier":
+                ending.difference_update(op.targets)
+    return bits
+
+
+class _Deferral:
+    def __init__(self, line: Line, most_controls: int) -> None:
+        self.spares, self.diagrams, self.most_controls = line.spares, line.diagrams, most_controls
+        self.ops: list[Op] = []
+        self.names: dict[int, int] = {}  # a wire that was reset goes on under a new name
+        self.records: dict[int, Op] = {}  # for each bit, the measurement of its record
+        self.garbage: dict[int, Op] = {}  # the wires that last to the end, and what each is there for
+        self.held: dict[Expr | int, int] = {}  # controls that hold conditions
+
+    def unconditional(self, op: Op, spent: set[int]) -> None:
+        original = op.targets
+        if self.names:
+            (op,) = renamed([op], self.names)
+        if op.name == "measure":
+            (record,) = op.targets
+            if op.parameters[0] not in spent:
+                record = self.new_garbage(op, is_work=False)
+                self.ops.append(step(op, "x", record, *op.targets))
+            self.garbage[record] = op
+            self.records[op.parameters[0]] = op._replace(targets=(record,))
+        elif op.name == "reset":
+            if op.targets[0] not in self.garbage:
+                self.ops.append(op._replace(name="discard"))
+            self.names[original[0]] = self.spares.wire()
+            self.ops.append(step(op, "alloc", self.names[original[0]]))
+        elif op.name not in ("discard", "free") or op.targets[0] not in self.garbage:
+            self.ops.append(op)
+
+    def conditional(self, guard: Expr, gates: list[Op]) -> None:
+        is_self_inverse = len(gates) == 1 and gates[0].name in SELF_INVERSE
+        cubes = self.cubes(guard, is_self_inverse)
+        if cubes is None:
+            self.ops += controlled(gates, (self.control(guard, gates[0]),))
+        else:
+            for cube in cubes:
+                self.ops += controlled(gates, tuple([self.record(*item, gates[0]) for item in sorted(cube.items())]))
+
+    def cubes(self, guard: Expr, is_self_inverse: bool) -> list[Cube] | None:
+        """Conjunctions of records under each of which the gates are repeated, where that is cheap."""
+        diagram = self.diagrams.of(guard)
+        if diagram is None:
+            return None
+        if is_self_inverse:
+            cubes = self.diagrams.parity_cubes(diagram, _MOST_CONTROLS_WHEN_FRUGAL)
+            if cubes is not None and all(len(cube) <= 1 for cube in cubes):
+                return cubes
+        else:
+            is_small = self.diagrams.paths[diagram] <= self.most_controls // 3
+            cubes = self.diagrams.disjoint_cubes(diagram) if is_small else None
+        return cubes if cubes is not None and sum(map(len, cubes)) <= self.most_controls else None
+
+    def record(self, bit: int, value: bool, origin: Op) -> int:
+        if bit not in self.records:  # measured only on a path that is never taken
+            self.records[bit] = step(origin, "measure", self.new_garbage(origin, is_work=False))
+        (wire,) = self.records[bit].targets
+        return wire if value else ~wire
+
+    def control(self, condition: Expr, origin: Op) -> int:
+        """A control that holds where the condition does. Each part is computed once in the whole circuit."""
+        if condition.operator == "bit":
+            return self.record(condition.operands[0], True, origin)
+        if condition.operator == "not":
+            return ~self.control(condition.operands[0], origin)
+        diagram = self.diagrams.of(condition)
+        key = condition if diagram is None else diagram
+        if key not in self.held:
+            terms = condition.operands if condition.operator == "xor" else (condition,)
+            flips = [self.factors(term, origin, is_whole=term is condition) for term in terms]
+            wire = self.held[key] = self.new_garbage(origin, is_work=True)
+            self.ops += [step(origin, "x", wire, *flip) for flip in flips if not any(~part in flip for part in flip)]
+        return self.held[key]
+
+    def factors(self, term: Expr, origin: Op, *, is_whole: bool) -> list[int]:
+        """Controls that all hold where the term does. A conjunction of bits needs no wire of its own."""
+        is_split = term.operator == "and" and (is_whole or all(map(is_literal, term.operands)))
+        return list(dict.fromkeys([self.control(part, origin) for part in (term.operands if is_split else (term,))]))
+
+    def new_garbage(self, origin: Op, *, is_work: bool) -> int:
+        wire = self.spares.wire(is_work=is_work)
+        self.garbage[wire] = origin
+        self.ops.append(step(origin, "alloc", wire))
+        return wire
