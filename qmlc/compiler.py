@@ -10,7 +10,8 @@ from qmlc.base.options import Options
 from qmlc.check.entry import entry_of, takes_only_wires
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
-from qmlc.ir.circuit import Circuit, measured
+from qmlc.ir.circuit import LogicalCircuit, PlacedCircuit, measured
+from qmlc.ir.expansion import expanded
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
@@ -25,19 +26,24 @@ class Report(NamedTuple):
     postponed: list[str]  # definitions too large to lower, which are checked when they are compiled
 
 
-def virtual_circuit(checked: Checked, options: Options, limits: Limits, *, frugal: bool = False) -> Circuit:
+def logical_circuit(checked: Checked, options: Options, limits: Limits, *, frugal: bool = False) -> LogicalCircuit:
     settings = Settings(limits, options.depth, plain=options.optimization_level == 0, frugal=frugal)
     circuit = lower(entry_of(checked, options.sizes, limits), settings).circuit
     return measured(circuit) if options.measure else circuit
 
 
-def placed_circuit(checked: Checked, options: Options, limits: Limits) -> Circuit:
+def virtual_circuit(checked: Checked, options: Options, limits: Limits) -> LogicalCircuit:
+    """With plain gates for the logical operations, and nothing optimised."""
+    return expanded(logical_circuit(checked, options, limits))
+
+
+def placed_circuit(checked: Checked, options: Options, limits: Limits) -> PlacedCircuit:
     from qmlc.optimize.pipeline import OverBudget, optimized
 
     least = []
     for frugal in False, True:
         try:
-            return optimized(virtual_circuit(checked, options, limits, frugal=frugal), options)
+            return optimized(logical_circuit(checked, options, limits, frugal=frugal), options)
         except OverBudget as over:
             least.append(over.least)
     message = (

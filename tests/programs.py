@@ -9,6 +9,7 @@ import qmlc
 from qmlc import compiler
 from qmlc.base.options import Options
 from qmlc.base.stack import deep
+from qmlc.ir.expansion import expanded
 from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.ops import walk
 from simulation import assert_same_operator, basis_states, branches, isometry
@@ -23,7 +24,8 @@ def loaded(text, dialect="qml"):
 def lowered(text, entry="main", dialect="qml", frugal=False, **options):
     """The virtual circuit, before any optimisation."""
     program = loaded(text, dialect)
-    return compiler.virtual_circuit(program._entry(entry), Options(**options), program._module.limits, frugal=frugal)
+    checked, limits = program._entry(entry), program._module.limits
+    return expanded(compiler.logical_circuit(checked, Options(**options), limits, frugal=frugal))
 
 
 def refusal(text, entry="main", dialect="qml", **options):
@@ -33,7 +35,7 @@ def refusal(text, entry="main", dialect="qml", **options):
 
 
 def gate_count(circuit, controls=None):
-    gates = [op for op in walk(circuit.ops) if op.name not in ("alloc", "free", "discard")]
+    gates = [op for op in walk(circuit.ops) if op.kind not in ("alloc", "free", "discard")]
     return sum(controls is None or len(op.controls) == controls for op in gates)
 
 

@@ -29,20 +29,20 @@ def _weight(state):
 def _run(ops, histories, parameters):
     """A history is (every outcome so far, the classical bits, the state)."""
     for op in ops:
-        if op.name in GATES:
+        if op.kind in GATES:
             gate = op._replace(parameters=tuple(evaluate(p, {}, parameters) for p in op.parameters))
             histories = [(record, bits, sparse.apply(gate, state)) for record, bits, state in histories]
-        elif op.name == "free":
+        elif op.kind == "free":
             assert all(_weight(_split(state, op.targets[0])[1]) < 1e-14 for *_, state in histories), (
                 "a dirty wire is freed"
             )
-        elif op.name in ("measure", "reset", "discard"):
+        elif op.kind in ("measure", "reset", "discard"):
             wire, before, histories = op.targets[0], histories, []
             for record, bits, state in before:
                 for outcome, part in enumerate(_split(state, wire)):
                     if _weight(part) < 1e-24:
                         continue
-                    if op.name == "measure":
+                    if op.kind == "measure":
                         histories.append(((*record, outcome), bits | {op.parameters[0]: bool(outcome)}, part))
                     else:
                         histories.append(((*record, outcome), bits, {k & ~(1 << wire): a for k, a in part.items()}))
@@ -56,10 +56,10 @@ def _run_blocks(op, histories, parameters):
         holds = [evaluate(op.condition, defaultdict(bool, bits), parameters) for _, bits, _ in histories]
         return [[h for h, value in zip(histories, holds, strict=True) if bool(value) == side] for side in (True, False)]
 
-    if op.name == "if":
+    if op.kind == "if":
         taken, rest = parted(histories)
         return _run(op.blocks[0], taken, parameters) + _run(op.blocks[1], rest, parameters)
-    taken, done = (histories, []) if op.name == "loop" else parted(histories)
+    taken, done = (histories, []) if op.kind == "loop" else parted(histories)
     while taken := [history for history in taken if _weight(history[2]) > 1e-13]:
         taken, rest = parted(_run(op.blocks[0], taken, parameters))
         done += rest
@@ -70,14 +70,15 @@ def branches(circuit, inputs=None, parameters=None):
     """(classical bits, Kraus operator) for each history. Checks that work wires come back clean."""
     validate(circuit)
     operators, bits_of = defaultdict(dict), {}
-    ended = sum(1 << wire for wire in (*circuit.outputs, *circuit.garbage))
+    garbage = getattr(circuit, "garbage", ())
+    ended = sum(1 << wire for wire in (*circuit.outputs, *garbage))
     for given in basis_states(len(circuit.inputs)) if inputs is None else inputs:
         start = {sum(value << wire for wire, value in enumerate(given)): 1}
         for record, bits, state in _run(circuit.ops, [((), {}, start)], parameters or {}):
             for basis, amplitude in state.items():
                 if abs(amplitude) > 1e-11:
                     assert not basis & ~ended, "a work wire is left dirty"
-                    key = record, tuple(basis >> wire & 1 for wire in circuit.garbage)
+                    key = record, tuple(basis >> wire & 1 for wire in garbage)
                     operators[key][tuple(given), tuple(basis >> wire & 1 for wire in circuit.outputs)] = amplitude
                     bits_of[key] = bits
     return [(bits_of[key], operator) for key, operator in operators.items()]

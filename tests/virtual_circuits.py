@@ -4,13 +4,14 @@ import math
 import random
 
 from qmlc.base.options import Options
-from qmlc.ir.circuit import Circuit, qubit_tuple
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import LogicalCircuit, qubit_tuple
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
 from simulation import assert_same_channel, assert_same_operator, branches, isometry
 
-THETA = Expr("parameter", "theta")
+THETA = Expr(Operator.PARAMETER, "theta")
 PARAMETERS = {"theta": 0.8137}
 CLIFFORD = ["x", "y", "z", "h", "s", "sdg", "sx", "sxdg"]
 CONTROLLED = {1: {"x", "y", "z", "h", "p", "rx", "ry", "rz"}, 2: {"x"}}
@@ -18,15 +19,15 @@ CONTROLLED = {1: {"x", "y", "z", "h", "p", "rx", "ry", "rz"}, 2: {"x"}}
 
 def op(name, target, *controls, angle=None):
     targets = target if isinstance(target, tuple) else () if target is None else (target,)
-    return Op(name, targets, controls, () if angle is None else (angle,))
+    return Op(Kind(name), targets, controls, () if angle is None else (angle,))
 
 
 def circuit_of(inputs, ops, outputs=None, **fields):
     if outputs is None:
-        ended = {o.targets[0] for o in ops if o.name in ("free", "discard")}
-        outputs = [w for w in [*range(inputs), *[o.targets[0] for o in ops if o.name == "alloc"]] if w not in ended]
+        ended = {o.targets[0] for o in ops if o.kind in ("free", "discard")}
+        outputs = [w for w in [*range(inputs), *[o.targets[0] for o in ops if o.kind == "alloc"]] if w not in ended]
     names = tuple(f"x{k}" for k in range(inputs))
-    return Circuit(names, tuple(ops), tuple(outputs), qubit_tuple(len(outputs)), parameters=("theta",), **fields)
+    return LogicalCircuit(names, tuple(ops), tuple(outputs), qubit_tuple(len(outputs)), parameters=("theta",), **fields)
 
 
 def compiled(circuit, inputs=None, **options):
@@ -41,8 +42,8 @@ def compiled(circuit, inputs=None, **options):
     if options.get("optimization_level") != 0:
         for gate in walk(result.ops):
             assert type(gate) is Op
-            assert not gate.controls or (gate.name in CONTROLLED[len(gate.controls)] and min(gate.controls) >= 0)
-        assert sum(gate.name == "gphase" for gate in result.ops) <= 1
+            assert not gate.controls or (gate.kind in CONTROLLED[len(gate.controls)] and min(gate.controls) >= 0)
+        assert sum(gate.kind == "gphase" for gate in result.ops) <= 1
     return result
 
 
@@ -79,7 +80,7 @@ class Generator:
         taken = {*targets, *controls, *[~c for c in controls]}
         more = self.literals([w for w in (*free, *readable) if w not in taken], self.random.choice([0, 1, 2, 2, 4]))
         count = {"p": 1, "rx": 1, "ry": 1, "rz": 1, "gphase": 1, "u": 3}.get(name, 0)
-        return Op(name, targets, controls + more, tuple(self.angle() for _ in range(count)))
+        return Op(Kind(name), targets, controls + more, tuple(self.angle() for _ in range(count)))
 
     def strict(self, free, size, controls=(), readable=()):
         """Operations that change only the `free` wires."""
@@ -120,7 +121,7 @@ class Generator:
 
     def measurement(self, wire):
         self.bits += 1
-        return Op("measure", (wire,), (), (self.bits - 1,))
+        return Op(Kind.MEASURE, (wire,), (), (self.bits - 1,))
 
     def dynamic(self, live, may_end):
         """One step that may measure, discard or branch."""
@@ -135,11 +136,11 @@ class Generator:
             coin = self.new_wire()
             body = [op("alloc", coin), op("ry", coin, angle=0.002), *self.strict(live, 2)]
             body += [self.measurement(coin), op("discard", coin)]
-            return [Op("loop", condition=Expr("bit", self.bits - 1), blocks=(tuple(body),))]
+            return [Op(Kind.LOOP, condition=Expr(Operator.BIT, self.bits - 1), blocks=(tuple(body),))]
         ops = [self.measurement(wire)]
         if kind == "if":
-            condition = Expr("bit", self.bits - 1)
-            ops.append(Op("if", condition=condition, blocks=(self.block(live), self.block(live))))
+            condition = Expr(Operator.BIT, self.bits - 1)
+            ops.append(Op(Kind.IF, condition=condition, blocks=(self.block(live), self.block(live))))
         return ops
 
     def block(self, live):

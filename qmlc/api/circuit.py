@@ -12,7 +12,8 @@ from qmlc.base.limits import Limits
 from qmlc.base.options import Options
 from qmlc.base.source import Span
 from qmlc.base.stack import deep
-from qmlc.ir import circuit as fqc
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import users_place
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ class Circuit:
 
     def __init__(
         self,
-        placed: fqc.Circuit,
+        placed: PlacedCircuit,
         options: Options | None = None,
         limits: Limits | None = None,
         entry: Span | None = None,
@@ -53,11 +54,11 @@ class Circuit:
 
         placed = self._placed
         for op in placed.ops:
-            if op.blocks or op.name in ("measure", "reset"):
+            if op.blocks or op.kind in (Kind.MEASURE, Kind.RESET):
                 message = f"`{placed.name}` measures or resets a qubit, so it is no gate"
                 hint = 'use `to_qiskit()`, or compile with `target="static"` and without `measure`'
                 raise ProgramError("not-strict", message, users_place(op.span, op.call), hint=hint)
-        gates = replace(placed, ops=tuple([op for op in placed.ops if op.name != "barrier"]), bits=0)
+        gates = replace(placed, ops=tuple([op for op in placed.ops if op.kind != Kind.BARRIER]), bits=0)
         return qiskit_circuit(gates, self._as_qiskit().parameters if placed.parameters else ()).to_gate()
 
     @deep
@@ -132,7 +133,7 @@ class Circuit:
         return svg(self._shown())
 
     @deep
-    def _shown(self) -> fqc.Circuit:
+    def _shown(self) -> PlacedCircuit:
         """What is counted and drawn."""
         if not self._is_on_device:
             return self._placed

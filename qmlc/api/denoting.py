@@ -187,8 +187,8 @@ def _of_circuit(checked: Checked, kind: str, options: Options, limits: Limits, t
         return Denotation(kind, matrix, _title=title, _omissions=cut * (unfinished > notation.ROUNDING))
     least = max(inputs, outputs)
     require_room(least, least if kind == "unitary" else inputs, "at least ")
-    circuit = compiler.placed_circuit(checked, options, limits)
-    morphism, is_cut = matrices.morphism_of(circuit, span, limits), circuit.unfinished is not False
+    placed = compiler.placed_circuit(checked, options, limits)
+    morphism, is_cut = matrices.morphism_of(placed, span, limits), placed.unfinished is not False
     if kind == "unitary":
         require_room(morphism.width, morphism.width)
         cut = ["the last wire of garbage is 1 in the runs that `--depth` cuts off"]

@@ -23,7 +23,7 @@ from qmlc.check.flags import FALSE, TRUE, Implications
 from qmlc.check.group import Checked
 from qmlc.check.usage import Reason
 from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, leaves, nodes
+from qmlc.ir.expr import Expr, Operator, leaves, nodes
 from qmlc.semantics import presentation
 from qmlc.semantics.cpm.blocks import blocks_of
 from qmlc.semantics.cpm.ports import fitted, kind_of
@@ -76,7 +76,10 @@ class Verifier:
         file = QasmFile(path, self.limits)
         outputs = range(len(ours.outputs)) if file.outputs is None else file.outputs
         name, other = self.names
-        width, has_bits = file.loaded.num_qubits, any(leaves([result], "bit") for result in (ours.result, file.result))
+        width, has_bits = (
+            file.loaded.num_qubits,
+            any(leaves([result], Operator.BIT) for result in (ours.result, file.result)),
+        )
         is_described = file.result is not None and (has_bits or _has_constants(ours))
         if width < max(len(ours.inputs), len(outputs)) or (len(outputs) != len(ours.outputs) and not is_described):
             wires = f"  {name} has {len(ours.inputs)} inputs and {len(ours.outputs)} outputs"
@@ -92,8 +95,8 @@ class Verifier:
         """The result of a file that doesn't describe it: its classical bits are the bits of the term's."""
         with suppress(ProgramError):
             if sum([not isinstance(leaf, Wire) for leaf in result_wires(ours, None)]) == bits:
-                return with_bits(ours.result, (Expr("bit", bit) for bit in count()))
-        if leaves([ours.result], "bit"):
+                return with_bits(ours.result, (Expr(Operator.BIT, bit) for bit in count()))
+        if leaves([ours.result], Operator.BIT):
             message = f"cannot tell how the {bits} classical bits of {self.names[1]} give the result of {self.names[0]}"
             hint = (
                 "say so in a comment such as `// result: (c[1], (c[0] ^ c[2]))`, or have one bit for each of the result"
@@ -154,7 +157,7 @@ class Verifier:
 
 def _has_constants(circuit: Circuit) -> bool:
     """Whether the result has a bit or a number that is known beforehand."""
-    parts = [part for node in nodes([circuit.result]) if node.operator != "qubit" for part in node.operands]
+    parts = [part for node in nodes([circuit.result]) if node.operator != Operator.QUBIT for part in node.operands]
     return not all(isinstance(part, Expr) for part in (circuit.result, *parts))
 
 

@@ -10,7 +10,7 @@ from qmlc.base.terminal import spelled, visible, width
 
 Kind = Literal[
     "syntax", "name", "type", "clone", "unused", "not-orthogonal", "unproved", "lost", "not-strict",
-    "amplitude", "not-unitary", "shape", "arithmetic", "limit", "target",
+    "amplitude", "not-unitary", "shape", "arithmetic", "limit", "target", "assertion", "hole",
 ]  # fmt: skip
 
 _SHOWN_CHARACTERS = 120

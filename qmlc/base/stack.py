@@ -56,7 +56,7 @@ def deep(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resul
 
     @wraps(function)
     def run(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        if isinstance(threading.current_thread(), _Worker):
+        if isinstance(threading.current_thread(), _Worker) or os.environ.get("QMLC_SHALLOW"):
             return function(*arguments, **options)
         with _ONE_AT_A_TIME:
             return _on_worker(lambda: function(*arguments, **options))

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from qmlc.ir.expr import Condition, Expr
+from qmlc.ir.expr import Condition, Expr, Operator
 
 FALSE, TRUE = 0, 1
 # In steps. Each question earns some, and what it leaves is saved for harder ones.
@@ -77,7 +77,7 @@ class Diagrams:
             return None
 
     def are_opposite(self, a: Condition, b: Condition) -> bool:
-        return self.of(Expr("xor", a, b)) == TRUE
+        return self.of(Expr(Operator.XOR, a, b)) == TRUE
 
     def disjoint_cubes(self, diagram: int) -> list[Cube]:
         """Exactly one of them holds where the diagram does."""
@@ -119,16 +119,16 @@ class Diagrams:
 
     def _built(self, condition: Expr) -> int | None:
         operator = condition.operator
-        if operator == "bit":
+        if operator == Operator.BIT:
             return self._node(condition.operands[0], FALSE, TRUE)
         parts = [part for part in map(self.of, condition.operands) if part is not None]
         if len(parts) < len(condition.operands):
             return None
         self._effort += _EARNED + _EARNED_PER_OPERAND * len(parts)
-        result = FALSE if operator == "xor" else TRUE
+        result = FALSE if operator == Operator.XOR else TRUE
         try:
             for part in sorted(parts, key=lambda part: self.nodes[part].bit):
-                result = self._combine("and" if operator == "and" else "xor", result, part)
+                result = self._combine("and" if operator == Operator.AND else "xor", result, part)
         except _TooLarge:
             return None
         return result

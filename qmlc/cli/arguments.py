@@ -11,6 +11,7 @@ from qmlc.api.circuit import Circuit
 from qmlc.api.program import Program, new_loader, read_file, read_text
 from qmlc.base.errors import UsageError, raise_all
 from qmlc.base.limits import Limits
+from qmlc.base.options import Objective
 from qmlc.base.source import Source, decode
 from qmlc.check.module import Module
 
@@ -46,10 +47,17 @@ def add_circuit_options(parser: ArgumentParser) -> None:
     parser.add_argument("--target", default="dynamic", help="dynamic (default), static, fake:NAME or ibm:NAME")
     parser.add_argument("--keep-permutation", action="store_true", help="leave the result's qubits where they are")
     parser.add_argument("--measure", action="store_true", help="also measure the result's qubits")
+    costs = "the cost to lower (default: error on a device, else cx)"
+    parser.add_argument("--minimize", choices=[objective.value for objective in Objective], help=costs)
+    parser.add_argument("--layout", metavar="Q[,R...]", type=_sizes, help="the device's qubits for wires 0, 1, ...")
+    efforts = "how many forms and layouts are tried on a device: one, some (default) or many"
+    parser.add_argument("--effort", type=int, choices=(0, 1, 2), default=1, help=efforts)
+    parser.add_argument("--fractional", action="store_true", help="use the device's fractional gates")
 
 
 def circuit_options(arguments: Namespace) -> dict[str, Any]:
-    names = "size", "depth", "ancillas", "target", "keep_permutation", "measure"
+    names: tuple[str, ...] = "size", "depth", "ancillas", "target", "keep_permutation", "measure"
+    names += "minimize", "layout", "effort", "fractional"
     return {name: getattr(arguments, name) for name in names} | {"optimization_level": arguments.level}
 
 

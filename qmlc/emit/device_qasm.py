@@ -11,22 +11,23 @@ from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import Namer, comments
 from qmlc.emit.qasm3 import OPENING
 from qmlc.emit.qiskit import parameters_of
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import walk
 
 _INCLUDE = OPENING[-1] + "\n"
 
 
-def header(placed: Circuit, circuit: Any, qubit: Namer, bit: Namer = "c[{}]".format) -> list[str]:
+def header(placed: PlacedCircuit, circuit: Any, qubit: Namer, bit: Namer = "c[{}]".format) -> list[str]:
     """The comments for a Qiskit circuit that was made from `placed`, and may have been laid out anew."""
-    layout, wires = circuit.layout, range(placed.width or 0)
+    layout, wires = circuit.layout, range(placed.width)
     starts, ends = (layout.initial_index_layout(), layout.final_index_layout()) if layout else (wires, wires)
-    measurements = [op for op in walk(placed.ops) if op.name == "measure"]
+    measurements = [op for op in walk(placed.ops) if op.kind == Kind.MEASURE]
     outputs = [ends[wire] for wire in placed.outputs]
     return comments(placed, measurements, lambda w: qubit(starts[w]), lambda w: qubit(ends[w]), outputs, bit)
 
 
-def device_qasm3(placed: Circuit, transpiled: Any) -> str:
+def device_qasm3(placed: PlacedCircuit, transpiled: Any) -> str:
     """Qiskit prints it, since only Qiskit can define every device's gates. Those definitions lack their phase."""
     in_qiskit = parameters_of(placed)
     names = {in_qiskit[name].name: legal for name, legal in identifiers(placed.parameters).items()}

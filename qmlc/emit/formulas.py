@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from qmlc.base.errors import ProgramError
-from qmlc.ir.expr import Expr, nodes
+from qmlc.ir.expr import Expr, Operator, nodes
 from qmlc.ir.gates import matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place, wire_of
 
 _Written = TypeVar("_Written")
@@ -22,9 +23,11 @@ def beyond_format(message: str, op: Op, hint: str) -> ProgramError:
 def bit_test(condition: Any) -> tuple[int, bool] | None:
     """(bit, value), if the condition is that one bit has that value."""
     value = True
-    while isinstance(condition, Expr) and condition.operator == "not":
+    while isinstance(condition, Expr) and condition.operator == Operator.NOT:
         condition, value = condition.operands[0], not value
-    return (condition.operands[0], value) if isinstance(condition, Expr) and condition.operator == "bit" else None
+    return (
+        (condition.operands[0], value) if isinstance(condition, Expr) and condition.operator == Operator.BIT else None
+    )
 
 
 def translated(
@@ -41,7 +44,7 @@ def translated(
             message = f"written out for {format_name}, this formula has more than {_LARGEST_TREE:,} parts"
             raise beyond_format(message, op, "use `--target static` for a condition, or plain numbers for an angle")
         operands = list(node.operands)
-        if node.operator not in ("bit", "parameter"):
+        if node.operator not in (Operator.BIT, Operator.PARAMETER):
             operands = [written[x] if isinstance(x, Expr) else write("constant", [_real(x, op)]) for x in operands]
         try:
             written[node] = write(node.operator, operands)
@@ -64,11 +67,11 @@ def _real(constant: Any, op: Op) -> float:
 
 def respelled(op: Op) -> Sequence[Op]:
     """A `unitary` or a controlled `gphase`, for which formats have no word, as other gates."""
-    if op.name != "gphase":
+    if op.kind != Kind.GPHASE:
         from qmlc.synthesis.unitaries import without_unitaries
 
-        entries = [entry for row in matrix(op.name, op.parameters) for entry in row]
-        return without_unitaries([op._replace(name="unitary", parameters=tuple(entries))])
+        entries = [entry for row in matrix(op.kind, op.parameters) for entry in row]
+        return without_unitaries([op._replace(kind=Kind.UNITARY, parameters=tuple(entries))])
     *others, last = sorted(op.controls)
-    flips = [Op("x", (~last,))] if last < 0 else []
-    return [*flips, op._replace(name="p", targets=(wire_of(last),), controls=tuple(others)), *flips]
+    flips = [Op(Kind.X, (~last,))] if last < 0 else []
+    return [*flips, op._replace(kind=Kind.P, targets=(wire_of(last),), controls=tuple(others)), *flips]

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from qmlc.base.source import Span
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.ops import Op, users_place
 from qmlc_runtime import outcomes
 
@@ -24,7 +24,7 @@ def escaped(text: str) -> str:
 
 
 def comments(
-    circuit: Circuit,
+    circuit: PlacedCircuit,
     measurements: Iterable[Op],
     starts: Namer,
     ends: Namer,
@@ -42,15 +42,15 @@ def comments(
     return [f"// {escaped(line)}" for line in lines]
 
 
-def wire_lines(circuit: Circuit, starts: Namer, ends: Namer) -> Iterator[str]:
+def wire_lines(circuit: PlacedCircuit, starts: Namer, ends: Namer) -> Iterator[str]:
     roles = dict.fromkeys(circuit.garbage, "garbage") | {wire: f"output {k}" for k, wire in enumerate(circuit.outputs)}
-    for wire in range(circuit.width or 0):
+    for wire in range(circuit.width):
         before = f"input {circuit.inputs[wire]}" if wire < len(circuit.inputs) else "0"
         moved = f" on {ends(wire)}" if ends(wire) != starts(wire) else ""
         yield f"{starts(wire)}: starts as {before}, ends as {roles.get(wire, '0')}{moved}"
 
 
-def bit_lines(circuit: Circuit, measurements: Iterable[Op], bit: Namer) -> Iterator[str]:
+def bit_lines(circuit: PlacedCircuit, measurements: Iterable[Op], bit: Namer) -> Iterator[str]:
     places: dict[int, dict[Span | None, None]] = {index: {} for index in range(circuit.bits)}
     for op in measurements:
         places[op.parameters[0]][users_place(op.span, op.call)] = None
@@ -64,7 +64,7 @@ def bit_lines(circuit: Circuit, measurements: Iterable[Op], bit: Namer) -> Itera
             yield f"{bit(index)}: " + (f"measured on line {where}" if where else "measured" if spans else "0")
 
 
-def result_lines(circuit: Circuit, wire: Namer, bit: Namer) -> Iterator[str]:
+def result_lines(circuit: PlacedCircuit, wire: Namer, bit: Namer) -> Iterator[str]:
     first_output = circuit.bits - len(circuit.outputs)
 
     def output(position: int) -> str:
@@ -94,20 +94,20 @@ def _pieces(part: Any, bit: Namer, output: Namer, *, is_bare: bool = False) -> l
         number = outcomes.number(part)
         return [number.text if is_bare or number.form == "atom" else f"({number.text})"]
     name, operands = part.operator, list(part.operands)
-    if name in ("bit", "qubit", "parameter"):
-        return [(bit if name == "bit" else output if name == "qubit" else str)(operands[0])]
+    if name in (Operator.BIT, Operator.QUBIT, Operator.PARAMETER):
+        return [(bit if name == Operator.BIT else output if name == Operator.QUBIT else str)(operands[0])]
     if name in _PREFIX:
         return [_PREFIX[name], *operands]
-    while name == "pair" and isinstance(operands[-1], Expr) and operands[-1].operator == "pair":
+    while name == Operator.PAIR and isinstance(operands[-1], Expr) and operands[-1].operator == Operator.PAIR:
         operands[-1:] = operands[-1].operands
     pieces: list[Any]
-    if name == "if":
+    if name == Operator.IF:
         pieces = ["if ", operands[0], " then ", operands[1], " else ", operands[2]]
-    elif len(operands) == 1 and name != "list":
+    elif len(operands) == 1 and name != Operator.LIST:
         pieces = [f"{name} ", *operands]
     else:
-        joint = ", " if name == "list" else _INFIX.get(name, f" {name} ")
+        joint = ", " if name == Operator.LIST else _INFIX.get(name, f" {name} ")
         pieces = [piece for operand in operands for piece in (joint, operand)][1:]
-    if name == "list":
+    if name == Operator.LIST:
         return ["[", *pieces, "]"]
-    return pieces if is_bare and name not in ("pair", "unit") else ["(", *pieces, ")"]
+    return pieces if is_bare and name not in (Operator.PAIR, Operator.UNIT) else ["(", *pieces, ")"]

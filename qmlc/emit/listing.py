@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from qmlc.emit.legend import escaped, formula, result_lines
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 _WIRE, _BIT = "q{}".format, "c{}".format
 _DEEPEST_INDENT = 40
 
 
-def listing(circuit: Circuit) -> str:
+def listing(circuit: PlacedCircuit) -> str:
     inputs = [f"{_WIRE(wire)} = {name}" for wire, name in enumerate(circuit.inputs)]
-    heap = range(len(inputs), circuit.width or 0)
+    heap = range(len(inputs), circuit.width)
     ended = {*circuit.outputs, *circuit.garbage}
-    clean = [wire for wire in range(circuit.width or 0) if wire not in ended]
+    clean = [wire for wire in range(circuit.width) if wire not in ended]
     parts = {"input": inputs, "heap": [*map(_WIRE, heap)], "output": [*map(_WIRE, circuit.outputs)]}
     parts["garbage"] = [*map(_WIRE, circuit.garbage)]
     optional = {
@@ -38,17 +39,17 @@ def _lines(ops: Iterable[Op], depth: int) -> Iterator[str]:
             yield indent + _operation(op)
             continue
         condition = formula(op.condition, _BIT)
-        yield indent + ("repeat" if op.name == "loop" else f"{op.name} {condition}")
+        yield indent + ("repeat" if op.kind == Kind.LOOP else f"{op.kind} {condition}")
         yield from _lines(op.blocks[0], depth + 2)
-        if op.name == "if" and op.blocks[1]:
+        if op.kind == Kind.IF and op.blocks[1]:
             yield indent + "else"
             yield from _lines(op.blocks[1], depth + 2)
-        yield indent + (f"again if {condition}" if op.name == "loop" else "end")
+        yield indent + (f"again if {condition}" if op.kind == Kind.LOOP else "end")
 
 
 def _operation(op: Op) -> str:
-    if op.name == "measure":
+    if op.kind == Kind.MEASURE:
         return f"{_BIT(op.parameters[0])} = measure {_WIRE(op.targets[0])}"
     angles = f"({', '.join([formula(angle, _BIT) for angle in op.parameters])})" if op.parameters else ""
     controls = " and ".join([_WIRE(wire) if wire >= 0 else f"not {_WIRE(~wire)}" for wire in op.controls])
-    return " ".join([op.name + angles, *map(_WIRE, op.targets)]) + f" where {controls}" * bool(controls)
+    return " ".join([op.kind + angles, *map(_WIRE, op.targets)]) + f" where {controls}" * bool(controls)

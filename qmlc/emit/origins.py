@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.ops import Call, Op
 
 _DEEPEST = 200  # calls below this depth are counted with their callers
@@ -11,7 +11,7 @@ _DEEPEST = 200  # calls below this depth are counted with their callers
 class Origins:
     """Calls are told apart by identity: two calls from one place are equal as tuples, and slow to compare."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: PlacedCircuit) -> None:
         self._entry = circuit.name
         self._chains: dict[int, tuple[Call, ...]] = {}
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from qmlc.emit.device_qasm import header
 from qmlc.emit.formulas import WITHOUT_PARAMETERS, beyond_format, bit_test
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 from qmlc_runtime.rewriting import expanded
 
@@ -17,16 +18,16 @@ _NAMES = {name: name for name in (*_SAME, "measure", "reset", "barrier")} | {"p"
 _WAY_OUT = "use `--to qasm3`, or `--target static`, which has no classical control"
 
 
-def require_qasm2(placed: Circuit) -> None:
+def require_qasm2(placed: PlacedCircuit) -> None:
     """Refuses what the format cannot hold."""
     for op in walk(placed.ops):
-        if op.name in ("loop", "while"):
+        if op.kind in (Kind.LOOP, Kind.WHILE):
             raise beyond_format(
                 "OpenQASM 2 has no loops", op, "use `--to qasm3`, or `--target static` with `--depth N`"
             )
         if any(isinstance(angle, Expr) for angle in op.parameters):
             raise beyond_format("OpenQASM 2 has no parameters", op, f"use `--to qasm3`, or {WITHOUT_PARAMETERS}")
-        if op.name == "if":
+        if op.kind == Kind.IF:
             _require_flat(op)
 
 
@@ -35,13 +36,13 @@ def _require_flat(op: Op) -> None:
     if test is None:
         raise beyond_format("a condition in OpenQASM 2 cannot combine several measured bits", op, _WAY_OUT)
     for inner in *op.blocks[0], *op.blocks[1]:
-        if inner.name == "if":
+        if inner.kind == Kind.IF:
             raise beyond_format("OpenQASM 2 has no condition inside a condition", inner, _WAY_OUT)
-        if inner.name == "measure" and inner.parameters[0] == test[0]:
+        if inner.kind == Kind.MEASURE and inner.parameters[0] == test[0]:
             raise beyond_format("a branch in OpenQASM 2 cannot measure into the bit that it tests", inner, _WAY_OUT)
 
 
-def qasm2_text(placed: Circuit, circuit: Any) -> str:
+def qasm2_text(placed: PlacedCircuit, circuit: Any) -> str:
     """`circuit` is the Qiskit form of `placed`, which has passed `require_qasm2`.
 
     A condition tests a whole register, so where there are conditions each bit is a register of its own.

@@ -9,8 +9,9 @@ from typing import Any
 from qmlc.emit.formulas import respelled, translated
 from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import comments, escaped
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 OPENING = ["OPENQASM 3.0;", 'include "stdgates.inc";']
@@ -31,7 +32,7 @@ _ARITHMETIC = {*_INFIX, *_FORMS, "parameter"} - {*_LOGIC}
 _SMALL_POWERS = {f"{power}.0": power for power in range(1, 9)}
 
 
-def qasm3_text(circuit: Circuit) -> str:
+def qasm3_text(circuit: PlacedCircuit) -> str:
     printer = _Printer(circuit)
     printer.block(circuit.ops, "")
     wire = printer.wires.__getitem__
@@ -44,9 +45,9 @@ def qasm3_text(circuit: Circuit) -> str:
 
 
 class _Printer:
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: PlacedCircuit) -> None:
         self.parameters = identifiers(circuit.parameters)
-        self.wires = [f"q[{wire}]" for wire in range(circuit.width or 0)]
+        self.wires = [f"q[{wire}]" for wire in range(circuit.width)]
         self.lines: list[str] = []
         self.measurements: list[Op] = []
         self.needs_zyz = False
@@ -69,22 +70,22 @@ class _Printer:
                     self.gate(op, indent)
             elif name in _NAMES:
                 self.gate(op, indent)
-            elif name == "measure":
+            elif name == Kind.MEASURE:
                 self.measurements.append(op)
                 write(f"{indent}c[{parameters[0]}] = measure {wires[targets[0]]};")
             elif op.blocks:
                 self.control_flow(op, indent)
-            elif name == "gphase" and not controls:
+            elif name == Kind.GPHASE and not controls:
                 write(f"{indent}gphase({self.angle(parameters[0], op)});")
             else:
                 self.block(respelled(op), indent)
 
     def gate(self, op: Op, indent: str) -> None:
-        name, wires = _NAMES[op.name], op.targets
+        name, wires = _NAMES[op.kind], op.targets
         if op.controls:
             name, wires = _under_controls(op), (*[w if w >= 0 else ~w for w in op.controls], *wires)
         if op.parameters:
-            self.needs_zyz |= op.name == "u"
+            self.needs_zyz |= op.kind == Kind.U
             name += f"({', '.join([self.angle(angle, op) for angle in op.parameters])})"
         if len(wires) == 1:
             self.lines.append(f"{indent}{name} {self.wires[wires[0]]};")
@@ -92,15 +93,15 @@ class _Printer:
             self.lines.append(f"{indent}{name} {', '.join([self.wires[wire] for wire in wires])};")
 
     def control_flow(self, op: Op, indent: str) -> None:
-        if op.name == "loop":
+        if op.kind == Kind.LOOP:
             self.block(op.blocks[0], indent)
         assert op.condition is not None
         condition = translated(op.condition, op, "an OpenQASM condition", _LOGIC, self.written)
-        condition = condition if op.condition.operator in ("and", "xor") else f"({condition})"
-        self.lines.append(f"{indent}{'if' if op.name == 'if' else 'while'} {condition} {{")
+        condition = condition if op.condition.operator in (Operator.AND, Operator.XOR) else f"({condition})"
+        self.lines.append(f"{indent}{'if' if op.kind == Kind.IF else 'while'} {condition} {{")
         inner = indent if len(indent) > 40 else indent + "  "  # or deep nesting would take quadratic space
         self.block(op.blocks[0], inner)
-        if op.name == "if" and op.blocks[1]:
+        if op.kind == Kind.IF and op.blocks[1]:
             self.lines.append(indent + "} else {")
             self.block(op.blocks[1], inner)
         self.lines.append(indent + "}")
@@ -123,12 +124,12 @@ class _Printer:
 
 
 def _under_controls(op: Op) -> str:
-    if min(op.controls) >= 0 and len(op.controls) == 1 and op.name in _CONTROLLED:
-        return _CONTROLLED[op.name]
-    if min(op.controls) >= 0 and len(op.controls) == 2 and op.name == "x":
+    if min(op.controls) >= 0 and len(op.controls) == 1 and op.kind in _CONTROLLED:
+        return _CONTROLLED[op.kind]
+    if min(op.controls) >= 0 and len(op.controls) == 2 and op.kind == Kind.X:
         return "ccx"
     runs = [
         ("ctrl" if is_positive else "negctrl", len(list(run)))
         for is_positive, run in groupby(op.controls, lambda c: c >= 0)
     ]
-    return "".join([f"{word}({count}) @ " if count > 1 else f"{word} @ " for word, count in runs]) + _NAMES[op.name]
+    return "".join([f"{word}({count}) @ " if count > 1 else f"{word} @ " for word, count in runs]) + _NAMES[op.kind]

@@ -28,9 +28,10 @@ from qiskit.circuit.classical import expr
 from qmlc.base.errors import UsageError
 from qmlc.emit.formulas import bit_test, respelled, translated
 from qmlc.emit.identifiers import padded
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator, leaves
 from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wire_of, wires
 
 STANDARD = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
@@ -45,7 +46,7 @@ _ITEM = re.compile(r"([^\[.]+)\[(\d{1,6})\]")
 _LOGIC = ("bit", "not", "and", "xor")
 
 
-def qiskit_circuit(placed: Circuit, known: Iterable[Parameter] = ()) -> QuantumCircuit:
+def qiskit_circuit(placed: PlacedCircuit, known: Iterable[Parameter] = ()) -> QuantumCircuit:
     """With the global phase, and a `Parameter` for each parameter: the one in `known`, or a new one."""
     registers = [QuantumRegister(placed.width, "q")] if placed.width else []
     registers += [ClassicalRegister(placed.bits, "c")] if placed.bits else []
@@ -56,7 +57,7 @@ def qiskit_circuit(placed: Circuit, known: Iterable[Parameter] = ()) -> QuantumC
     return circuit
 
 
-def parameters_of(placed: Circuit) -> dict[str, Parameter]:
+def parameters_of(placed: PlacedCircuit) -> dict[str, Parameter]:
     """A list of numbers is a `ParameterVector`, so that an array of values binds to it in order."""
     items = {name: item for name in placed.parameters if (item := _ITEM.fullmatch(name))}
     sizes = dict(sorted([(item[1], int(item[2]) + 1) for item in items.values()]))  # the largest of each stays
@@ -83,9 +84,9 @@ def from_qpy(data: bytes) -> QuantumCircuit:
         raise UsageError(f"Qiskit cannot read the circuit for the device: {error}", hint=hint) from None
 
 
-def _gate(name: str, angles: Sequence[Any], controls: Sequence[int]) -> Any:
+def _gate(name: Kind, angles: Sequence[Any], controls: Sequence[int]) -> Any:
     if name in FIXED_PHASES and len(controls) > (2 if name == "z" else 0):
-        name, angles = "p", [FIXED_PHASES[name]]
+        name, angles = Kind.P, [FIXED_PHASES[name]]
     gate = STANDARD[name](*angles)
     if not controls:
         return gate
@@ -104,40 +105,40 @@ class _Builder:
         phase = 0.0
         for op in ops:
             if op.blocks:
-                if op.name == "loop":
+                if op.kind == Kind.LOOP:
                     self.fill(circuit, op.blocks[0])
                 append(self.control_flow(op))
-            elif op.name == "gphase" and not op.controls:
+            elif op.kind == Kind.GPHASE and not op.controls:
                 phase += self.angle(op.parameters[0], op)
-            elif op.name in ("gphase", "unitary"):
+            elif op.kind in (Kind.GPHASE, Kind.UNITARY):
                 self.fill(circuit, respelled(op))
-            elif op.name == "measure":
+            elif op.kind == Kind.MEASURE:
                 append(CircuitInstruction(Measure(), (qubits[op.targets[0]],), (self.clbits[op.parameters[0]],)))
             else:
                 append(CircuitInstruction(self.gate(op), [qubits[wire_of(w)] for w in op.controls + op.targets]))
         circuit.global_phase += phase
 
     def gate(self, op: Op) -> Any:
-        if op.name in ("reset", "barrier"):
-            return Reset() if op.name == "reset" else Barrier(len(op.targets))
+        if op.kind in (Kind.RESET, Kind.BARRIER):
+            return Reset() if op.kind == Kind.RESET else Barrier(len(op.targets))
         if op.parameters:
-            return _gate(op.name, [self.angle(x, op) for x in op.parameters], op.controls)
-        key = op.name, *[control < 0 for control in op.controls]
+            return _gate(op.kind, [self.angle(x, op) for x in op.parameters], op.controls)
+        key = op.kind, *[control < 0 for control in op.controls]
         if key not in self.gates:
-            self.gates[key] = _gate(op.name, [], op.controls)
+            self.gates[key] = _gate(op.kind, [], op.controls)
         return self.gates[key]
 
     def control_flow(self, op: Op) -> CircuitInstruction:
         inside = list(walk([op]))
-        bits = {inner.parameters[0] for inner in inside if inner.name == "measure"}
-        bits.update(leaves([inner.condition for inner in inside], "bit"))
+        bits = {inner.parameters[0] for inner in inside if inner.kind == Kind.MEASURE}
+        bits.update(leaves([inner.condition for inner in inside], Operator.BIT))
         qubits, clbits = [self.qubits[k] for k in sorted(wires(op))], [self.clbits[k] for k in sorted(bits)]
         bodies = []
         for block in op.blocks if op.blocks[-1] else op.blocks[:1]:
             bodies.append(QuantumCircuit(qubits, clbits))
             self.fill(bodies[-1], block)
         return CircuitInstruction(
-            (IfElseOp if op.name == "if" else WhileLoopOp)(self.condition(op), *bodies), qubits, clbits
+            (IfElseOp if op.kind == Kind.IF else WhileLoopOp)(self.condition(op), *bodies), qubits, clbits
         )
 
     def condition(self, op: Op) -> Any:

@@ -13,17 +13,18 @@ from typing import Any, NamedTuple
 
 from qmlc.base.stack import deep
 from qmlc.emit.origins import Origins
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Angle, Expr, leaves, scaled
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Angle, Expr, Operator, leaves, scaled
 from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
 
 _EIGHTH = math.pi / 4
-_ROTATIONS = ("p", "rx", "ry", "rz")
+_ROTATIONS = (Kind.P, Kind.RX, Kind.RY, Kind.RZ)
 # For a name and a number of controls, the CX and T of Qiskit's definition.
 _FIXED = {
-    ("x", 1): (1, 0), ("y", 1): (1, 0), ("z", 1): (1, 0), ("h", 1): (1, 2), ("x", 2): (6, 7), ("z", 2): (6, 7),
-    ("swap", 0): (3, 0), ("swap", 1): (8, 7),
+    (Kind.X, 1): (1, 0), (Kind.Y, 1): (1, 0), (Kind.Z, 1): (1, 0), (Kind.H, 1): (1, 2),
+    (Kind.X, 2): (6, 7), (Kind.Z, 2): (6, 7), (Kind.SWAP, 0): (3, 0), (Kind.SWAP, 1): (8, 7),
 }  # fmt: skip
 
 
@@ -36,15 +37,15 @@ class _Cost(NamedTuple):
 
 
 @deep
-def stats_of(placed: Circuit) -> dict[str, int]:
+def stats_of(placed: PlacedCircuit) -> dict[str, int]:
     total = _total(map(_Prices(placed).of, walk(placed.ops)))
-    sizes = {"qubits": placed.width or 0, "heap": placed.heap, "garbage": len(placed.garbage)}
+    sizes = {"qubits": placed.width, "heap": placed.heap, "garbage": len(placed.garbage)}
     measurements = total.pop("measurements")
     return {**sizes, **total, "depth": _depth(placed.ops, {}, 0), "measurements": measurements}
 
 
 @deep
-def stats_by_definition(placed: Circuit) -> dict[str, dict[str, int]]:
+def stats_by_definition(placed: PlacedCircuit) -> dict[str, dict[str, int]]:
     """The costs of each definition with all that it calls, most gates first. `own` is the gates it makes itself."""
     prices, origins = _Prices(placed), Origins(placed)
     costs: dict[str, list[_Cost]] = {placed.name: []}
@@ -68,10 +69,10 @@ def _depth(ops: Iterable[Op], reached: dict[int, int], floor: int) -> int:
     deepest = 0
     for op in ops:
         if op.blocks:
-            known = max([floor, *[reached.get(~bit, 0) for bit in leaves([op.condition], "bit")]])
+            known = max([floor, *[reached.get(~bit, 0) for bit in leaves([op.condition], Operator.BIT)]])
             deepest = max(deepest, *[_depth(block, reached, known) for block in op.blocks])
-        elif places := (*op.targets, ~op.parameters[0]) if op.name == "measure" else wires(op):
-            depth = max(floor, *[reached.get(place, 0) for place in places]) + (op.name != "barrier")
+        elif places := (*op.targets, ~op.parameters[0]) if op.kind == Kind.MEASURE else wires(op):
+            depth = max(floor, *[reached.get(place, 0) for place in places]) + (op.kind != Kind.BARRIER)
             for place in places:
                 reached[place] = depth
             deepest = max(deepest, depth)
@@ -81,34 +82,34 @@ def _depth(ops: Iterable[Op], reached: dict[int, int], floor: int) -> int:
 class _Prices:
     """Common gates have a formula, so that counting them needs no Qiskit."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self.width = circuit.width or 0
+    def __init__(self, circuit: PlacedCircuit) -> None:
+        self.width = circuit.width
         self.known: dict[tuple[Any, ...], _Cost] = {}
 
     def of(self, op: Op) -> _Cost:
-        if op.name == "measure":
+        if op.kind == Kind.MEASURE:
             return _Cost(measurements=1)
-        if op.blocks or op.name in ("reset", "barrier", "delay") or not (op.targets or op.controls):
+        if op.blocks or op.kind in (Kind.RESET, Kind.BARRIER, Kind.DELAY) or not (op.targets or op.controls):
             return _Cost()
-        key = op.name, tuple([control < 0 for control in op.controls]), op.parameters
+        key = op.kind, tuple([control < 0 for control in op.controls]), op.parameters
         if key not in self.known:
             self.known[key] = self.unrolled(op)
         return self.known[key]
 
     def unrolled(self, op: Op) -> _Cost:
-        name, controls, angles = op.name, len(op.controls), op.parameters
+        name, controls, angles = op.kind, len(op.controls), op.parameters
         if name not in GATES:  # a device's own gate
             return _gate(len(op.targets) - 1, ())
         if (name, controls) in _FIXED:
             return _Cost(1, *_FIXED[name, controls])
-        if name == "gphase" and (controls == 1 or op.controls[-1] >= 0):
-            name, controls = "p", controls - 1
+        if name == Kind.GPHASE and (controls == 1 or op.controls[-1] >= 0):
+            name, controls = Kind.P, controls - 1
         elif name in FIXED_PHASES:
-            name, angles = "p", (FIXED_PHASES[name],)
-        if not controls and name != "unitary":
+            name, angles = Kind.P, (FIXED_PHASES[name],)
+        if not controls and name != Kind.UNITARY:
             return _gate(0, angles)
         if controls == 1 and name in _ROTATIONS:
-            return _gate(2, [scaled(0.5, angles[0])] * (3 if name == "p" else 2))
+            return _gate(2, [scaled(0.5, angles[0])] * (3 if name == Kind.P else 2))
         return self.by_qiskit(op)
 
     def by_qiskit(self, op: Op) -> _Cost:
@@ -120,7 +121,7 @@ class _Prices:
         gate = op._replace(parameters=tuple([1.0 if isinstance(angle, Expr) else angle for angle in op.parameters]))
         places = {wire: place for place, wire in enumerate(wires(op))}
         width = min(self.width, 2 * len(places))  # Qiskit borrows idle wires
-        circuit = qiskit_circuit(Circuit((), tuple(renamed([gate], places)), (), width=width))
+        circuit = qiskit_circuit(PlacedCircuit((), tuple(renamed([gate], places)), (), width=width))
         steps = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False).data
         return _gate(sum(step.name == "cx" for step in steps), [a for step in steps for a in _turns(step.params)])
 

@@ -14,8 +14,10 @@ from typing import Any
 from qmlc.base.errors import UsageError
 from qmlc.emit.formulas import respelled
 from qmlc.emit.table import Table, expressions
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.ir.validate import InvalidCircuit, validate
 from qmlc_runtime.nodes import is_index, read_nodes
@@ -23,6 +25,7 @@ from qmlc_runtime.nodes import is_index, read_nodes
 FORMAT, VERSION = "qmlc circuit", 1
 _MOST_WIRES = 10_000_000
 _DEEPEST = 100_000
+_STORED = {*GATES, Kind.MEASURE, Kind.RESET, Kind.BARRIER} - {Kind.UNITARY}
 _TEXTS = "name", "input_type", "output_type"
 _NAMES = "inputs", "parameters"
 _WIRES = "outputs", "garbage"
@@ -30,12 +33,12 @@ _COUNTS = "width", "bits"
 _FORMULAS = "result", "unfinished"
 
 
-def json_text(circuit: Circuit, device_qpy: bytes | None = None) -> str:
+def json_text(circuit: PlacedCircuit, device_qpy: bytes | None = None) -> str:
     """One operation to a line."""
     table = Table()
     fields: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     fields |= {name: getattr(circuit, name) for name in (*_TEXTS, *_NAMES, *_WIRES, *_COUNTS, "is_measured")}
-    fields["result"] = table.position(Expr("unit") if circuit.result is None else circuit.result)
+    fields["result"] = table.position(Expr(Operator.UNIT) if circuit.result is None else circuit.result)
     fields["unfinished"] = table.position(circuit.unfinished)
     operations = ",".join([f"\n  {json.dumps(record)}" for record in _records(circuit.ops, table)])
     fields["nodes"] = table.nodes
@@ -48,19 +51,19 @@ def json_text(circuit: Circuit, device_qpy: bytes | None = None) -> str:
 def _records(ops: Iterable[Op], table: Table) -> Iterator[dict[str, Any]]:
     for op in ops:
         if op.blocks:
-            yield {"name": op.name, "condition": table.position(op.condition)}
+            yield {"name": op.kind, "condition": table.position(op.condition)}
             yield from _records(op.blocks[0], table)
-            if op.name == "if" and op.blocks[1]:
+            if op.kind == Kind.IF and op.blocks[1]:
                 yield {"name": "else"}
                 yield from _records(op.blocks[1], table)
             yield {"name": "end"}
-        elif op.name == "measure":
-            yield {"name": op.name, "targets": op.targets, "bit": op.parameters[0]}
-        elif op.name == "unitary":
+        elif op.kind == Kind.MEASURE:
+            yield {"name": op.kind, "targets": op.targets, "bit": op.parameters[0]}
+        elif op.kind == Kind.UNITARY:
             yield from _records(respelled(op), table)
         else:
             record = {
-                "name": op.name,
+                "name": op.kind,
                 "targets": op.targets,
                 "controls": [[wire_of(control), int(control >= 0)] for control in op.controls],
                 "angles": [{"node": table.position(x)} if isinstance(x, Expr) else x for x in op.parameters],
@@ -68,7 +71,7 @@ def _records(ops: Iterable[Op], table: Table) -> Iterator[dict[str, Any]]:
             yield {key: value for key, value in record.items() if value}
 
 
-def circuit_of(data: dict[str, Any]) -> tuple[Circuit, bytes | None]:
+def circuit_of(data: dict[str, Any]) -> tuple[PlacedCircuit, bytes | None]:
     """From an object of a known version: the circuit, and the QPY of its form for a device, if it has one."""
     try:
         circuit = _circuit(data)
@@ -89,7 +92,7 @@ def _require(holds: bool, what: str) -> None:
         raise ValueError(f"{what} is malformed")
 
 
-def _circuit(data: dict[str, Any]) -> Circuit:
+def _circuit(data: dict[str, Any]) -> PlacedCircuit:
     values = expressions(read_nodes(data["nodes"]))
     for name in _TEXTS:
         _require(isinstance(data[name], str), f"`{name}`")
@@ -104,7 +107,7 @@ def _circuit(data: dict[str, Any]) -> Circuit:
     _require(
         data["is_measured"] is False or (data["is_measured"] is True and len(outputs) <= data["bits"]), "`is_measured`"
     )
-    return Circuit(
+    return PlacedCircuit(
         ops=_operations(data["operations"], values),
         outputs=outputs,
         garbage=garbage,
@@ -129,7 +132,7 @@ def _operations(records: Any, values: Sequence[Any]) -> tuple[Op, ...]:
         name = record["name"]
         if name in ("if", "loop", "while"):
             _require(len(opened) < _DEEPEST, what)
-            opened.append((ops, Op(name, condition=_expression(record.get("condition"), values, what))))
+            opened.append((ops, Op(Kind(name), condition=_expression(record.get("condition"), values, what))))
             ops = []
         elif name in ("else", "end"):
             _require(bool(opened), what)
@@ -138,7 +141,7 @@ def _operations(records: Any, values: Sequence[Any]) -> tuple[Op, ...]:
             if name == "else":
                 opened.append((before, op))
             else:
-                before.append(op._replace(blocks=(*op.blocks, ())) if (op.name, len(op.blocks)) == ("if", 1) else op)
+                before.append(op._replace(blocks=(*op.blocks, ())) if (op.kind, len(op.blocks)) == (Kind.IF, 1) else op)
             ops = before if name == "end" else []
         else:
             ops.append(_operation(record, values, what))
@@ -148,16 +151,16 @@ def _operations(records: Any, values: Sequence[Any]) -> tuple[Op, ...]:
 
 def _operation(record: dict[str, Any], values: Sequence[Any], what: str) -> Op:
     name, targets = record["name"], _wires(record.get("targets", []), what)
-    _require(name != "unitary" and record.keys() <= {"name", "targets", "controls", "angles", "bit"}, what)
+    _require(name in _STORED and record.keys() <= {"name", "targets", "controls", "angles", "bit"}, what)
     _require(name not in ("measure", "reset", "barrier") or not record.keys() & {"controls", "angles"}, what)
     if name == "measure":
-        return Op(name, targets, (), _wires([record.get("bit")], what))
+        return Op(Kind(name), targets, (), _wires([record.get("bit")], what))
     controls = [_wires(pair, what) for pair in record.get("controls", [])]
     _require(all([pair[1:] in ((0,), (1,)) for pair in controls]), what)
     angles = [_expression(x.get("node"), values, what) if isinstance(x, dict) else x for x in record.get("angles", [])]
     _require(all([isinstance(x, Expr) or (type(x) in (int, float) and math.isfinite(x)) for x in angles]), what)
     signed = tuple([wire if value else ~wire for wire, value in controls])
-    return Op(name, targets, signed, tuple([x if isinstance(x, Expr) else float(x) for x in angles]))
+    return Op(Kind(name), targets, signed, tuple([x if isinstance(x, Expr) else float(x) for x in angles]))
 
 
 def _expression(position: Any, values: Sequence[Any], what: str) -> Expr:

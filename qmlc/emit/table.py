@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qmlc.base.errors import UsageError
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
 from qmlc_runtime import decoder
 from qmlc_runtime.nodes import OPERANDS, Node, constant_node
 
@@ -52,7 +52,7 @@ def _flattened(expression: Expr) -> tuple[str, Sequence[Any]]:
     """Pairs that nest to the right are one tuple."""
     items: list[Any] = []
     rest: Any = expression
-    while isinstance(rest, Expr) and rest.operator == "pair":
+    while isinstance(rest, Expr) and rest.operator == Operator.PAIR:
         item, rest = rest.operands
         items.append(item)
     return ("tuple", [*items, rest]) if items else (expression.operator, expression.operands)
@@ -66,20 +66,20 @@ def expressions(nodes: Sequence[Node]) -> list[Any]:
         if name == "tuple":
             value = parts.pop()
             for part in reversed(parts):
-                value = Expr("pair", part, value)
+                value = Expr(Operator.PAIR, part, value)
         else:
             value = parts[0] if name == "constant" else Expr(name, *parts)
         values.append(value)
     return values
 
 
-def decoder_of(circuit: Circuit, number_bits: int = decoder.NUMBER_BITS) -> decoder.Decoder:
+def decoder_of(circuit: PlacedCircuit, number_bits: int = decoder.NUMBER_BITS) -> decoder.Decoder:
     """The circuit must measure its outputs, if it has any."""
     if circuit.outputs and not circuit.is_measured:
         raise UsageError("the result has qubits that the circuit does not measure", hint="compile with `measure=True`")
     table = Table(range(circuit.bits - len(circuit.outputs), circuit.bits))
     roots: Mapping[str, int] = {
-        "result": table.position(Expr("unit") if circuit.result is None else circuit.result),
+        "result": table.position(Expr(Operator.UNIT) if circuit.result is None else circuit.result),
         "unfinished": table.position(circuit.unfinished),
     }
     data = {"format": decoder.FORMAT, "version": decoder.VERSION, "bits": circuit.bits, "nodes": table.nodes, **roots}

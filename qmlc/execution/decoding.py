@@ -12,14 +12,14 @@ import numpy
 from qmlc.base.errors import UsageError
 from qmlc.base.limits import Limits
 from qmlc.emit.table import decoder_of
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
 from qmlc_runtime import Result, samplers
 
 _ALL_QUBITS = "meas"  # the register that Qiskit's `measure_all` adds
 
 
 def decoded(
-    placed: Circuit, pub_result: Any, parameters: Mapping[str, float], limits: Limits, *, is_laid_out: bool
+    placed: PlacedCircuit, pub_result: Any, parameters: Mapping[str, float], limits: Limits, *, is_laid_out: bool
 ) -> Result | list[Result]:
     registers = samplers.registers_of(pub_result)
     own, wires = registers.get("c"), None

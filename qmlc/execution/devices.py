@@ -20,8 +20,9 @@ from qmlc.check.module import Module
 from qmlc.emit.table import decoder_of
 from qmlc.execution.failures import reported
 from qmlc.execution.fitting import fitted, job_limits, missing_feature, rules_reported
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import LogicalCircuit, PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 from qmlc.optimize.pipeline import OverBudget, optimized
 from qmlc.target.flow.guarded import LoopError
@@ -36,7 +37,9 @@ from qmlc_runtime.seeds import derived
 _ANY_DEVICE = "ibm"  # as a target: the flat control flow that every device gets
 
 
-def on_device(placed: Circuit, target: Any, limits: Limits | None = None, entry: Span | None = None) -> QuantumCircuit:
+def on_device(
+    placed: PlacedCircuit, target: Any, limits: Limits | None = None, entry: Span | None = None
+) -> QuantumCircuit:
     """`placed` was compiled for this target. `entry` is blamed for a broken rule that no single line causes."""
     limits = limits or Limits()
     with reported(limits, entry):
@@ -81,12 +84,12 @@ def run(
         return work.in_rounds(checked, shots)
 
 
-def _device_for(placed: Circuit, place: Place) -> Any:
-    return place.device(placed.width or 0, is_dynamic=any(op.blocks for op in placed.ops))
+def _device_for(placed: PlacedCircuit, place: Place) -> Any:
+    return place.device(placed.width, is_dynamic=any(op.blocks for op in placed.ops))
 
 
-def _measures(placed: Circuit) -> bool:
-    return any(op.name == "measure" for op in walk(placed.ops))
+def _measures(placed: PlacedCircuit) -> bool:
+    return any(op.kind == Kind.MEASURE for op in walk(placed.ops))
 
 
 class _StopBeforeSubmitting(Exception):
@@ -105,7 +108,7 @@ class _Run:
     notify: Notify
     rounds: int = 0
 
-    def compiled(self, compile_with: Callable[[Options], Circuit]) -> Circuit:
+    def compiled(self, compile_with: Callable[[Options], PlacedCircuit]) -> PlacedCircuit:
         """With measurements deferred, if the device lacks the classical control that it would need."""
         placed = compile_with(self.options)
         device = _device_for(placed, self.place)
@@ -116,7 +119,7 @@ class _Run:
         return compile_with(self.options)
 
     @deep
-    def fitted(self, placed: Circuit, device: Any) -> QuantumCircuit:
+    def fitted(self, placed: PlacedCircuit, device: Any) -> QuantumCircuit:
         return fitted(placed, device, self.limits, self.span)
 
     def checked_cost(self, batch: Batch, device: Any) -> Cost:
@@ -129,7 +132,7 @@ class _Run:
             check_job(circuits, shots, cost.seconds, job_limits(self.limits))
         return cost
 
-    def at_once(self, placed: Circuit, shots: int, detach: bool) -> Result | Cost | Detached:
+    def at_once(self, placed: PlacedCircuit, shots: int, detach: bool) -> Result | Cost | Detached:
         device, decoder = _device_for(placed, self.place), deep(decoder_of)(placed)
         if not _measures(placed):
             if detach:
@@ -153,7 +156,7 @@ class _Run:
             self.notify("note: this runs in rounds, one job for each. The figures are those of the first")
             return stop.cost
 
-    def round(self, wanted: Sequence[tuple[Circuit, int]]) -> list[dict[Any, int]]:
+    def round(self, wanted: Sequence[tuple[LogicalCircuit, int]]) -> list[dict[Any, int]]:
         """From virtual circuits with their shots, to the count of each tuple of each one's bits."""
         jobs = [(self.compiled(partial(self.placed, virtual)), shots) for virtual, shots in wanted]
         device = _device_for(jobs[0][0], self.place)
@@ -164,10 +167,10 @@ class _Run:
         ]
 
     @deep
-    def placed(self, virtual: Circuit, options: Options) -> Circuit:
+    def placed(self, virtual: LogicalCircuit, options: Options) -> PlacedCircuit:
         """Its result is the list of the virtual circuit's bits, however the passes renumber them."""
-        bits = Expr("list", *[Expr("bit", k) for k in range(virtual.bits)])
-        ops = (*virtual.ops, *[Op("discard", (wire,)) for wire in virtual.outputs])
+        bits = Expr(Operator.LIST, *[Expr(Operator.BIT, k) for k in range(virtual.bits)])
+        ops = (*virtual.ops, *[Op(Kind.DISCARD, (wire,)) for wire in virtual.outputs])
         try:
             return optimized(replace(virtual, ops=ops, outputs=(), result=bits, is_measured=False), options)
         except OverBudget as over:

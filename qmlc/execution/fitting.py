@@ -15,9 +15,10 @@ from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.emit.qiskit import qiskit_circuit
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import leaves
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Operator, leaves
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place, walk, wires
 from qmlc_runtime.hardware.rules import Illegal, JobLimits, check_circuits
 
@@ -34,20 +35,20 @@ _WAYS_OUT = {
 }
 
 
-def missing_feature(placed: Circuit, device: Any) -> Op | None:
+def missing_feature(placed: PlacedCircuit, device: Any) -> Op | None:
     """The first operation of classical control that the device does not have."""
     names = device.target.operation_names
-    return next((op for op in walk(placed.ops) if op.name in _NEEDS and _NEEDS[op.name] not in names), None)
+    return next((op for op in walk(placed.ops) if op.kind in _NEEDS and _NEEDS[op.kind] not in names), None)
 
 
-def fitted(placed: Circuit, device: Any, limits: Limits, entry: Span | None) -> QuantumCircuit:
+def fitted(placed: PlacedCircuit, device: Any, limits: Limits, entry: Span | None) -> QuantumCircuit:
     """`entry` takes the blame for what no single line causes."""
     most = device.target.num_qubits
-    if most is not None and (placed.width or 0) > most:
+    if most is not None and (placed.width) > most:
         message = f"this needs {placed.width:,} qubits, and `{device.name}` has {most:,}"
         raise ProgramError("target", message, _place(_one_too_many(placed, most), entry), hint=_WAYS_OUT["qubits"])
     if op := missing_feature(placed, device):
-        message = f"this needs `{op.name}` in mid-circuit, and `{device.name}` has none"
+        message = f"this needs `{op.kind}` in mid-circuit, and `{device.name}` has none"
         hint = "choose a device with dynamic circuits, or compile with `--target static` and transpile that"
         raise ProgramError("target", message, _place(op, entry), hint=hint)
     whole = entry or _place(next((op for op in reversed(placed.ops) if op.span), None), None)
@@ -61,14 +62,14 @@ def fitted(placed: Circuit, device: Any, limits: Limits, entry: Span | None) -> 
     return circuit
 
 
-def _transpiled(placed: Circuit, device: Any, layout: list[int] | None) -> QuantumCircuit:
+def _transpiled(placed: PlacedCircuit, device: Any, layout: list[int] | None) -> QuantumCircuit:
     passes = generate_preset_pass_manager(
         2, device, initial_layout=layout, seed_transpiler=_SEED, qubits_initially_zero=not placed.inputs
     )
     return passes.run(qiskit_circuit(placed))
 
 
-def _layout_for_branches(placed: Circuit, device: Any) -> list[int] | None:
+def _layout_for_branches(placed: PlacedCircuit, device: Any) -> list[int] | None:
     """Qiskit's search for a layout overlooks gates in branches, and may put their qubits far apart.
 
     So the layout is that of a circuit with a stand-in for each such gate. None where no branch joins two qubits.
@@ -84,8 +85,8 @@ def _layout_for_branches(placed: Circuit, device: Any) -> list[int] | None:
 def _stand_ins(op: Op) -> Iterator[Op]:
     """A CZ for each two qubits that a gate in a branch joins. The barriers keep them from cancelling."""
     for inner in walk([inner for block in op.blocks for inner in block]):
-        for first, second in combinations(wires(inner) if inner.name in GATES else (), 2):
-            yield from (Op("z", (second,), (first,)), Op("barrier", (first, second)))
+        for first, second in combinations(wires(inner) if inner.kind in GATES else (), 2):
+            yield from (Op(Kind.Z, (second,), (first,)), Op(Kind.BARRIER, (first, second)))
 
 
 def job_limits(limits: Limits) -> JobLimits:
@@ -97,14 +98,14 @@ def rules_reported(limits: Limits, entry: Span | None, ops: Sequence[Op] = ()) -
     try:
         yield
     except Illegal as illegal:
-        readers = (op for op in walk(ops) if op.blocks and illegal.bit in leaves([op.condition], "bit"))
+        readers = (op for op in walk(ops) if op.blocks and illegal.bit in leaves([op.condition], Operator.BIT))
         hint = _WAYS_OUT.get(illegal.rule, "choose another device")
         if illegal.rule in limits._fields:
             hint = f"{_SMALLER}; if the device takes more, {limits.how_to_raise(illegal.rule)}"
         raise ProgramError("target", str(illegal), _place(next(readers, None), entry), hint=hint) from None
 
 
-def _one_too_many(placed: Circuit, most: int) -> Op | None:
+def _one_too_many(placed: PlacedCircuit, most: int) -> Op | None:
     """The operation that first needs more qubits than that."""
     used = set(range(len(placed.inputs)))
     for op in walk(placed.ops):

@@ -17,7 +17,7 @@ from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.execution import parameters, simulating
 from qmlc.execution.failures import reported
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
 from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.seeds import derived
 
@@ -175,11 +175,11 @@ class _Runner:
         return self.simulated(circuit, points, seeds)
 
     @deep
-    def circuit(self, checked: Checked) -> Circuit:
+    def circuit(self, checked: Checked) -> PlacedCircuit:
         return compiler.placed_circuit(checked, self.options, self.limits)
 
     def simulated(
-        self, circuit: Circuit, points: Sequence[simulating.Point], seeds: Sequence[int | None]
+        self, circuit: PlacedCircuit, points: Sequence[simulating.Point], seeds: Sequence[int | None]
     ) -> list[Result]:
         request = self.request
         simulator = simulating.Simulator(self.limits, request.backend, request.executor, request.notify)

@@ -12,9 +12,10 @@ from qmlc.base.limits import Limits
 from qmlc.base.stack import deep
 from qmlc.core.arithmetic import Number, real_angle
 from qmlc.emit.table import decoder_of
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, evaluate, leaves
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator, evaluate, leaves
 from qmlc.ir.gates import GATES, matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place, walk, wire_of
 from qmlc_runtime import LimitError, Result, samplers, spreading
 from qmlc_runtime.exact import steps
@@ -28,7 +29,7 @@ _SPARSE = 1 << 21  # amplitudes
 
 
 @deep
-def bound(circuit: Circuit, point: Point) -> Circuit:
+def bound(circuit: PlacedCircuit, point: Point) -> PlacedCircuit:
     """With numbers for all angles."""
 
     def angle(value: Number | Expr, op: Op) -> Number:
@@ -54,7 +55,7 @@ class Simulator:
     executor: Any = None
     notify: Callable[[str], None] = lambda message: None
 
-    def exact(self, circuit: Circuit, points: Sequence[Point]) -> list[Result]:
+    def exact(self, circuit: PlacedCircuit, points: Sequence[Point]) -> list[Result]:
         decoder = decoder_of(circuit, self.limits.number_bits)
         answers: list[tuple[dict[int, float], float]] = [({0: 1.0}, 0.0)] * len(points)
         if _needs_simulation(circuit):
@@ -73,7 +74,7 @@ class Simulator:
         ]
 
     def sampled(
-        self, circuit: Circuit, points: Sequence[Point], shots: int, seeds: Sequence[int | None]
+        self, circuit: PlacedCircuit, points: Sequence[Point], shots: int, seeds: Sequence[int | None]
     ) -> list[Result]:
         decoder = decoder_of(circuit, self.limits.number_bits)
         counts = [Counter({0: shots}) for _ in points]
@@ -99,7 +100,9 @@ class Simulator:
         return f"note: {reached}, and those runs are unfinished; {self.limits.how_to_raise(limit)}"
 
     @deep
-    def _tasks(self, circuit: Circuit, needed: int, shots: int, seed: int | None, *, is_first: bool) -> list[_Task]:
+    def _tasks(
+        self, circuit: PlacedCircuit, needed: int, shots: int, seed: int | None, *, is_first: bool
+    ) -> list[_Task]:
         from qiskit_aer import AerSimulator
 
         from qmlc.emit.qiskit import qiskit_circuit
@@ -128,7 +131,9 @@ class Simulator:
         threads = int(self.executor is not None)
         return [partial(simulation.run, *share, threads) for share in simulation.shares(shots, seed)]
 
-    def _by_histories(self, circuit: Circuit, needed: int, shots: int, seed: int | None, seconds: float) -> list[_Task]:
+    def _by_histories(
+        self, circuit: PlacedCircuit, needed: int, shots: int, seed: int | None, seconds: float
+    ) -> list[_Task]:
         """Where no backend is named, a circuit that is hard for Aer is first tried as a sparse state."""
         if self.backend is not None:
             return []
@@ -151,26 +156,26 @@ def device_behind(backend: Any) -> Any:
     return inner if inner is not None and inner.coupling_map is not None else None
 
 
-def _needs_simulation(circuit: Circuit) -> bool:
-    return any(op.name in ("measure", "loop", "while") for op in walk(circuit.ops))
+def _needs_simulation(circuit: PlacedCircuit) -> bool:
+    return any(op.kind in (Kind.MEASURE, Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
 
 
 @deep
 def _steps(ops: Iterable[Op]) -> list[steps.Step]:
     result: list[steps.Step] = []
     for op in ops:
-        if op.name in GATES:
+        if op.kind in GATES:
             watched = sum([1 << wire_of(control) for control in op.controls])
             wanted = sum([1 << control for control in op.controls if control >= 0])
-            result.append(steps.Gate(matrix(op.name, op.parameters), op.targets, watched, wanted))
-        elif op.name == "measure":
+            result.append(steps.Gate(matrix(op.kind, op.parameters), op.targets, watched, wanted))
+        elif op.kind == Kind.MEASURE:
             result.append(steps.Measure(op.targets[0], op.parameters[0]))
-        elif op.name == "reset":
+        elif op.kind == Kind.RESET:
             result.append(steps.Reset(op.targets[0]))
         elif op.blocks:
-            bits, then = leaves([op.condition], "bit"), _steps(op.blocks[0])
-            otherwise = _steps(op.blocks[1]) if op.name == "if" else None
-            result += then if op.name == "loop" else []
+            bits, then = leaves([op.condition], Operator.BIT), _steps(op.blocks[0])
+            otherwise = _steps(op.blocks[1]) if op.kind == Kind.IF else None
+            result += then if op.kind == Kind.LOOP else []
             test = partial(_holds, op.condition, bits)
             result.append(steps.Branch(test, sum([1 << bit for bit in bits]), then, otherwise))
     return result

@@ -29,6 +29,7 @@ from qmlc.base.source import Source, Span
 from qmlc.emit.qiskit import STANDARD
 from qmlc.ir import ops
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op
 
@@ -63,7 +64,7 @@ class _Reader:
         if not isinstance(gate, Instruction) or isinstance(gate, UnitaryGate):
             return self.matrix(gate, wires)
         if gate.name in GATES and gate.base_class is STANDARD.get(gate.name):
-            return [Op(gate.name, tuple(wires), (), tuple(map(self.angle, gate.params)))]
+            return [Op(Kind(gate.name), tuple(wires), (), tuple(map(self.angle, gate.params)))]
         if isinstance(gate, ControlledGate) and _is_just_controlled(gate):
             count = gate.num_ctrl_qubits
             return _under(self.read(gate.base_gate, wires[count:]), wires[:count], gate.ctrl_state)
@@ -72,7 +73,7 @@ class _Reader:
     def circuit(self, circuit: Any, wires: Sequence[int]) -> list[Op]:
         outer = dict(zip(circuit.qubits, wires, strict=True))
         phase = self.angle(circuit.global_phase)
-        result = [Op("gphase", (), (), (phase,))] if phase else []
+        result = [Op(Kind.GPHASE, (), (), (phase,))] if phase else []
         for instruction in circuit.data:
             result += self.read(instruction.operation, [outer[qubit] for qubit in instruction.qubits])
         return result
@@ -118,7 +119,7 @@ class _Reader:
             rows = left @ right
         if len(wires) == 1:
             return one_qubit_ops(rows.tolist(), wires[0])
-        return [Op("unitary", tuple(reversed(wires)), (), tuple(rows.ravel().tolist()))]
+        return [Op(Kind.UNITARY, tuple(reversed(wires)), (), tuple(rows.ravel().tolist()))]
 
     def angle(self, angle: Any) -> float:
         if unbound := getattr(angle, "parameters", None):

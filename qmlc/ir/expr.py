@@ -1,12 +1,5 @@
 """Classical expressions: conditions on measured bits, angles with parameters, and a program's result.
 
-| kind | operators |
-|---|---|
-| bit | `bit` (its index), `not`, `and`, `xor` (any number), `== != < <= > >=` |
-| number | `parameter` (its name), `+ - * / // % **`, `negate`, and `arithmetic.FUNCTIONS` |
-| result | `unit`, `pair`, `list` (items), `append` (two lists), `inl`, `inr`, `qubit` (which output) |
-| any | `if` (a bit, then, else); only the chosen side has a meaning |
-
 Constants are plain `bool`, `int`, `float` and `complex`. Expressions share parts, so walk them with `nodes`.
 """
 
@@ -15,10 +8,67 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from qmlc.base.enums import StrEnum
 from qmlc.base.limits import Limits
 from qmlc.core.arithmetic import Number, calculate
 
 _LIMITS = Limits()
+
+
+class Operator(StrEnum):
+    # Bits
+    BIT = "bit"  # a measured bit, by its index
+    NOT = "not"
+    AND = "and"  # of any number of bits, as is XOR
+    XOR = "xor"
+    EQUAL = "=="
+    UNEQUAL = "!="
+    LESS = "<"
+    AT_MOST = "<="
+    GREATER = ">"
+    AT_LEAST = ">="
+
+    # Numbers
+    PARAMETER = "parameter"  # by its name
+    ADD = "+"
+    SUBTRACT = "-"
+    MULTIPLY = "*"
+    DIVIDE = "/"
+    FLOOR_DIVIDE = "//"
+    REMAINDER = "%"
+    POWER = "**"
+    NEGATE = "negate"
+    ABS = "abs"
+    FLOOR = "floor"
+    CEIL = "ceil"
+    ROUND = "round"
+    SQRT = "sqrt"
+    EXP = "exp"
+    LOG = "log"
+    SIN = "sin"
+    COS = "cos"
+    TAN = "tan"
+    ASIN = "asin"
+    ACOS = "acos"
+    ATAN2 = "atan2"
+    REAL = "real"
+    IMAG = "imag"
+    CONJ = "conj"
+    ARG = "arg"
+    MIN = "min"
+    MAX = "max"
+
+    # Results
+    UNIT = "unit"
+    PAIR = "pair"
+    LIST = "list"
+    APPEND = "append"  # of two lists
+    INL = "inl"
+    INR = "inr"
+    QUBIT = "qubit"  # an output, by its position
+
+    IF = "if"  # a bit, then, else; only the chosen side has a meaning
+    TRUTH = "truth"  # only during lowering: a Boolean function of measured bits
 
 
 class Expr:
@@ -26,7 +76,7 @@ class Expr:
 
     __slots__ = ("operands", "operator")
 
-    def __init__(self, operator: str, *operands: Any) -> None:
+    def __init__(self, operator: Operator, *operands: Any) -> None:
         self.operator = operator
         self.operands = operands
 
@@ -52,7 +102,7 @@ def nodes(roots: Iterable[object]) -> list[Expr]:
     return list(order)
 
 
-def leaves(roots: Iterable[object], operator: str) -> list[Any]:
+def leaves(roots: Iterable[object], operator: Operator) -> list[Any]:
     """The distinct indices of the `bit`s, or names of the `parameter`s, in these expressions."""
     return list(dict.fromkeys(node.operands[0] for node in nodes(roots) if node.operator == operator))
 
@@ -60,19 +110,19 @@ def leaves(roots: Iterable[object], operator: str) -> list[Any]:
 def negated(angle: Angle) -> Angle:
     if not isinstance(angle, Expr):
         return -angle
-    inner: Angle = angle.operands[0] if angle.operator == "negate" else Expr("negate", angle)
+    inner: Angle = angle.operands[0] if angle.operator == Operator.NEGATE else Expr(Operator.NEGATE, angle)
     return inner
 
 
 def added(a: Angle, b: Angle) -> Angle:
     if isinstance(a, Expr) or isinstance(b, Expr):
-        return a if b == 0 else b if a == 0 else Expr("+", a, b)
+        return a if b == 0 else b if a == 0 else Expr(Operator.ADD, a, b)
     return a + b
 
 
 def scaled(factor: float, angle: Angle) -> Angle:
     if isinstance(angle, Expr):
-        return angle if factor == 1 else Expr("*", factor, angle)
+        return angle if factor == 1 else Expr(Operator.MULTIPLY, factor, angle)
     return factor * angle
 
 
@@ -81,13 +131,13 @@ def evaluate(root: Number | Expr, bits: Mapping[int, bool], parameters: Mapping[
     values: dict[Any, Number] = {}
     for node in nodes([root]):
         operands = tuple([values[operand] if isinstance(operand, Expr) else operand for operand in node.operands])
-        if node.operator in ("bit", "parameter"):
-            values[node] = bits[node.operands[0]] if node.operator == "bit" else parameters[node.operands[0]]
-        elif node.operator in ("not", "and"):
-            values[node] = all(operands) != (node.operator == "not")
-        elif node.operator == "xor":
+        if node.operator in (Operator.BIT, Operator.PARAMETER):
+            values[node] = bits[node.operands[0]] if node.operator == Operator.BIT else parameters[node.operands[0]]
+        elif node.operator in (Operator.NOT, Operator.AND):
+            values[node] = all(operands) != (node.operator == Operator.NOT)
+        elif node.operator == Operator.XOR:
             values[node] = sum(map(bool, operands)) % 2 == 1
-        elif node.operator == "if":
+        elif node.operator == Operator.IF:
             values[node] = operands[1] if operands[0] else operands[2]
         else:
             values[node] = calculate(node.operator, operands, None, _LIMITS)

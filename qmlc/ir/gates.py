@@ -7,16 +7,25 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from qmlc.base.enums import StrEnum
+from qmlc.ir.kinds import Kind
+
 Matrix = Sequence[Sequence[complex]]
 _ROOT = math.sqrt(0.5)
+
+
+class Axis(StrEnum):
+    X = "x"
+    Y = "y"
+    Z = "z"
 
 
 class Gate(NamedTuple):
     """The inverse of a gate is the gate `inverse` with its angles negated. `axis` is what it commutes with."""
 
     matrix: Callable[..., Matrix]
-    inverse: str
-    axis: str = ""
+    inverse: Kind
+    axis: Axis | None = None
 
 
 def _phase(angle: float) -> Matrix:
@@ -44,29 +53,35 @@ def _rows(*entries: complex) -> Matrix:
 
 
 GATES = {
-    "x": Gate(lambda: ((0, 1), (1, 0)), "x", "x"),
-    "y": Gate(lambda: ((0, -1j), (1j, 0)), "y", "y"),
-    "z": Gate(lambda: ((1, 0), (0, -1)), "z", "z"),
-    "h": Gate(lambda: ((_ROOT, _ROOT), (_ROOT, -_ROOT)), "h"),
-    "s": Gate(lambda: ((1, 0), (0, 1j)), "sdg", "z"),
-    "sdg": Gate(lambda: ((1, 0), (0, -1j)), "s", "z"),
-    "t": Gate(lambda: _phase(math.pi / 4), "tdg", "z"),
-    "tdg": Gate(lambda: _phase(-math.pi / 4), "t", "z"),
-    "sx": Gate(lambda: ((0.5 + 0.5j, 0.5 - 0.5j), (0.5 - 0.5j, 0.5 + 0.5j)), "sxdg", "x"),
-    "sxdg": Gate(lambda: ((0.5 - 0.5j, 0.5 + 0.5j), (0.5 + 0.5j, 0.5 - 0.5j)), "sx", "x"),
-    "p": Gate(_phase, "p", "z"),
-    "rx": Gate(_rx, "rx", "x"),
-    "ry": Gate(_ry, "ry", "y"),
-    "rz": Gate(lambda angle: ((cmath.exp(-0.5j * angle), 0), (0, cmath.exp(0.5j * angle))), "rz", "z"),
-    "u": Gate(_u, "u"),  # its inverse also exchanges the last two angles
-    "swap": Gate(lambda: ((1, 0, 0, 0), (0, 0, 1, 0), (0, 1, 0, 0), (0, 0, 0, 1)), "swap"),
-    "gphase": Gate(lambda angle: ((cmath.exp(1j * angle),),), "gphase", "z"),  # no target
-    "unitary": Gate(_rows, "unitary"),  # its parameters are its entries, row by row
+    Kind.X: Gate(lambda: ((0, 1), (1, 0)), Kind.X, Axis.X),
+    Kind.Y: Gate(lambda: ((0, -1j), (1j, 0)), Kind.Y, Axis.Y),
+    Kind.Z: Gate(lambda: ((1, 0), (0, -1)), Kind.Z, Axis.Z),
+    Kind.H: Gate(lambda: ((_ROOT, _ROOT), (_ROOT, -_ROOT)), Kind.H),
+    Kind.S: Gate(lambda: ((1, 0), (0, 1j)), Kind.SDG, Axis.Z),
+    Kind.SDG: Gate(lambda: ((1, 0), (0, -1j)), Kind.S, Axis.Z),
+    Kind.T: Gate(lambda: _phase(math.pi / 4), Kind.TDG, Axis.Z),
+    Kind.TDG: Gate(lambda: _phase(-math.pi / 4), Kind.T, Axis.Z),
+    Kind.SX: Gate(lambda: ((0.5 + 0.5j, 0.5 - 0.5j), (0.5 - 0.5j, 0.5 + 0.5j)), Kind.SXDG, Axis.X),
+    Kind.SXDG: Gate(lambda: ((0.5 - 0.5j, 0.5 + 0.5j), (0.5 + 0.5j, 0.5 - 0.5j)), Kind.SX, Axis.X),
+    Kind.P: Gate(_phase, Kind.P, Axis.Z),
+    Kind.RX: Gate(_rx, Kind.RX, Axis.X),
+    Kind.RY: Gate(_ry, Kind.RY, Axis.Y),
+    Kind.RZ: Gate(lambda angle: ((cmath.exp(-0.5j * angle), 0), (0, cmath.exp(0.5j * angle))), Kind.RZ, Axis.Z),
+    Kind.U: Gate(_u, Kind.U),  # its inverse also exchanges the last two angles
+    Kind.SWAP: Gate(lambda: ((1, 0, 0, 0), (0, 0, 1, 0), (0, 1, 0, 0), (0, 0, 0, 1)), Kind.SWAP),
+    Kind.GPHASE: Gate(lambda angle: ((cmath.exp(1j * angle),),), Kind.GPHASE, Axis.Z),  # no target
+    Kind.UNITARY: Gate(_rows, Kind.UNITARY),  # its parameters are its entries, row by row
 }
 
 # The gates that are `p` at a fixed angle.
-FIXED_PHASES = {"z": math.pi, "s": math.pi / 2, "sdg": -math.pi / 2, "t": math.pi / 4, "tdg": -math.pi / 4}
+FIXED_PHASES = {
+    Kind.Z: math.pi,
+    Kind.S: math.pi / 2,
+    Kind.SDG: -math.pi / 2,
+    Kind.T: math.pi / 4,
+    Kind.TDG: -math.pi / 4,
+}
 
 
-def matrix(name: str, parameters: Sequence[Any]) -> Matrix:
-    return GATES[name].matrix(*parameters)
+def matrix(kind: Kind, parameters: Sequence[Any]) -> Matrix:
+    return GATES[kind].matrix(*parameters)

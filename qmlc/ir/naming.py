@@ -7,13 +7,17 @@ import math
 
 from qmlc.base.source import Span
 from qmlc.ir.gates import GATES, Matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
 
 _ROUNDING = 1e-13
-_FIXED = {name: GATES[name].matrix() for name in ("x", "h", "z", "y", "s", "sdg", "t", "tdg", "sx", "sxdg")}
+_FIXED = {
+    name: GATES[name].matrix()
+    for name in (Kind.X, Kind.H, Kind.Z, Kind.Y, Kind.S, Kind.SDG, Kind.T, Kind.TDG, Kind.SX, Kind.SXDG)
+}
 
 
-def one_qubit_gate(matrix: Matrix) -> tuple[str | None, tuple[float, ...], float]:
+def one_qubit_gate(matrix: Matrix) -> tuple[Kind | None, tuple[float, ...], float]:
     """(name, angles, global phase) of a unitary. The name is None for a multiple of the identity."""
     (a, b), (c, d) = matrix
     if abs(b) < _ROUNDING and abs(a - d) < _ROUNDING:
@@ -24,9 +28,9 @@ def one_qubit_gate(matrix: Matrix) -> tuple[str | None, tuple[float, ...], float
             return name, (), _angle(factor)
     if abs(b) < _ROUNDING:
         is_rotation = abs(a * d - 1) < _ROUNDING
-        return ("rz", (2 * cmath.phase(d),), 0.0) if is_rotation else ("p", (_angle(d / a),), _angle(a))
+        return (Kind.RZ, (2 * cmath.phase(d),), 0.0) if is_rotation else (Kind.P, (_angle(d / a),), _angle(a))
     if abs(a - d) < _ROUNDING:
-        for name, unit in ("ry", 1), ("rx", -1j):
+        for name, unit in (Kind.RY, 1), (Kind.RX, -1j):
             sine = c / unit
             if abs(b + (c if name == "ry" else -c)) < _ROUNDING and abs((sine * a.conjugate()).imag) < _ROUNDING:
                 phase = math.remainder(cmath.phase(a if abs(a) > abs(sine) else sine), math.pi)
@@ -37,13 +41,13 @@ def one_qubit_gate(matrix: Matrix) -> tuple[str | None, tuple[float, ...], float
     turn = cmath.exp(-1j * phase)
     phi = _angle(c * turn)
     lam = _angle(-b * turn) if abs(b) > abs(d) else _angle(d * turn * cmath.exp(-1j * phi))
-    return "u", (theta, phi, lam), _rounded(phase)
+    return Kind.U, (theta, phi, lam), _rounded(phase)
 
 
 def one_qubit_ops(matrix: Matrix, wire: int, span: Span | None = None, call: Call | None = None) -> list[Op]:
     name, angles, phase = one_qubit_gate(matrix)
     ops = [Op(name, (wire,), (), angles, span, call)] if name else []
-    return [*ops, Op("gphase", (), (), (phase,), span, call)] if phase else ops
+    return [*ops, Op(Kind.GPHASE, (), (), (phase,), span, call)] if phase else ops
 
 
 def _angle(number: complex) -> float:

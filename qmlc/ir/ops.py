@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from qmlc.base.source import Span
-from qmlc.ir.expr import Expr, negated
+from qmlc.ir.expr import Angle, Expr, negated
 from qmlc.ir.gates import GATES, matrix
+from qmlc.ir.kinds import Kind
+from qmlc.ir.logical import Logical
 
 
 class Call(NamedTuple):
@@ -19,23 +21,13 @@ class Call(NamedTuple):
 
 
 class Op(NamedTuple):
-    """A gate of `gates.GATES` under any number of controls, or one of these:
-
-    | name | meaning |
-    |---|---|
-    | `alloc`, `free` | the target comes into being in 0; it is certainly 0 again, and goes |
-    | `discard` | the target is traced out, and goes |
-    | `measure` | measures the target into the bit `parameters[0]` |
-    | `reset`, `barrier` | as usual |
-    | `if` | `blocks[0]` where the condition holds, else `blocks[1]` |
-    | `loop` | `blocks[0]` once, and again as long as the condition holds |
-    | `while` | `blocks[0]` as long as the condition holds |
+    """One step of a circuit. The first four fields say what a gate does; `span` and `call` say why.
 
     A control is a wire `w`, which must be 1, or `~w`, which must be 0. A block frees or discards exactly
-    the wires that it allocates. The first four fields say what a gate does; `span` and `call` say why.
+    the wires that it allocates.
     """
 
-    name: str
+    kind: Kind
     targets: tuple[int, ...] = ()
     controls: tuple[int, ...] = ()
     parameters: tuple[Any, ...] = ()
@@ -43,6 +35,27 @@ class Op(NamedTuple):
     call: Call | None = None
     condition: Expr | None = None
     blocks: tuple[tuple[Op, ...], ...] = ()
+
+    @property
+    def angles(self) -> tuple[Angle, ...]:
+        return cast("tuple[Angle, ...]", self.parameters)
+
+    @property
+    def angle(self) -> Angle:
+        return cast("Angle", self.parameters[0])
+
+    @property
+    def bit(self) -> int:
+        """Where a measurement puts its outcome."""
+        return cast("int", self.parameters[0])
+
+    @property
+    def meaning(self) -> Logical:
+        return cast("Logical", self.parameters[0])
+
+
+def logical(meaning: Logical, targets: Iterable[int], controls: tuple[int, ...] = ()) -> Op:
+    return Op(Kind.LOGICAL, tuple(targets), controls, (meaning,))
 
 
 def wire_of(control: int) -> int:
@@ -76,7 +89,7 @@ def renamed(ops: Iterable[Op], names: Mapping[int, int]) -> list[Op]:
     new = names.get
     return [
         Op(
-            op.name,
+            op.kind,
             tuple([new(wire, wire) for wire in op.targets]),
             tuple([new(c, c) if c >= 0 else ~new(~c, ~c) for c in op.controls]),
             op.parameters,
@@ -91,21 +104,23 @@ def renamed(ops: Iterable[Op], names: Mapping[int, int]) -> list[Op]:
 
 def inverse(op: Op) -> Op:
     """Raises `ValueError` for what measures, discards or loops."""
-    name, parameters = op.name, op.parameters
-    if name == "if":
+    name, parameters = op.kind, op.parameters
+    if name == Kind.IF:
         return op._replace(blocks=tuple([tuple(inverted(block)) for block in op.blocks]))
     if name in GATES:
-        if name == "unitary":
+        if name == Kind.UNITARY:
             parameters = tuple(
                 [z.conjugate() for column in zip(*matrix(name, parameters), strict=True) for z in column]
             )
         elif parameters:
             angles = [negated(angle) for angle in parameters]
-            parameters = (angles[0], angles[2], angles[1]) if name == "u" else tuple(angles)
+            parameters = (angles[0], angles[2], angles[1]) if name == Kind.U else tuple(angles)
         name = GATES[name].inverse
-    elif name in ("alloc", "free"):
-        name = "free" if name == "alloc" else "alloc"
-    elif name != "barrier":
+    elif name in (Kind.ALLOC, Kind.FREE):
+        name = Kind.FREE if name == Kind.ALLOC else Kind.ALLOC
+    elif name is Kind.LOGICAL:
+        parameters = (op.meaning.inverse(),)
+    elif name not in (Kind.BARRIER, Kind.DELAY):
         raise ValueError(f"`{name}` has no inverse")
     return Op(name, op.targets, op.controls, parameters, op.span, op.call)
 
@@ -118,18 +133,18 @@ def controlled(ops: Iterable[Op], controls: tuple[int, ...]) -> list[Op]:
     """Each gate under these further controls, on wires that no gate targets. Raises like `inverse`."""
     result = []
     for op in ops:
-        if op.name in GATES:
+        if op.kind in GATES or op.kind is Kind.LOGICAL:
             own = op.controls
             if own and any([~control in own for control in controls]):
                 continue
             joined = controls + tuple([control for control in own if control not in controls]) if own else controls
-            result.append(Op(op.name, op.targets, joined, op.parameters, op.span, op.call))
-        elif op.name == "if":
+            result.append(Op(op.kind, op.targets, joined, op.parameters, op.span, op.call))
+        elif op.kind == Kind.IF:
             result.append(op._replace(blocks=tuple([tuple(controlled(block, controls)) for block in op.blocks])))
-        elif op.name in ("alloc", "free", "barrier"):
+        elif op.kind in (Kind.ALLOC, Kind.FREE, Kind.BARRIER, Kind.DELAY):
             result.append(op)
         else:
-            raise ValueError(f"`{op.name}` cannot be controlled")
+            raise ValueError(f"`{op.kind}` cannot be controlled")
     return result
 
 
@@ -145,9 +160,9 @@ def swaps(moves: Mapping[int, int], zeros: Iterable[int] = (), origin: Op | None
             continue
         other = content.get(target, target)
         if other in is_zero:
-            result += [Op("x", (target,), (here,), (), span, call), Op("x", (here,), (target,), (), span, call)]
+            result += [Op(Kind.X, (target,), (here,), (), span, call), Op(Kind.X, (here,), (target,), (), span, call)]
         else:
-            result.append(Op("swap", (here, target), (), (), span, call))
+            result.append(Op(Kind.SWAP, (here, target), (), (), span, call))
         place[source], place[other], content[target], content[here] = target, here, source, other
     return result
 

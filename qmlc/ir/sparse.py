@@ -16,7 +16,7 @@ def apply(op: Op, state: State) -> State:
     patterns = [0]
     for wire in reversed(op.targets):
         patterns += [pattern | 1 << wire for pattern in patterns]
-    rows, targeted = matrix(op.name, op.parameters), patterns[-1]
+    rows, targeted = matrix(op.kind, op.parameters), patterns[-1]
     columns = {
         pattern: [(patterns[row], rows[row][column]) for row in range(len(patterns)) if rows[row][column]]
         for column, pattern in enumerate(patterns)

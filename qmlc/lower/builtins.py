@@ -11,6 +11,7 @@ from qmlc.boolean.logic import TRUE
 from qmlc.core.arithmetic import COMPARISONS, CONSTANTS, FUNCTIONS, Number
 from qmlc.core.unitaries import nearest_unitary
 from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op
 from qmlc.lower.branches.measured import with_form, with_numbers
@@ -67,8 +68,8 @@ class Builtins:
             "gate": self.gate,
             "X": self.negation,
             "Y": gates.pauli_y,
-            "H": partial(self.qubits.gate, "h"),
-            "SX": partial(self.qubits.gate, "sx"),
+            "H": partial(self.qubits.gate, Kind.H),
+            "SX": partial(self.qubits.gate, Kind.SX),
             **_controlled_gates(gates),
             "SWAP": lambda pair: (pair[1], pair[0]),
             **{name.capitalize(): partial(gates.diagonal, name) for name in FIXED_PHASES},
@@ -78,7 +79,7 @@ class Builtins:
             "adjoint": functionals.adjoint,
             "oracle": functionals.oracle,
             "mark": functionals.mark,
-            **{name.upper(): partial(gates.rotation, name) for name in ("p", "rx", "ry", "rz")},
+            **{name.upper(): partial(gates.rotation, name) for name in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)},
         }
         self.values: dict[str, Value] = {
             **CONSTANTS,
@@ -115,7 +116,7 @@ class Builtins:
             key = tuple([tuple([next(numbers) for _ in row]) for row in rows])
             if key not in self.gate_values:
                 matrix, wires = nearest_unitary(key, span), tuple(range(len(rows).bit_length() - 1))
-                ops = [Op("unitary", wires, (), tuple([entry for row in matrix for entry in row]))]
+                ops = [Op(Kind.UNITARY, wires, (), tuple([entry for row in matrix for entry in row]))]
                 run = partial(self.gates.unitary, one_qubit_ops(matrix, 0) if len(rows) == 2 else ops)
                 self.gate_values[key] = Primitive("gate", 1, run)
             return self.gate_values[key]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from qmlc.base.errors import ProgramError
 from qmlc.boolean.factoring import cheapest_forms, cost
 from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted
 from qmlc.lower.branches.lineup import Ending, line_up
 from qmlc.lower.branches.measured import with_form
@@ -68,7 +69,7 @@ class Functionals:
 
         context.within(side, forwards)
         store.adopt(side)
-        origin = Op("alloc", span=store.span, call=store.call)
+        origin = Op(Kind.ALLOC, span=store.span, call=store.call)
         lined = line_up(Ending(side.ops, side.value), Ending([], wires), side.first_wire, origin)
         ops = inverted([*[origin._replace(targets=(wire,)) for wire in lined.born], *lined.then, *lined.ended])
         result = with_qubits(argument, iter(self.gates.replayed(ops, wires, labels)))

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.core import amplitudes
 from qmlc.core.arithmetic import Number, real_angle
-from qmlc.ir.expr import Angle, Expr, scaled
-from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.expr import Angle, Expr, Operator, scaled
+from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wire_of
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.branches.measured import with_numbers
@@ -25,7 +26,7 @@ class Gates:
         self.context, self.store, self.logic = context, context.store, context.logic
         self.qubits, self.computer = context.qubits, context.computer
 
-    def diagonal(self, name: str, qubit: Bool, *angle: Angle) -> Bool:
+    def diagonal(self, name: Kind, qubit: Bool, *angle: Angle) -> Bool:
         """It only reads the qubit, so a shared one is not copied."""
         store = self.store
         if store.symbols.assumed:
@@ -38,13 +39,13 @@ class Gates:
             self.phase_where(TRUE, name, qubit, angle[0] if angle else FIXED_PHASES[name])
         return qubit
 
-    def phase_where(self, condition: Bool, name: str, qubit: Bool, angle: Angle) -> None:
+    def phase_where(self, condition: Bool, name: Kind, qubit: Bool, angle: Angle) -> None:
         if name == "rz":
             self.computer.phase(condition, scaled(-0.5, angle))
         self.computer.phase(self.logic.conjunction(condition, qubit), angle)
 
-    def rotation(self, name: str, angle: Symbolic, qubit: Bool) -> Value:
-        store, is_diagonal = self.store, GATES[name].axis == "z"
+    def rotation(self, name: Kind, angle: Symbolic, qubit: Bool) -> Value:
+        store, is_diagonal = self.store, GATES[name].axis == Axis.Z
         if not isinstance(angle, Expr):
             turn = angle if type(angle) is float else real_angle(angle, store.span)
             return self.diagonal(name, qubit, turn) if is_diagonal else self.qubits.gate(name, qubit, turn)
@@ -64,7 +65,7 @@ class Gates:
     def scaled(self, factor: Symbolic, value: Value, *, divides: bool = False) -> Value:
         """`κ * t` outside a sum, which is a phase."""
         store = self.store
-        if isinstance(factor, Expr) and factor.operator == "exp":
+        if isinstance(factor, Expr) and factor.operator == Operator.EXP:
             parts = angle_parts(self.context, factor.operands[0], -1j if divides else 1j)
             if parts is not None:
                 for condition, part in parts.items():
@@ -75,7 +76,7 @@ class Gates:
             number = calculated(self.context, "/", (1, known[0]), store.span) if divides else known[0]
             assert not isinstance(number, Expr)
             if angle := amplitudes.phase(number, store.span):
-                store.emit("gphase", (), (), angle)
+                store.emit(Kind.GPHASE, (), (), angle)
             return value
 
         return with_numbers(self.context, [factor], "this amplitude", turn)
@@ -84,7 +85,7 @@ class Gates:
         cell = min(self.qubits.settled(qubit))
         label = self.store.labels[cell] ^ TRUE
         wire = self.qubits.take(cell)
-        self.store.emit("y", (wire,))
+        self.store.emit(Kind.Y, (wire,))
         return self.store.new_cell(wire, label)
 
     def flipped(self, target: Bool, function: Bool) -> Bool:
@@ -122,7 +123,7 @@ class Gates:
         if control <= TRUE:
             return control, (b, a) if control else (a, b)
         wires, (x, y) = self.context.taken([a, b])
-        swap = Op("swap", tuple(wires), (), (), self.store.span, self.store.call)
+        swap = Op(Kind.SWAP, tuple(wires), (), (), self.store.span, self.store.call)
         for factors in self.computer.cubes(control):
             self.computer.under(factors, lambda controls: [swap._replace(controls=controls)])
         change = self.logic.product(self.store.label_of(control), x ^ y)
@@ -131,7 +132,7 @@ class Gates:
     def barrier(self, value: Value) -> Value:
         qubits = all_settled(self.qubits, qubits_of(value))
         if qubits:
-            self.store.emit("barrier", tuple([self.store.wires[min(qubit)] for qubit in qubits]))
+            self.store.emit(Kind.BARRIER, tuple([self.store.wires[min(qubit)] for qubit in qubits]))
         return with_qubits(value, iter(qubits))
 
     def unitary(self, ops: Sequence[Op], value: Value) -> Value:
@@ -151,19 +152,19 @@ class Gates:
             known |= {store.wires[cell]: store.labels[cell] for cell in store.live_cells()}
             known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.temporaries.items()}
         for op in ops:
-            if op.name == "alloc":
+            if op.kind == Kind.ALLOC:
                 known[op.targets[0]] = FALSE
-            elif op.name in ("x", "y", "swap"):
+            elif op.kind in (Kind.X, Kind.Y, Kind.SWAP):
                 condition = TRUE
                 for control in op.controls:
                     condition = logic.product(condition, known[control] if control >= 0 else known[~control] ^ TRUE)
-                if op.name == "swap":
+                if op.kind == Kind.SWAP:
                     condition = logic.product(condition, known[op.targets[0]] ^ known[op.targets[1]])
                 for wire in op.targets:
                     known[wire] ^= condition
             else:
                 for inner in walk([op]):
-                    if inner.name in GATES and GATES[inner.name].axis != "z":
+                    if inner.kind in GATES and GATES[inner.kind].axis != Axis.Z:
                         known |= {wire: logic.variable() for wire in inner.targets}
         store.ops += ops
         return [store.new_cell(wire, known[wire]) for wire in wires]

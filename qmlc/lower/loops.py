@@ -8,6 +8,7 @@ from typing import NamedTuple
 from qmlc.base.errors import NoCircuitError
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.ir.expr import Expr
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.lower.branches.lineup import Ending, line_up
 from qmlc.lower.branches.measured import opened
@@ -93,11 +94,11 @@ class Loops:
 
         context.within(side, ended)
         store.adopt(side)
-        origin = Op("alloc", span=span, call=caller)
+        origin = Op(Kind.ALLOC, span=span, call=caller)
         extra = [store.renamed_wire(wire) for wire in side.value[len(inputs) :]]
         first = Ending([origin._replace(targets=(wire,)) for wire in extra], inputs + extra)
         lined = line_up(Ending(side.ops, side.value), first, side.first_wire, origin)
         store.ops += [origin._replace(targets=(wire,)) for wire in lined.born]
-        store.ops += [Op("loop", (), (), (), span, caller, condition, (tuple(lined.then),)), *lined.ended]
+        store.ops += [Op(Kind.LOOP, (), (), (), span, caller, condition, (tuple(lined.then),)), *lined.ended]
         result = Choice(tuple(endings), tuple([store.new_cell(wire) for wire in lined.outputs]))
         return opened(context, endings[0][1], result) if len(endings) == 1 else result

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qmlc.base.source import Span
 from qmlc.boolean.logic import Bool
 from qmlc.core.arithmetic import calculate, real_angle
-from qmlc.ir.expr import Angle, Expr, added, scaled
+from qmlc.ir.expr import Angle, Expr, Operator, added, scaled
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.context import Context
 from qmlc.lower.values import Bit, bit
@@ -16,7 +16,11 @@ def calculated(context: Context, operator: str, operands: tuple[Symbolic, ...], 
         return calculate(operator, operands, span, context.limits)  # type: ignore[arg-type]
     if operator in ("/", "//", "%") and operands[1] == 0:
         calculate(operator, (1, 0), span, context.limits)
-    return operands[0] if operator == "floor" and context.symbols.bounds.of(operands[0]) else Expr(operator, *operands)
+    return (
+        operands[0]
+        if operator == "floor" and context.symbols.bounds.of(operands[0])
+        else Expr(Operator(operator), *operands)
+    )
 
 
 def compared(context: Context, operator: str, a: Symbolic, b: Symbolic, span: Span) -> bool | Bit:

@@ -11,8 +11,9 @@ from qmlc.base.errors import Note, ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import Bool
 from qmlc.check.entry import Argument, Entry
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import LogicalCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import users_place, walk
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.calls import FoundLoop
@@ -28,7 +29,7 @@ _WORTH_A_SECOND_READING = 3000  # operations
 
 
 class Lowered(NamedTuple):
-    circuit: Circuit
+    circuit: LogicalCircuit
     derivations: list[Derivation]
 
 
@@ -66,7 +67,7 @@ def _other_readings(settings: Settings, failed: Context) -> Iterator[Settings]:
         yield replace(settings, eager=frozenset(range(2 * _MOST_EAGER_VALUES)))
 
 
-def _rough_cost(circuit: Circuit) -> int:
+def _rough_cost(circuit: LogicalCircuit) -> int:
     return sum([max(len(op.controls), 3 * len(op.controls) - 3) for op in walk(circuit.ops)])
 
 
@@ -116,12 +117,12 @@ class _Pass:
         self.inputs: list[str] = []
         self.parameters: list[str] = []
 
-    def circuit(self) -> Circuit:
+    def circuit(self) -> LogicalCircuit:
         context, store, entry = self.context, self.store, self.entry
         span, evaluator = entry.definition.span, Evaluator(context)
         cells = iter([self.input(wire) for argument in entry.arguments for wire in _wires(argument)])
         arguments = [self.value(argument, cells) for argument in entry.arguments]
-        shell = Circuit(tuple(self.inputs), (), (), Expr("unit"), 0, tuple(self.parameters), True)
+        shell = LogicalCircuit(tuple(self.inputs), (), (), Expr(Operator.UNIT), 0, tuple(self.parameters), True)
         shell = replace(shell, input_type=entry.input_type, output_type=entry.output_type, name=entry.definition.name)
         try:
             value = evaluator.value(entry.definition)
@@ -130,7 +131,7 @@ class _Pass:
         except CutOff:
             store.ops = []
             for wire in range(len(self.inputs)):
-                store.emit("discard", (wire,))
+                store.emit(Kind.DISCARD, (wire,))
             return replace(shell, ops=tuple(store.ops))
         store.span = span
         result = None if context.settings.is_check else store.exporter.result(value, entry.result_type, span)
@@ -160,7 +161,7 @@ class _Pass:
             return next(cells) if argument.kind == "qbit" else bit(self.context.qubits.measure(next(cells)))
         if argument.kind == "num":
             self.parameters.append(argument.name + "_" * self.parameters.count(argument.name))
-            return Expr("parameter", self.parameters[-1])
+            return Expr(Operator.PARAMETER, self.parameters[-1])
         parts = [self.value(part, cells) for part in argument.parts]
         return list_of(parts) if argument.kind == "list" else tuple(parts)
 

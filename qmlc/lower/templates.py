@@ -13,7 +13,8 @@ from typing import NamedTuple
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import FALSE, TRUE, Bool
-from qmlc.ir.expr import Expr
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, walk, wires
 from qmlc.lower.context import Context, CutOff
 from qmlc.lower.values import (
@@ -80,7 +81,7 @@ class Templates:
             if template is None:
                 return None
             code.tries = tries
-        if self.store.strict and any(op.name in ("measure", "discard") for op in walk(template.ops)):
+        if self.store.strict and any(op.kind in (Kind.MEASURE, Kind.DISCARD) for op in walk(template.ops)):
             return None
         code.tries += 2
         return _Copy(self.context, template, span).emitted(cells)
@@ -136,7 +137,7 @@ class Templates:
         if self.work_done() - work < _LEAST_GAIN + len(cells) - len(side.ops) // 2:
             return None
         ending = {c: _Cell(store.wires[c], store.labels[c], holders) for c, holders in side.counts.items() if holders}
-        allocated = [op.targets[0] for op in walk(side.ops) if op.name == "alloc"]
+        allocated = [op.targets[0] for op in walk(side.ops) if op.kind == Kind.ALLOC]
         return _Template(stand_ins, ending, side.ops, allocated, measured, side.value)
 
     def is_plain(self, value: Value) -> bool:
@@ -192,7 +193,7 @@ class _Copy:
                 controls = tuple([names[c] if c >= 0 else ~names[~c] for c in controls])
             elif blocks:
                 condition, blocks = self.condition(condition, {}), tuple([tuple(self.copied(b)) for b in blocks])
-            elif name == "measure":
+            elif name == Kind.MEASURE:
                 parameters = (self.bits[parameters[0]],)
             call = calls.get(id(call)) or self.call(call)
             copies.append(new(Op, (name, targets, controls, parameters, span, call, condition, blocks)))
@@ -206,9 +207,9 @@ class _Copy:
     def condition(self, node: Value, done: dict[Expr, Expr]) -> Value:
         if not isinstance(node, Expr):
             return node
-        if node.operator == "bit":
+        if node.operator == Operator.BIT:
             index = node.operands[0]
-            return done.setdefault(node, Expr("bit", self.bits[index])) if index in self.bits else node
+            return done.setdefault(node, Expr(Operator.BIT, self.bits[index])) if index in self.bits else node
         if node not in done:
             done[node] = Expr(node.operator, *[self.condition(operand, done) for operand in node.operands])
         return done[node]

@@ -14,6 +14,7 @@ from qmlc.core import amplitudes
 from qmlc.core.arithmetic import FUNCTIONS, calculate, real_angle
 from qmlc.core.unitaries import nearest_unitary
 from qmlc.ir.gates import matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed
 from qmlc.machine.control import Control
 from qmlc.machine.depth import MeasuredBit, derived, negated
@@ -54,10 +55,10 @@ class Builtins:
             "split": lambda span, xs: Node("inr", (Node("pair", xs.parts),)) if xs.parts else False,
             "inl": lambda span, value: injected("inl", value),
             "inr": lambda span, value: injected("inr", value),
-            "not": lambda span, x: self.gate(matrix("x", ()), span, x) if type(x) is Qubit else negated(x),
+            "not": lambda span, x: self.gate(matrix(Kind.X, ()), span, x) if type(x) is Qubit else negated(x),
             "gate": self.written_gate,
-            **{name: partial(self.gate, matrix(name.lower(), ())) for name in _ON_ONE_QUBIT},
-            **{name: partial(self.controlled, matrix(gate, ()), n) for name, (gate, n) in _CONTROLLED.items()},
+            **{name: partial(self.gate, matrix(Kind(name.lower()), ())) for name in _ON_ONE_QUBIT},
+            **{name: partial(self.controlled, matrix(Kind(gate), ()), n) for name, (gate, n) in _CONTROLLED.items()},
             **{name: partial(self.arithmetic, name) for name in FUNCTIONS},
         }
         self.binary: dict[str, Action] = {
@@ -112,7 +113,7 @@ class Builtins:
         return qubit if wire == qubit.wire else Qubit(wire)
 
     def rotation(self, name: str, span: Span, angle: Value, qubit: Qubit) -> Qubit:
-        return self.gate(matrix(name, [real_angle(angle, span)]), span, qubit)
+        return self.gate(matrix(Kind(name), [real_angle(angle, span)]), span, qubit)
 
     def controlled(self, rows: Matrix, controls: int, span: Span, value: Value) -> Value:
         wires = wires_in(value)
@@ -133,8 +134,8 @@ class Builtins:
     def replayed(self, ops: Sequence[Op], span: Span, value: Value) -> Value:
         wires = [self.qubits.written(wire) for wire in wires_in(value)]
         for op in renamed(ops, dict(enumerate(wires))):
-            if op.name != "barrier":
-                self.qubits.emit(Gate(matrix(op.name, op.parameters), op.targets, op.controls))
+            if op.kind != Kind.BARRIER:
+                self.qubits.emit(Gate(matrix(op.kind, op.parameters), op.targets, op.controls))
         return with_wires(value, iter(wires))
 
     def letting_go(self, let_go: Callable[[list[int], Span], None], span: Span, value: Value) -> Value:

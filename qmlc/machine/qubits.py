@@ -13,11 +13,12 @@ from qmlc.base.errors import Note, ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.ir.gates import matrix
+from qmlc.ir.kinds import Kind
 from qmlc_runtime.store.instructions import Allocate, Erase, Gate, Instruction
 from qmlc_runtime.store.state import Store
 
 AMPLITUDE_COST = 8  # against the limit, as a sparse amplitude takes that much more memory than one in an array
-_FLIP = matrix("x", ())
+_FLIP = matrix(Kind.X, ())
 
 
 class Qubits:

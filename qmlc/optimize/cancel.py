@@ -10,8 +10,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from qmlc.ir.expr import Angle, Expr, added, scaled
+from qmlc.ir.expr import Angle, Expr, Operator, added, scaled
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverse, wires
 from qmlc.optimize.sums import collected
 from qmlc.synthesis.elementary import (
@@ -26,7 +27,7 @@ from qmlc.synthesis.elementary import (
 )
 
 _AXES = {name: gate.axis for name, gate in GATES.items() if gate.axis} | {"h": "h"}
-_FIXED_TURNS = {"x": math.pi, "y": math.pi, "sx": math.pi / 2, "sxdg": -math.pi / 2}
+_FIXED_TURNS = {Kind.X: math.pi, Kind.Y: math.pi, Kind.SX: math.pi / 2, Kind.SXDG: -math.pi / 2}
 _AXIS, _SIZE, _BELOW, _NUMBER = range(4)  # a stretch is a list, for speed
 _Stretch = list[Any]
 
@@ -42,11 +43,11 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
     known_plain: set[object] = set()
     for op in ops:
         name, targets, controls, parameters, _, _, _, _ = op
-        if name == "alloc":
+        if name == Kind.ALLOC:
             top[targets[0]] = [name, len(result), None, 0]
             result.append(op)
             continue
-        if parameters or not targets or (controls and name != "x"):
+        if parameters or not targets or (controls and name != Kind.X):
             kind = name, parameters, not controls
             if kind not in known_plain and name in _AXES:
                 plain = _plainest(op, phases)
@@ -86,7 +87,7 @@ def cancelled(ops: Sequence[Op]) -> Sequence[Op]:
             key.append(stretch[_NUMBER])
         key.sort()
         # A phase is symmetric in its wires. Under controls, other gates merge only with their own kind.
-        place = (name, targets if name == "rz" else (), *key) if controls and name not in PHASES else tuple(key)
+        place = (name, targets if name == Kind.RZ else (), *key) if controls and name not in PHASES else tuple(key)
         index = partners.get(place)
         if index is None:
             partners[place] = len(result)
@@ -123,17 +124,17 @@ def _leave(op: Op, count: int, top: dict[int, _Stretch]) -> None:
 
 def _own_axis(op: Op) -> object:
     """What a gate without an axis has in common with itself and its inverse. None for what is no gate."""
-    if op.name == "u":
+    if op.kind == Kind.U:
         return frozenset((op.parameters, inverse(op).parameters))
-    if op.name == "swap":
+    if op.kind == Kind.SWAP:
         return frozenset(op.targets)
-    return op.controls if op.name == "rccx" else None
+    return op.controls if op.kind == Kind.RCCX else None
 
 
 def _is_needless(op: Op, result: list[Op | None], top: dict[int, _Stretch]) -> bool:
     """An empty branch; or the end of a wire that was never used, whose start then goes too."""
-    if op.name not in ("free", "discard"):
-        return op.name == "if" and not any(op.blocks)
+    if op.kind not in (Kind.FREE, Kind.DISCARD):
+        return op.kind == Kind.IF and not any(op.blocks)
     last = top.get(op.targets[0])
     if last is None or last[_AXIS] != "alloc":
         return False
@@ -143,12 +144,12 @@ def _is_needless(op: Op, result: list[Op | None], top: dict[int, _Stretch]) -> b
 
 def _plainest(op: Op, phases: list[Op]) -> Op | None:
     """None if nothing is left but what this adds to the global `phases`."""
-    if op.name in ROTATIONS:
+    if op.kind in ROTATIONS:
         if is_multiple(op.parameters[0], 2 * math.tau):
             return None
         if _is_full_turn(op):
-            return _plainest(Op("gphase", (), op.controls, (math.pi,), op.span, op.call), phases)
-    if op.name not in PHASES:
+            return _plainest(Op(Kind.GPHASE, (), op.controls, (math.pi,), op.span, op.call), phases)
+    if op.kind not in PHASES:
         return op
     literals, angle = op.controls + op.targets, phase_angle(op)
     if not literals:
@@ -157,23 +158,23 @@ def _plainest(op: Op, phases: list[Op]) -> Op | None:
     if literals[-1] < 0:
         return None if is_multiple(angle, math.tau) else op
     for plain in phase_gate(literals[-1], literals[:-1], angle):
-        return op if plain.name == op.name else Op(*plain[:4], op.span, op.call)
+        return op if plain.kind == op.kind else Op(*plain[:4], op.span, op.call)
     return None
 
 
 def _merged(first: Op, second: Op, phases: list[Op]) -> list[Op] | None:
     """At most one gate for two that have the same axis and controls, or None if there is none."""
-    name = first.name
-    if name in PHASES and second.name in PHASES:
+    name = first.kind
+    if name in PHASES and second.kind in PHASES:
         angle = _sum(phase_angle(first), phase_angle(second))
-        both = Op("gphase", (), first.controls + first.targets, (angle,), first.span, first.call)
-    elif name == second.name and name in ROTATIONS:
+        both = Op(Kind.GPHASE, (), first.controls + first.targets, (angle,), first.span, first.call)
+    elif name == second.kind and name in ROTATIONS:
         both = first._replace(parameters=(_sum(first.parameters[0], second.parameters[0]),))
         if _is_full_turn(both):
             return [both]  # as a sign it would leave its target's stretch, so that waits for another sweep
-    elif name == "rccx" or (inverse(first).name, inverse(first).parameters) == (second.name, second.parameters):
+    elif name == Kind.RCCX or (inverse(first).kind, inverse(first).parameters) == (second.kind, second.parameters):
         return []
-    elif first.controls or name == "u":
+    elif first.controls or name == Kind.U:
         return None
     else:
         both = _one_turn(first, second, phases)
@@ -182,7 +183,7 @@ def _merged(first: Op, second: Op, phases: list[Op]) -> list[Op] | None:
 
 
 def _is_full_turn(op: Op) -> bool:
-    return op.name in ROTATIONS and is_multiple(op.parameters[0], 2 * math.tau, math.tau)
+    return op.kind in ROTATIONS and is_multiple(op.parameters[0], 2 * math.tau, math.tau)
 
 
 def _one_turn(first: Op, second: Op, phases: list[Op]) -> Op:
@@ -190,15 +191,15 @@ def _one_turn(first: Op, second: Op, phases: list[Op]) -> Op:
     angle: Angle = 0.0
     phase: Angle = 0.0
     for op in first, second:
-        turn = op.parameters[0] if op.name in ROTATIONS else _FIXED_TURNS.get(op.name) or phase_angle(op)
+        turn = op.parameters[0] if op.kind in ROTATIONS else _FIXED_TURNS.get(op.kind) or phase_angle(op)
         angle = _sum(angle, turn)
-        phase = phase if op.name in ROTATIONS else added(phase, scaled(0.5, turn))
-    axis = _AXES[first.name]
-    both = first._replace(name="r" + axis, parameters=(angle,))
+        phase = phase if op.kind in ROTATIONS else added(phase, scaled(0.5, turn))
+    axis = _AXES[first.kind]
+    both = first._replace(kind=Kind("r" + axis), parameters=(angle,))
     for name, turn in _FIXED_TURNS.items():
         if _AXES[name] == axis and is_multiple(angle, math.tau, turn):
-            both, phase = first._replace(name=name, parameters=()), added(phase, scaled(-0.5, angle))
-    phases.append(Op("gphase", (), (), (phase,), first.span, first.call))
+            both, phase = first._replace(kind=name, parameters=()), added(phase, scaled(-0.5, angle))
+    phases.append(Op(Kind.GPHASE, (), (), (phase,), first.span, first.call))
     return both
 
 
@@ -210,7 +211,7 @@ def _sum(a: Angle, b: Angle) -> Angle:
 
 
 def _is_negation(a: Angle, b: Angle) -> bool:
-    return isinstance(a, Expr) and a.operator == "negate" and a.operands[0] is b
+    return isinstance(a, Expr) and a.operator == Operator.NEGATE and a.operands[0] is b
 
 
 def _total(phases: list[Op]) -> list[Op]:

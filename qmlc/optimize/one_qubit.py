@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from itertools import product as words
 
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op, wires
 from qmlc.synthesis.elementary import gate, global_phase, is_multiple, is_nested, is_numeric, spliced, stamped
 from qmlc.synthesis.matrices import phase_between, product, tolerance
 
-CLIFFORD = ("h", "s", "x", "z", "sdg", "y", "sx", "sxdg")
+CLIFFORD = (Kind.H, Kind.S, Kind.X, Kind.Z, Kind.SDG, Kind.Y, Kind.SX, Kind.SXDG)
 ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
 _LONGEST_NAMED = 3  # a run of Clifford and T gates up to this length reads better than `u`
 
@@ -21,7 +22,7 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
     current: dict[int, list[int]] = {}
     runs = []
     for index, op in enumerate(ops):
-        if not op.controls and op.name in ONE_QUBIT and is_numeric(op):
+        if not op.controls and op.kind in ONE_QUBIT and is_numeric(op):
             run = current.setdefault(op.targets[0], [])
             run.append(index)
             if len(run) == 2:
@@ -35,7 +36,7 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
     replacements: dict[int, Sequence[Op]] = {}
     for run in runs:
         gates = [ops[index] for index in run]
-        key = tuple([(op.name, op.parameters) for op in gates])
+        key = tuple([(op.kind, op.parameters) for op in gates])
         if key not in known:
             known[key] = _shorter(gates)
         shorter = known[key]
@@ -49,7 +50,7 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
 def _shorter(gates: list[Op]) -> list[Op] | None:
     """The same on wire 0, or None to leave the run."""
     unitary = product(gates)
-    if all([op.name in CLIFFORD for op in gates]):
+    if all([op.kind in CLIFFORD for op in gates]):
         # Two of these names are enough for each of the 24 gates.
         for length in range(min(len(gates), 3)):
             for word in words([gate(name, 0) for name in CLIFFORD], repeat=length):

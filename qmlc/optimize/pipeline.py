@@ -28,10 +28,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from qmlc.base.options import Options
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import AnyStage, GateCircuit, LogicalCircuit, PlacedCircuit
+from qmlc.ir.expansion import expanded
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 from qmlc.optimize.cancel import cancelled
-from qmlc.optimize.idioms import condensed, with_joined_controls, with_peres_gates
 from qmlc.optimize.one_qubit import fused
 from qmlc.optimize.place import placed
 from qmlc.optimize.relabel import relabelled
@@ -41,6 +42,7 @@ from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
 from qmlc.synthesis.controlled import Synthesis
 from qmlc.synthesis.controls import is_elementary, without_controls
 from qmlc.synthesis.elementary import cx_count, everywhere
+from qmlc.synthesis.idioms import condensed, with_joined_controls, with_peres_gates
 from qmlc.synthesis.margolus import has_neighbours, without_rccx
 from qmlc.synthesis.multiplex import multiplexed
 from qmlc.synthesis.nesting import without_nesting
@@ -56,10 +58,10 @@ _ROUNDS = 4
 _MOST_TO_RETRY = 4000  # controls in all, up to which several ways of spending work wires are compared
 
 
-def optimized(circuit: Circuit, options: Options) -> Circuit:
+def optimized(circuit: LogicalCircuit, options: Options) -> PlacedCircuit:
     """From a virtual circuit to a placed one. Raises `OverBudget` if the work wires that it has are too many."""
     level, resets = options.optimization_level, options.target != "static"
-    lowered = for_target(circuit, options)
+    lowered = for_target(expanded(circuit), options)
     circuit = _rewritten(lowered, without_unitaries)
     if level:
         circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled, with_joined_controls)
@@ -76,16 +78,16 @@ def optimized(circuit: Circuit, options: Options) -> Circuit:
     return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
 
 
-def _other_forms(circuit: Circuit, capacity: int | None) -> Iterator[Circuit]:
+def _other_forms(circuit: LogicalCircuit, capacity: int | None) -> Iterator[LogicalCircuit]:
     """Rewritings that may gain much, or may hide something better from the later passes."""
-    if any([len(op.controls) > 2 or (len(op.controls) == 2 and op.name != "x") for op in walk(circuit.ops)]):
+    if any([len(op.controls) > 2 or (len(op.controls) == 2 and op.kind != Kind.X) for op in walk(circuit.ops)]):
         for rewrite in (without_nesting,) if capacity is None else (without_nesting, in_fourier_basis):
             form = _rewritten(circuit, rewrite)
             if form is not circuit:
                 yield _rewritten(form, cancelled)
 
 
-def _synthesised(circuit: Circuit, capacity: int | None, options: Options) -> Iterator[Circuit]:
+def _synthesised(circuit: LogicalCircuit, capacity: int | None, options: Options) -> Iterator[PlacedCircuit]:
     """A finished circuit for each way of spending work wires."""
     level, resets = options.optimization_level, options.target != "static"
     size, marked = _size(circuit), _rewritten(circuit, with_known_values)
@@ -98,11 +100,11 @@ def _synthesised(circuit: Circuit, capacity: int | None, options: Options) -> It
         yield _finished(_rewritten(result, with_peres_gates) if level > 1 else result, options)
 
 
-def _size(circuit: Circuit) -> int:
+def _size(circuit: LogicalCircuit) -> int:
     return len(list(walk(circuit.ops)))
 
 
-def _rewritten(circuit: Circuit, *rewrites: Callable[[Sequence[Op]], Sequence[Op]]) -> Circuit:
+def _rewritten(circuit: AnyStage, *rewrites: Callable[[Sequence[Op]], Sequence[Op]]) -> AnyStage:
     """The circuit itself if nothing changes."""
     ops: Sequence[Op] = circuit.ops
     for rewrite in rewrites:
@@ -110,7 +112,7 @@ def _rewritten(circuit: Circuit, *rewrites: Callable[[Sequence[Op]], Sequence[Op
     return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
 
 
-def _strategies(circuit: Circuit, options: Options) -> list[tuple[bool, bool]]:
+def _strategies(circuit: LogicalCircuit, options: Options) -> list[tuple[bool, bool]]:
     """(a wire for each AND of a gate, ANDs shared between gates). The first is seldom far from the best."""
     counts = [len(op.controls) for op in walk(circuit.ops) if len(op.controls) > 2]
     strategies = [(False, True)]
@@ -119,21 +121,21 @@ def _strategies(circuit: Circuit, options: Options) -> list[tuple[bool, bool]]:
     return strategies
 
 
-def _finished(circuit: Circuit, options: Options) -> Circuit:
+def _finished(synthesised: LogicalCircuit, options: Options) -> PlacedCircuit:
     """Placement makes new neighbours: `rccx` on one work wire, and the swaps that order the outputs."""
     level = options.optimization_level
-    circuit = _tidied(circuit, level)
+    gates = _tidied(synthesised.at_stage(GateCircuit), level)
     # A device's layout moves the wires anyway, and measured outputs are in order in their bits.
-    may_stay = options.keep_permutation or (options.is_for_device and circuit.is_measured)
-    circuit = placed(circuit, resets=options.target != "static", keep_permutation=may_stay)
+    may_stay = options.keep_permutation or (options.is_for_device and gates.is_measured)
+    circuit = placed(gates, resets=options.target != "static", keep_permutation=may_stay)
     may_merge = level > 1 and has_neighbours(circuit.ops)
     circuit = _rewritten(circuit, without_rccx)
     if may_merge:
         return _tidied(_rewritten(circuit, cancelled), level)
-    return _tidied(circuit, level) if circuit.ops and circuit.ops[-1].name == "swap" else circuit
+    return _tidied(circuit, level) if circuit.ops and circuit.ops[-1].kind == Kind.SWAP else circuit
 
 
-def _tidied(circuit: Circuit, level: int) -> Circuit:
+def _tidied(circuit: AnyStage, level: int) -> AnyStage:
     """For a circuit of elementary gates in which nothing more cancels."""
     for _ in range(_ROUNDS if level > 1 else 0):
         rebuilt = _rewritten(circuit, resynthesised, fused)

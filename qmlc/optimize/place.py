@@ -6,15 +6,16 @@ import heapq
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import GateCircuit, PlacedCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, swaps
 from qmlc.synthesis.budget import most_in_use
 from qmlc.synthesis.elementary import cx_count
 
-_LIFETIME = frozenset(("alloc", "free", "discard"))
+_LIFETIME = frozenset((Kind.ALLOC, Kind.FREE, Kind.DISCARD))
 
 
-def placed(circuit: Circuit, *, resets: bool, keep_permutation: bool) -> Circuit:
+def placed(circuit: GateCircuit, *, resets: bool, keep_permutation: bool) -> PlacedCircuit:
     """With `resets`, a discarded wire is reset and used again; without, it stays as garbage."""
     inputs = len(circuit.inputs)
     positions = {wire: position for position, wire in enumerate(circuit.outputs)}
@@ -25,12 +26,11 @@ def placed(circuit: Circuit, *, resets: bool, keep_permutation: bool) -> Circuit
     names = {real[wire]: circuit.names[wire] for wire in reversed(real) if wire in circuit.names}
     moved = {wire: place for wire, place in real.items() if wire != place}
     result = replace(
-        circuit,
+        circuit.at_stage(PlacedCircuit),
         ops=tuple(renamed(ops, moved) if moved else ops),
         outputs=tuple([real[wire] for wire in circuit.outputs]),
         width=pool.width,
         garbage=tuple(sorted([numbers[place] for place, is_dirty in pool.idle.items() if is_dirty])),
-        work=frozenset(),
         names={place: name for place, name in names.items() if place >= inputs},
     )
     if keep_permutation or result.outputs == tuple(range(len(positions))):
@@ -45,7 +45,7 @@ def _heap_numbers(outputs: list[int], inputs: int, width: int) -> list[int]:
     return [numbers[wire] if wire in numbers else next(unused) for wire in range(width)]
 
 
-def _in_order(circuit: Circuit, width: int) -> Circuit:
+def _in_order(circuit: PlacedCircuit, width: int) -> PlacedCircuit:
     """Output `k` on wire `k`: by moving the outputs last or, if that is cheaper, the inputs first."""
     count, inputs = len(circuit.outputs), len(circuit.inputs)
     moves = {wire: position for position, wire in enumerate(circuit.outputs)}
@@ -64,7 +64,7 @@ def _in_order(circuit: Circuit, width: int) -> Circuit:
         names = {ends[wire]: name for wire, name in circuit.names.items() if ends[wire] >= inputs}
         return replace(circuit, ops=(*first, *renamed(circuit.ops, ends)), outputs=outputs, names=names)
     gates = len(circuit.ops)
-    while gates and circuit.ops[gates - 1].name == "measure":
+    while gates and circuit.ops[gates - 1].kind == Kind.MEASURE:
         gates -= 1
     ops = (*circuit.ops[:gates], *last, *renamed(circuit.ops[gates:], ends))
     return replace(circuit, ops=ops, outputs=outputs, garbage=tuple(sorted([ends[wire] for wire in circuit.garbage])))
@@ -97,15 +97,15 @@ class _Pool:
         """The operations without lifetimes, still on virtual wires."""
         result = []
         for op in ops:
-            if op.name not in _LIFETIME:
+            if op.kind not in _LIFETIME:
                 if op.blocks:
                     result += self.resets_before(op)
                     op = self.branched(op)
                 result.append(op)
-            elif op.name != "alloc":
-                self.release(self.real[op.targets[0]], op.name == "discard")
+            elif op.kind != Kind.ALLOC:
+                self.release(self.real[op.targets[0]], op.kind == Kind.DISCARD)
             elif self.take(op.targets[0]):
-                result.append(op._replace(name="reset"))
+                result.append(op._replace(kind=Kind.RESET))
         return result
 
     def release(self, place: int, is_dirty: bool) -> None:
@@ -135,27 +135,27 @@ class _Pool:
 
     def resets_before(self, op: Op) -> list[Op]:
         """Devices allow only gates in a branch, so the dirty wires that it will need are reset first."""
-        if op.name != "if" or not self.resets or not self.dirty:
+        if op.kind != Kind.IF or not self.resets or not self.dirty:
             return []
         needed = most_in_use([op], 0, resets=True) - (len(self.idle) - len(self.dirty))
         chosen = heapq.nsmallest(needed, self.dirty)
         for place in chosen:
             self.found.setdefault(place, True)
         self.restore(dict.fromkeys(chosen, False))
-        return [Op("reset", (self.tenants[place],), span=op.span, call=op.call) for place in chosen]
+        return [Op(Kind.RESET, (self.tenants[place],), span=op.span, call=op.call) for place in chosen]
 
     def branched(self, op: Op) -> Op:
         """After a branch a wire is dirty if it may be. The body of a loop restores the 0s that it found."""
         outer, before = self.found, dict[int, bool]()
-        endings: list[dict[int, bool]] = [{}] if op.name == "while" else []
+        endings: list[dict[int, bool]] = [{}] if op.kind == Kind.WHILE else []
         blocks = []
         for block in op.blocks:
             self.found = {}
             ops = self.block(block)
             before |= self.found
             ending = {place: self.idle[place] for place in self.found}
-            for place in [place for place in ending if op.name != "if" and ending[place] and not before[place]]:
-                ops.append(Op("reset", (self.tenants[place],), span=op.span, call=op.call))
+            for place in [place for place in ending if op.kind != Kind.IF and ending[place] and not before[place]]:
+                ops.append(Op(Kind.RESET, (self.tenants[place],), span=op.span, call=op.call))
                 ending[place] = False
             blocks.append(tuple(ops))
             endings.append(ending)

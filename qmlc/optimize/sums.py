@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from qmlc.ir.expr import Angle, Expr, added, negated, nodes, scaled
+from qmlc.ir.expr import Angle, Expr, Operator, added, negated, nodes, scaled
 
 
 def collected(angles: Sequence[Angle]) -> tuple[Angle, float]:
@@ -33,10 +33,10 @@ def _parts(node: Expr) -> list[tuple[float, Angle]]:
     operator, operands = node.operator, node.operands
     if any([isinstance(operand, complex) for operand in operands]):
         return []
-    if operator == "negate":
+    if operator == Operator.NEGATE:
         return [(-1, operands[0])]
-    if operator in ("+", "-"):
-        return [(1, operands[0]), (1 if operator == "+" else -1, operands[1])]
-    if operator == "*" and not isinstance(operands[0], Expr):
+    if operator in (Operator.ADD, Operator.SUBTRACT):
+        return [(1, operands[0]), (1 if operator == Operator.ADD else -1, operands[1])]
+    if operator == Operator.MULTIPLY and not isinstance(operands[0], Expr):
         return [(operands[0], operands[1])]
-    return [(operands[1], operands[0])] if operator == "*" and not isinstance(operands[1], Expr) else []
+    return [(operands[1], operands[0])] if operator == Operator.MULTIPLY and not isinstance(operands[1], Expr) else []

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from qmlc.ir.gates import Matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, wires
 from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT
 from qmlc.synthesis.elementary import (
@@ -29,7 +30,11 @@ from qmlc.synthesis.elementary import (
 from qmlc.synthesis.matrices import euler_angles, phase_between, product, tolerance, unitary_of
 
 _TOLERANCE = 1e-12
-_TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}  # the change of basis on a target that makes the gate `cz`
+_TO_Z = {
+    Kind.X: (Kind.H,),
+    Kind.Y: (Kind.SDG, Kind.H),
+    Kind.Z: (),
+}  # the change of basis on a target that makes the gate `cz`
 
 
 def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
@@ -46,7 +51,7 @@ def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
         else:
             zero = None
         gates = [ops[index] for index in block]
-        key = zero is None, *[(op.name, op.targets[0] == a, not op.controls, op.parameters) for op in gates]
+        key = zero is None, *[(op.kind, op.targets[0] == a, not op.controls, op.parameters) for op in gates]
         if key not in known:
             known[key] = _cheaper(renamed(gates, {a: 0, b: 1}), is_on_zero=zero is not None)
         cheaper = known[key]
@@ -62,7 +67,7 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
     ends: dict[int, tuple[list[int], int]] = {}  # by its first index, each block and the size up to its last pair
     for index, op in enumerate(ops):
         touched = op.controls + op.targets
-        if len(touched) == 2 and op.name != "barrier" and (not op.parameters or is_numeric(op)):
+        if len(touched) == 2 and op.kind != Kind.BARRIER and (not op.parameters or is_numeric(op)):
             a, b = touched
             block = current.get(a)
             if block is not None and block is current.get(b):
@@ -70,7 +75,7 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
                 ends[block[0]] = block, len(block)
             else:
                 current[a] = current[b] = [index]
-        elif len(touched) == 1 and op.name in ONE_QUBIT and is_numeric(op):
+        elif len(touched) == 1 and op.kind in ONE_QUBIT and is_numeric(op):
             block = current.get(touched[0])
             if block is not None:
                 block.append(index)
@@ -87,13 +92,13 @@ def _newcomers(ops: Sequence[Op]) -> dict[int, tuple[int, list[int]]]:
     alone: dict[int, list[int]] = {}
     found = {}
     for index, op in enumerate(ops):
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             alone[op.targets[0]] = []
         elif op.blocks:
             alone.clear()
         elif alone:
             for wire in alone.keys() & wires(op):
-                if not op.controls and op.name in ONE_QUBIT and is_numeric(op):
+                if not op.controls and op.kind in ONE_QUBIT and is_numeric(op):
                     alone[wire].append(index)
                 else:
                     found[index] = wire, alone.pop(wire)
@@ -103,27 +108,27 @@ def _newcomers(ops: Sequence[Op]) -> dict[int, tuple[int, list[int]]]:
 def _cheaper(gates: list[Op], *, is_on_zero: bool) -> list[Op] | None:
     """With `is_on_zero`, wire 1 starts in 0."""
     cost = cx_count(gates)
-    if cost == 2 and gates[0].name in _TO_Z and gates[-1].name in _TO_Z:
+    if cost == 2 and gates[0].kind in _TO_Z and gates[-1].kind in _TO_Z:
         return _one_for_two(gates)
     unitary = unitary_of(gates, 2)
     least, start = _least_cx(unitary), []
     if least == 3 and is_on_zero:
         angle = _easing_angle(unitary)
-        least, start, unitary = 2, [gate("rz", 0, 2 * angle)], _after_zz(unitary, angle)
+        least, start, unitary = 2, [gate(Kind.RZ, 0, 2 * angle)], _after_zz(unitary, angle)
     if least >= cost:
         return None
 
     from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
 
     paulis = REFLECTIONS - {"h"}
-    is_clifford = all([op.name == "swap" or op.name in (paulis if op.controls else CLIFFORD) for op in gates])
+    is_clifford = all([op.kind == Kind.SWAP or op.kind in (paulis if op.controls else CLIFFORD) for op in gates])
     ops = two_qubit_gates(unitary, is_clifford=is_clifford and not start, accuracy=tolerance(gates))
     return start + ops if ops is not None and cx_count(ops) < cost else None
 
 
 def _one_for_two(gates: list[Op]) -> list[Op] | None:
     """Between two `cz` only the tilts matter. A tilt by 0 or π passes through, and one by π/2 leaves one `cz`."""
-    opening, closing = [[gate(name, op.targets[0]) for name in _TO_Z[op.name]] for op in (gates[0], gates[-1])]
+    opening, closing = [[gate(name, op.targets[0]) for name in _TO_Z[op.kind]] for op in (gates[0], gates[-1])]
     between = [*undone(opening), *gates[1:-1], *closing]
     sides = [[op for op in between if op.targets == (wire,)] for wire in (0, 1)]
     angles = [euler_angles(product(side)) for side in sides]
@@ -134,12 +139,18 @@ def _one_for_two(gates: list[Op]) -> list[Op] | None:
     other, (_, before, _, after) = 1 - wire, angles[wire]
     if quarters[wire] == 1:
         # `ry(π/2)` between the two is a rotation about Y ⊗ Z, which is a `cz` in the basis of Y.
-        core = [gate("sx", wire), gate("s", wire), gate("s", other), Op("z", (1,), (0,)), gate("sxdg", wire)]
-        ops = [*phase_gate(wire, (), before), *core, *[gate("z", wire)] * (quarters[other] // 2)]
+        core = [
+            gate(Kind.SX, wire),
+            gate(Kind.S, wire),
+            gate(Kind.S, other),
+            Op(Kind.Z, (1,), (0,)),
+            gate(Kind.SXDG, wire),
+        ]
+        ops = [*phase_gate(wire, (), before), *core, *[gate(Kind.Z, wire)] * (quarters[other] // 2)]
         ops += phase_gate(wire, (), after)
     else:
-        ops = sides[wire] + [gate("z", other)] * (quarters[wire] // 2)
-        ops += [gate("z", wire)] * (quarters[other] // 2)
+        ops = sides[wire] + [gate(Kind.Z, other)] * (quarters[wire] // 2)
+        ops += [gate(Kind.Z, wire)] * (quarters[other] // 2)
     ops = [*opening, *ops, *sides[other], *undone(closing)]
     phase = phase_between(unitary_of(ops, 2), unitary_of(gates, 2), tolerance(gates))
     return None if phase is None else ops + global_phase(phase)

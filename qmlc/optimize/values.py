@@ -13,6 +13,7 @@ from __future__ import annotations
 import random
 from collections.abc import Sequence
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 from qmlc.synthesis.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
 
@@ -65,7 +66,7 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
 
     for index, op in enumerate(ops):
         name, targets, controls, _, _, _, _, _ = op
-        if name == "x":
+        if name == Kind.X:
             target = targets[0]
             before = labels[target]
             if len(controls) < 2:
@@ -84,13 +85,13 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
                     pair(index, factors, product, before)
         elif name in _KEEPS_VALUES:
             continue
-        elif name in ("alloc", "reset"):
+        elif name in (Kind.ALLOC, Kind.RESET):
             labels[targets[0]] = 0
-        elif name == "free":
+        elif name == Kind.FREE:
             last, after = last_and.get(targets[0], (0, -1))
             if after == labels[targets[0]] and last not in replacements:
                 replacements[last] = (_new(ToZero, ops[last]),)
-        elif name == "swap" and len(controls) == 1:
+        elif name == Kind.SWAP and len(controls) == 1:
             a, b = targets
             factors = [label(controls[0]), labels[a] ^ labels[b]]
             product = conjunction(*factors)
@@ -100,17 +101,17 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         elif op.blocks and is_nested(op):
             labels.clear()
         else:
-            if len(targets) == 1 and name != "barrier" and labels.get(targets[0]) == 0:
+            if len(targets) == 1 and name != Kind.BARRIER and labels.get(targets[0]) == 0:
                 replacements[index] = (_new(OnZero, op),)
             for inner in walk([op]) if op.blocks else (op,):
-                for wire in () if inner.name in _KEEPS_VALUES else inner.targets:
+                for wire in () if inner.kind in _KEEPS_VALUES else inner.targets:
                     labels.pop(wire, None)
     return spliced(ops, replacements)
 
 
 def _relative(op: Op, *, is_reversed: bool) -> list[Op]:
-    if op.name == "x":
-        return [_new(Op, ("rccx", op.targets, op.controls[::-1] if is_reversed else op.controls, *op[3:]))]
+    if op.kind == Kind.X:
+        return [_new(Op, (Kind.RCCX, op.targets, op.controls[::-1] if is_reversed else op.controls, *op[3:]))]
     (a, b), (control,) = op.targets, op.controls
     return stamped([cx(b, a), rccx(a, control, b) if is_reversed else rccx(control, a, b), cx(b, a)], op)
 
@@ -118,5 +119,5 @@ def _relative(op: Op, *, is_reversed: bool) -> list[Op]:
 def _on_constant(op: Op, before: int, after: int) -> list[Op]:
     """A target that is 1 instead of 0 is flipped on both sides."""
     marked: Op = _new(OnZero if before < 2 else ToZero, op)
-    flips = stamped([gate("x", op.targets[0])], op) if 1 in (before, after) else []
+    flips = stamped([gate(Kind.X, op.targets[0])], op) if 1 in (before, after) else []
     return [*flips, marked, *flips]

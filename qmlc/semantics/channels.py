@@ -13,7 +13,8 @@ import numpy as np
 from qmlc.base.limits import Limits
 from qmlc.ir import gates
 from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Condition, Evaluation, Expr, leaves
+from qmlc.ir.expr import Condition, Evaluation, Expr, Operator, leaves
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wire_of
 from qmlc.semantics import indices
 from qmlc.semantics.indices import Index
@@ -29,10 +30,10 @@ def applied(op: Op, paths: Paths) -> Paths:
     for control in op.controls:
         column = paths.column(control) if control >= 0 else ~paths.column(~control)
         where = column if where is None else where & column
-    if op.name == "x":
+    if op.kind == Kind.X:
         target = paths.column(op.targets[0])
         return paths.with_columns({op.targets[0]: ~target if where is None else target ^ where})
-    return paths.gate(gates.matrix(op.name, op.parameters), op.targets, where)
+    return paths.gate(gates.matrix(op.kind, op.parameters), op.targets, where)
 
 
 def references(count: int) -> list[Key]:
@@ -47,7 +48,7 @@ def entangled(inputs: Sequence[Array], count: int, limits: Limits) -> Paths:
 
 
 def bit_keys(expressions: Iterable[object]) -> list[Key]:
-    return [("bit", bit) for bit in leaves(expressions, "bit")]
+    return [("bit", bit) for bit in leaves(expressions, Operator.BIT)]
 
 
 class Simulation:
@@ -87,7 +88,7 @@ class Simulation:
         return found
 
     def holds(self, condition: Condition | None, paths: Paths) -> Array:
-        if isinstance(condition, Expr) and condition.operator == "bit":
+        if isinstance(condition, Expr) and condition.operator == Operator.BIT:
             return paths.column(("bit", condition.operands[0]))
         keys = bit_keys([condition])
         first, groups = paths.groups(keys)
@@ -111,15 +112,15 @@ class Simulation:
         return paths
 
     def step(self, op: Op, paths: Paths) -> Paths:
-        if op.name in gates.GATES:
+        if op.kind in gates.GATES:
             return self.gate(op, paths) if any(isinstance(p, Expr) for p in op.parameters) else applied(op, paths)
-        if op.name == "measure":
+        if op.kind == Kind.MEASURE:
             bit = "bit", op.parameters[0]
             paths = paths.traced([bit]).observed(op.targets)
             return paths.with_columns({bit: paths.column(op.targets[0])})
-        if op.name in ("free", "discard", "reset"):
+        if op.kind in (Kind.FREE, Kind.DISCARD, Kind.RESET):
             return self.forgotten(set(op.targets), paths)
-        if op.name == "if":
+        if op.kind == Kind.IF:
             holds = self.holds(op.condition, paths)
             return mixed([self.block(op.blocks[0], paths.take(holds)), self.block(op.blocks[1], paths.take(~holds))])
         return self.loop(op, paths) if op.blocks else paths
@@ -133,7 +134,7 @@ class Simulation:
 
     def loop(self, op: Op, paths: Paths) -> Paths:
         done = []
-        paths = self.block(op.blocks[0], paths) if op.name == "loop" else paths
+        paths = self.block(op.blocks[0], paths) if op.kind == Kind.LOOP else paths
         for _ in range(self.limits.approximant):
             again = self.holds(op.condition, paths)
             done.append(paths.take(~again))
@@ -149,7 +150,7 @@ def _touched(op: Op) -> set[Key]:
     keys: set[Key] = set()
     for inner in walk([op]):
         keys.update(inner.targets, map(wire_of, inner.controls))
-        if inner.name == "measure":
+        if inner.kind == Kind.MEASURE:
             keys.add(("bit", inner.parameters[0]))
         elif inner.parameters or inner.blocks:
             keys.update(bit_keys([inner.condition, *inner.parameters]))
@@ -163,11 +164,11 @@ class _Reading(Evaluation):
 
     def index(self, node: Any) -> Index:
         operator = node.operator if isinstance(node, Expr) else None
-        if operator == "if":
+        if operator == Operator.IF:
             return self.index(node.operands[1 if self.value(node.operands[0]) else 2])
-        if operator in ("unit", "qubit"):
-            return Index("qubit", label=node.operands[0]) if operator == "qubit" else indices.UNIT
-        if operator not in ("pair", "list", "inl", "inr", "append"):
+        if operator in (Operator.UNIT, Operator.QUBIT):
+            return Index("qubit", label=node.operands[0]) if operator == Operator.QUBIT else indices.UNIT
+        if operator not in (Operator.PAIR, Operator.LIST, Operator.INL, Operator.INR, Operator.APPEND):
             return indices.scalar(self.value(node))
         parts = tuple([self.index(operand) for operand in node.operands])
-        return Index("list", parts[0].parts + parts[1].parts) if operator == "append" else Index(operator, parts)
+        return Index("list", parts[0].parts + parts[1].parts) if operator == Operator.APPEND else Index(operator, parts)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qmlc.ir import gates
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.semantics.paths import Array, digits
 
@@ -38,9 +39,9 @@ class Wiring(NamedTuple):
         whole[:, 0] = states
         tensor: Array = whole.reshape([2] * self.width + [count])
         for op in self.ops:
-            if op.name == "swap" and not op.controls:
+            if op.kind == Kind.SWAP and not op.controls:
                 tensor = tensor.swapaxes(*op.targets)
-            elif op.name in gates.GATES:
+            elif op.kind in gates.GATES:
                 _apply(op, tensor)
         clean = [wire for wire in range(self.width) if wire not in self.rows]
         ordered: Array = tensor.transpose([*clean, *self.rows, self.width])[(0,) * len(clean)]
@@ -56,7 +57,7 @@ def _apply(op: Op, tensor: Array) -> None:
     place: list[Any] = [slice(None)] * tensor.ndim
     for control in op.controls:
         place[wire_of(control)] = slice(1, 2) if control >= 0 else slice(0, 1)
-    matrix = gates.matrix(op.name, op.parameters)
+    matrix = gates.matrix(op.kind, op.parameters)
     if len(op.targets) != 1:
         view = np.moveaxis(tensor[tuple(place)], op.targets, range(len(op.targets)))
         view[...] = (np.asarray(matrix) @ view.reshape(len(matrix), -1)).reshape(view.shape)

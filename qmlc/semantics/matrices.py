@@ -13,8 +13,9 @@ import numpy as np
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Condition, Expr, leaves
+from qmlc.ir.circuit import Circuit, PlacedCircuit
+from qmlc.ir.expr import Condition, Expr, Operator, leaves
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.semantics.channels import Simulation, applied, bit_keys, entangled, references
 from qmlc.semantics.dense import Wiring, every_input
@@ -47,7 +48,7 @@ def result_wires(circuit: Circuit, span: Span | None) -> list[Wire | Condition]:
         node = pending.pop()
         if _is_bit(node):
             found.append(node)
-        elif isinstance(node, Expr) and node.operator == "qubit":
+        elif isinstance(node, Expr) and node.operator == Operator.QUBIT:
             found.append(Wire(circuit.outputs[node.operands[0]]))
         elif isinstance(node, Expr) and node.operator in _STRUCTURES:
             pending += reversed(node.operands)
@@ -68,16 +69,15 @@ def _is_bit(node: object) -> TypeGuard[Condition]:
     return isinstance(node, bool) or (isinstance(node, Expr) and node.operator in _LOGIC)
 
 
-def morphism_of(circuit: Circuit, span: Span, limits: Limits) -> Morphism:
+def morphism_of(circuit: PlacedCircuit, span: Span, limits: Limits) -> Morphism:
     """From a static circuit, whose measurements are all at its end."""
-    assert circuit.width is not None
-    ops = [op for op in circuit.ops if op.name != "measure"]
+    ops = [op for op in circuit.ops if op.kind != Kind.MEASURE]
     width, garbage = circuit.width, list(circuit.garbage)
     records: dict[int, int] = {}  # the wire of garbage that holds each bit
 
     def computed(gates: list[tuple[int, ...]]) -> int:
         nonlocal width
-        ops.extend([Op("x", (width,), controls) for controls in gates])
+        ops.extend([Op(Kind.X, (width,), controls) for controls in gates])
         width += 1
         return width - 1
 
@@ -89,16 +89,16 @@ def morphism_of(circuit: Circuit, span: Span, limits: Limits) -> Morphism:
         truth = Simulation(circuit, limits).holds(
             condition, Paths.start(0, dict(zip(keys, columns, strict=True)), 1 << len(keys))
         )
-        wires = [records[bit] for bit in leaves([condition], "bit")]
+        wires = [records[bit] for bit in leaves([condition], Operator.BIT)]
         rows = np.flatnonzero(truth)
         return computed([tuple([w if c[row] else ~w for w, c in zip(wires, columns, strict=True)]) for row in rows])
 
     for op in circuit.ops:
-        if op.name == "measure":
+        if op.kind == Kind.MEASURE:
             is_own = op.targets[0] not in (*circuit.outputs, *records.values())
             record = records[op.parameters[0]] = op.targets[0] if is_own else computed([op.targets])
             garbage += [record] * (record not in garbage)
-    for bit in leaves([circuit.result, circuit.unfinished], "bit"):
+    for bit in leaves([circuit.result, circuit.unfinished], Operator.BIT):
         if bit not in records:  # measured only on a path that is never taken
             records[bit] = computed([])
     outputs = [leaf.number if isinstance(leaf, Wire) else holding(leaf) for leaf in result_wires(circuit, span)]
@@ -123,7 +123,7 @@ def isometry(morphism: Morphism, limits: Limits) -> Array:
         count = min(batch, matrix.shape[1] - start)
         paths = entangled([column[start : start + count] for column in inputs], count, limits)
         for op in morphism.ops:
-            paths = paths if op.name == "barrier" else applied(op, paths)
+            paths = paths if op.kind == Kind.BARRIER else applied(op, paths)
         paths = paths.take(~np.any([paths.column(wire) for wire in range(morphism.width) if wire not in rows], axis=0))
         matrix[paths.number(rows), start + paths.number(references((count - 1).bit_length()))] = paths.amplitudes
     return matrix

@@ -6,7 +6,8 @@ import math
 from collections.abc import Collection, Iterable
 from itertools import islice
 
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import VirtualCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 
 
@@ -21,10 +22,10 @@ def most_in_use(ops: Iterable[Op], live: int, *, resets: bool, ignored: Collecti
     """The most wires at once, from `live` at the start. Without `resets`, a discarded wire stays in use."""
     most = live
     for op in walk(ops):
-        if op.name == "alloc" and op.targets[0] not in ignored:
+        if op.kind == Kind.ALLOC and op.targets[0] not in ignored:
             live += 1
             most = max(most, live)
-        elif (op.name == "free" or (op.name == "discard" and resets)) and op.targets[0] not in ignored:
+        elif (op.kind == Kind.FREE or (op.kind == Kind.DISCARD and resets)) and op.targets[0] not in ignored:
             live -= 1
     return most
 
@@ -32,20 +33,20 @@ def most_in_use(ops: Iterable[Op], live: int, *, resets: bool, ignored: Collecti
 class Workspace:
     """The wires at one point of a sweep through a circuit, and new work wires as far as `capacity` allows."""
 
-    def __init__(self, circuit: Circuit, capacity: int | None, *, resets: bool) -> None:
+    def __init__(self, circuit: VirtualCircuit, capacity: int | None, *, resets: bool) -> None:
         inputs = len(circuit.inputs)
         self.spare = math.inf if capacity is None else capacity - inputs
         self.resets = resets
         self.lendable = dict.fromkeys(range(inputs))
-        self.next_wire = max([op.targets[0] + 1 for op in walk(circuit.ops) if op.name == "alloc"] + [inputs])
+        self.next_wire = max([op.targets[0] + 1 for op in walk(circuit.ops) if op.kind == Kind.ALLOC] + [inputs])
 
     def follow(self, op: Op) -> None:
         """Take note of an operation that is not a gate."""
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             self.spare -= 1
             self.lendable[op.targets[0]] = None
-        elif op.name in ("free", "discard", "measure"):
-            self.spare += op.name == "free" or (op.name == "discard" and self.resets)
+        elif op.kind in (Kind.FREE, Kind.DISCARD, Kind.MEASURE):
+            self.spare += op.kind == Kind.FREE or (op.kind == Kind.DISCARD and self.resets)
             self.lendable.pop(op.targets[0], None)
 
     def take(self) -> int:

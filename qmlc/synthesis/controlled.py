@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from qmlc.ir.expr import Angle, added, negated, scaled
 from qmlc.ir.gates import matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
-from qmlc.optimize.idioms import toffoli_core
 from qmlc.synthesis import gray, ladders
 from qmlc.synthesis.budget import Workspace
 from qmlc.synthesis.elementary import (
@@ -29,6 +29,7 @@ from qmlc.synthesis.elementary import (
     undone,
     with_positive,
 )
+from qmlc.synthesis.idioms import toffoli_core
 from qmlc.synthesis.matrices import axis_and_angle, state_angles
 from qmlc.synthesis.phase_gradient import phase_alone
 
@@ -43,18 +44,18 @@ Literals = Sequence[int]
 
 def literals_of(op: Op) -> tuple[int, ...]:
     """What must hold for a gate to act. A phase is symmetric, so its target counts."""
-    return op.controls + op.targets if op.name in PHASES else op.controls
+    return op.controls + op.targets if op.kind in PHASES else op.controls
 
 
 def price(op: Op) -> Price:
     """What `Synthesis.gate` costs with a spare wire, by the number of literals."""
-    if op.name in PHASES:
+    if op.kind in PHASES:
         return _SIGN if is_multiple(phase_angle(op), math.tau, math.pi) else _PHASE
     if type(op) is not Op:
         return _ON_ZERO
-    if op.name in REFLECTIONS:
+    if op.kind in REFLECTIONS:
         return _FLIP
-    return _ROTATION if op.name in ROTATIONS else _SWAP if op.name == "swap" else _GENERAL
+    return _ROTATION if op.kind in ROTATIONS else _SWAP if op.kind == Kind.SWAP else _GENERAL
 
 
 class Synthesis:
@@ -65,23 +66,23 @@ class Synthesis:
 
     def gate(self, op: Op, literals: Literals) -> list[Op]:
         """The gate with these in place of its own `literals_of`."""
-        name = op.name
+        name = op.kind
         if name in PHASES:
             return self.phase(literals, phase_angle(op))
         if not literals:
             return [Op(name, op.targets, (), op.parameters)]
-        if name == "swap":
+        if name == Kind.SWAP:
             return self.swap(literals, *op.targets)
         target = op.targets[0]
-        if name == "x":
+        if name == Kind.X:
             if type(op) is Op:
                 return self.flip(literals, target)
             ops = self.conjunction(literals, target)
             return undone(ops) if type(op) is ToZero else ops
         if name in REFLECTIONS and len(literals) == 1:
             return with_positive(literals, lambda wires: [Op(name, op.targets, wires)])
-        if type(op) is OnZero and name in ("rx", "ry"):
-            turn = [gate("sdg", target)] if name == "rx" else []
+        if type(op) is OnZero and name in (Kind.RX, Kind.RY):
+            turn = [gate(Kind.SDG, target)] if name == Kind.RX else []
             return self.preparation(literals, target, op.parameters[0]) + turn
         if type(op) is OnZero and is_numeric(op):
             (zero, _), (one, _) = matrix(name, op.parameters)
@@ -91,7 +92,7 @@ class Synthesis:
         if name in ROTATIONS:
             return self.rotation(name, literals, target, op.parameters[0])
         if name in REFLECTIONS:
-            basis = [gate("ry", target, math.pi / 4) if name == "h" else gate("sdg", target)]
+            basis = [gate(Kind.RY, target, math.pi / 4) if name == Kind.H else gate(Kind.SDG, target)]
             return basis + self.flip(literals, target) + undone(basis)
         build = self.general if is_numeric(op) else self.symbolic
         return self.reduced(literals, 2, lambda few: build(op, few)) or build(op, literals)
@@ -107,20 +108,20 @@ class Synthesis:
         else:
             wires = [self.space.take()]
             ladder, few = ladders.on_one_wire(literals, wires[0], keep)
-        ladder = [*[Op("alloc", (wire,)) for wire in wires], *ladder]
+        ladder = [*[Op(Kind.ALLOC, (wire,)) for wire in wires], *ladder]
         ops = ladder + build(few) + undone(ladder)
         self.space.give_back(len(wires))
         return ops
 
     def flip(self, literals: Literals, target: int) -> list[Op]:
         if len(literals) == 1:
-            return [cx(wire_of(literals[0]), target), *[gate("x", target)] * (literals[0] < 0)]
+            return [cx(wire_of(literals[0]), target), *[gate(Kind.X, target)] * (literals[0] < 0)]
         if len(literals) == 2:
-            return with_positive(literals, lambda wires: [Op("x", (target,), wires)])
+            return with_positive(literals, lambda wires: [Op(Kind.X, (target,), wires)])
         return (
             self.reduced(literals, 2, lambda few: self.flip(few, target))
             or self.flip_with_borrowed(literals, target)
-            or [gate("h", target), *self.phase([*literals, target], math.pi), gate("h", target)]
+            or [gate(Kind.H, target), *self.phase([*literals, target], math.pi), gate(Kind.H, target)]
         )
 
     def flip_with_borrowed(self, literals: Literals, target: int) -> list[Op] | None:
@@ -151,7 +152,7 @@ class Synthesis:
         """`ry` on a target that is 0."""
         ops = self.reduced(literals, 3, lambda few: self.preparation(few, target, angle))
         if ops or len(literals) > _MOST_GRAY:
-            return ops or self.rotation("ry", literals, target, angle)
+            return ops or self.rotation(Kind.RY, literals, target, angle)
         wires, table = gray.one_entry(literals, angle)
         return gray.preparation(wires, target, table)
 
@@ -181,13 +182,13 @@ class Synthesis:
             ops = with_positive(controls, lambda wires: flip_alone(wires, target))
         if ops is None:
             return None
-        basis = [*[gate("x", target)] * (last < 0), gate("h", target)]
+        basis = [*[gate(Kind.X, target)] * (last < 0), gate(Kind.H, target)]
         return basis + ops + undone(basis)
 
-    def rotation(self, name: str, literals: Literals, target: int, angle: Angle) -> list[Op]:
+    def rotation(self, name: Kind, literals: Literals, target: int, angle: Angle) -> list[Op]:
         if len(literals) == 1:
             if is_multiple(angle, math.tau, math.pi):
-                reflection = with_positive(literals, lambda wires: [Op(name[1], (target,), wires)])
+                reflection = with_positive(literals, lambda wires: [Op(Kind(name[1]), (target,), wires)])
                 return reflection + self.phase(literals, scaled(-0.5, angle))
             return with_positive(literals, lambda wires: [Op(name, (target,), wires, (angle,))])
         ops = self.reduced(literals, 3, lambda few: self.rotation(name, few, target, angle))
@@ -197,7 +198,7 @@ class Synthesis:
             wires, table = gray.one_entry(literals, angle)
             return gray.rotations(name, wires, target, table)
         if name == "rx":
-            return [gate("h", target), *self.rotation("rz", literals, target, angle), gate("h", target)]
+            return [gate(Kind.H, target), *self.rotation(Kind.RZ, literals, target, angle), gate(Kind.H, target)]
         # Each half of the controls borrows the other (Vale and others, arXiv:2302.06377).
         half, quarter = len(literals) // 2, scaled(0.25, angle)
         first, second = self.flip(literals[:half], target), self.flip(literals[half:], target)
@@ -206,21 +207,21 @@ class Synthesis:
     def general(self, op: Op, literals: Literals) -> list[Op]:
         """In the basis of its eigenvectors any gate is two phases."""
         target = op.targets[0]
-        phase, angle, polar, azimuth = axis_and_angle(matrix(op.name, op.parameters))
+        phase, angle, polar, azimuth = axis_and_angle(matrix(op.kind, op.parameters))
         low, high = phase - angle / 2, phase + angle / 2
         if abs(math.remainder(high, math.tau)) < ROUNDING:
             ops = self.phase([*literals, ~target], low)
         elif abs(math.remainder(low, math.tau)) < ROUNDING:
             ops = self.phase([*literals, target], high)
         else:
-            ops = self.rotation("rz", literals, target, angle) + self.phase(literals, phase)
-        basis = [gate("u", target, polar, azimuth, 0.0)]
+            ops = self.rotation(Kind.RZ, literals, target, angle) + self.phase(literals, phase)
+        basis = [gate(Kind.U, target, polar, azimuth, 0.0)]
         return undone(basis) + ops + basis
 
     def symbolic(self, op: Op, literals: Literals) -> list[Op]:
         """`u` whose angles have parameters."""
         tilt, after, before = op.parameters
-        steps = ("rz", before), ("ry", tilt), ("rz", after)
+        steps = (Kind.RZ, before), (Kind.RY, tilt), (Kind.RZ, after)
         ops = [part for name, angle in steps for part in self.rotation(name, literals, op.targets[0], angle)]
         return ops + self.phase(literals, scaled(0.5, added(before, after)))
 
@@ -230,12 +231,19 @@ class Synthesis:
         if self.space.spare < 1:
             return [cx(b, a), *self.flip([*literals, a], b), cx(b, a)]
         wire = self.space.take()
-        ladder = [Op("alloc", (wire,)), *self.conjunction(literals, wire)]
-        ops = ladder + _fredkin(wire, a, b) + [*undone(self.conjunction(literals, wire)), Op("free", (wire,))]
+        ladder = [Op(Kind.ALLOC, (wire,)), *self.conjunction(literals, wire)]
+        ops = ladder + _fredkin(wire, a, b) + [*undone(self.conjunction(literals, wire)), Op(Kind.FREE, (wire,))]
         self.space.give_back(1)
         return ops
 
 
 def _fredkin(control: int, a: int, b: int) -> list[Op]:
     """A Toffoli gate between two CX, with the first of those merged into it: 7 in all."""
-    return [Op("y", (a,), (b,)), gate("s", b), gate("h", b), *toffoli_core(control, a, b), cx(control, a), cx(b, a)]
+    return [
+        Op(Kind.Y, (a,), (b,)),
+        gate(Kind.S, b),
+        gate(Kind.H, b),
+        *toffoli_core(control, a, b),
+        cx(control, a),
+        cx(b, a),
+    ]

@@ -6,24 +6,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import LogicalCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.synthesis import ladders
 from qmlc.synthesis.controlled import Synthesis, literals_of
 from qmlc.synthesis.elementary import REFLECTIONS, stamped, undone
 from qmlc.synthesis.sharing import Node, planned
 
-_ELEMENTARY = REFLECTIONS | {"p"}
-_EVENTS = frozenset(("alloc", "free", "discard", "measure"))
+_ELEMENTARY = REFLECTIONS | {Kind.P}
+_EVENTS = frozenset((Kind.ALLOC, Kind.FREE, Kind.DISCARD, Kind.MEASURE))
 
 
 def is_elementary(op: Op) -> bool:
     """Whether a gate stays as it is, whatever its target holds."""
     controls = op.controls
-    return not controls or (len(controls) == 1 and controls[0] >= 0 and op.name in _ELEMENTARY)
+    return not controls or (len(controls) == 1 and controls[0] >= 0 and op.kind in _ELEMENTARY)
 
 
-def without_controls(circuit: Circuit, synthesis: Synthesis, *, shares: bool) -> Circuit:
+def without_controls(circuit: LogicalCircuit, synthesis: Synthesis, *, shares: bool) -> LogicalCircuit:
     return replace(circuit, ops=_Sweep(synthesis, shares).block(circuit.ops))
 
 
@@ -44,9 +45,9 @@ class _Sweep:
         for index, op in enumerate(ops):
             if index in paths:
                 result += self.shared(op, paths[index], numbers[index])
-            elif op.name == "rccx" or is_elementary(op):
-                if op.name in _EVENTS:
-                    while op.name == "alloc" and self.space.spare < 1:
+            elif op.kind == Kind.RCCX or is_elementary(op):
+                if op.kind in _EVENTS:
+                    while op.kind == Kind.ALLOC and self.space.spare < 1:
                         result += self.release(next(reversed(self.held)))
                     self.space.follow(op)
                 elif op.blocks:
@@ -65,7 +66,7 @@ class _Sweep:
             wires = self.wires_for(node, len(literals))
             if wires:
                 held = self.held[node] = _Held(wires, literals, op)
-                ops += stamped([*[Op("alloc", (wire,)) for wire in wires], *self.conjunction(held)], op)
+                ops += stamped([*[Op(Kind.ALLOC, (wire,)) for wire in wires], *self.conjunction(held)], op)
                 literals = [wires[-1]]
         ops += stamped(self.synthesis.gate(op, literals), op)
         for node in reversed(path):
@@ -95,6 +96,6 @@ class _Sweep:
 
     def release(self, node: Node) -> list[Op]:
         held = self.held.pop(node)
-        ops = [*undone(self.conjunction(held)), *[Op("free", (wire,)) for wire in held.wires]]
+        ops = [*undone(self.conjunction(held)), *[Op(Kind.FREE, (wire,)) for wire in held.wires]]
         self.space.give_back(len(held.wires))
         return stamped(ops, held.origin)

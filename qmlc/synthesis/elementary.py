@@ -12,16 +12,17 @@ from operator import attrgetter
 
 from qmlc.ir.expr import Angle, Expr
 from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverse, walk, wire_of
 
 ROUNDING = 1e-14
-PHASES = frozenset((*FIXED_PHASES, "p", "gphase"))
-DIAGONAL = PHASES | {"rz"}
-ROTATIONS = frozenset(("rx", "ry", "rz"))
-REFLECTIONS = frozenset(("x", "y", "z", "h"))  # one CX under a control
-SPREADING = frozenset(GATES) - DIAGONAL - {"x", "y", "swap"}  # these make superpositions
+PHASES = frozenset((*FIXED_PHASES, Kind.P, Kind.GPHASE))
+DIAGONAL = PHASES | {Kind.RZ}
+ROTATIONS = frozenset((Kind.RX, Kind.RY, Kind.RZ))
+REFLECTIONS = frozenset((Kind.X, Kind.Y, Kind.Z, Kind.H))  # one CX under a control
+SPREADING = frozenset(GATES) - DIAGONAL - {Kind.X, Kind.Y, Kind.SWAP}  # these make superpositions
 _BLOCKS = attrgetter("blocks")
-_EIGHTH_TURNS = {1: "t", 2: "s", 4: "z", 6: "sdg", 7: "tdg"}
+_EIGHTH_TURNS = {1: Kind.T, 2: Kind.S, 4: Kind.Z, 6: Kind.SDG, 7: Kind.TDG}
 
 
 class OnZero(Op):
@@ -36,16 +37,16 @@ class ToZero(Op):
     __slots__ = ()
 
 
-def gate(name: str, target: int, *angles: Angle) -> Op:
+def gate(name: Kind, target: int, *angles: Angle) -> Op:
     return Op(name, (target,), (), angles)
 
 
 def cx(control: int, target: int) -> Op:
-    return Op("x", (target,), (control,))
+    return Op(Kind.X, (target,), (control,))
 
 
 def rccx(first: int, second: int, target: int) -> Op:
-    return Op("rccx", (target,), (first, second))
+    return Op(Kind.RCCX, (target,), (first, second))
 
 
 def and_gate(a: int, b: int, target: int) -> Op:
@@ -54,7 +55,7 @@ def and_gate(a: int, b: int, target: int) -> Op:
 
 
 def global_phase(angle: Angle) -> list[Op]:
-    return [] if is_multiple(angle, math.tau) else [Op("gphase", (), (), (angle,))]
+    return [] if is_multiple(angle, math.tau) else [Op(Kind.GPHASE, (), (), (angle,))]
 
 
 def is_multiple(angle: Angle, period: float, offset: float = 0.0) -> bool:
@@ -74,29 +75,29 @@ def phase_gate(target: int, controls: tuple[int, ...], angle: Angle) -> list[Op]
             return []
         if eighths == 4 or (eighths in _EIGHTH_TURNS and not controls):
             return [Op(_EIGHTH_TURNS[eighths], (target,), controls)]
-    return [Op("p", (target,), controls, (angle,))]
+    return [Op(Kind.P, (target,), controls, (angle,))]
 
 
 def phase_angle(op: Op) -> Angle:
     """The angle of one of the `PHASES`, which it applies where its controls hold and its target is 1."""
-    angle: Angle = op.parameters[0] if op.parameters else FIXED_PHASES[op.name]
+    angle: Angle = op.parameters[0] if op.parameters else FIXED_PHASES[op.kind]
     return angle
 
 
 def with_positive(literals: Sequence[int], build: Callable[[tuple[int, ...]], list[Op]]) -> list[Op]:
     """What `build` makes of the literals' wires, between X gates on the negative ones."""
-    flips = [gate("x", ~literal) for literal in literals if literal < 0]
+    flips = [gate(Kind.X, ~literal) for literal in literals if literal < 0]
     return [*flips, *build(tuple([literal if literal >= 0 else ~literal for literal in literals])), *flips]
 
 
 def undone(ops: Sequence[Op]) -> list[Op]:
-    return [op if op.name == "rccx" else inverse(op) for op in reversed(ops)]
+    return [op if op.kind == "rccx" else inverse(op) for op in reversed(ops)]
 
 
 def stamped(ops: Iterable[Op], origin: Op) -> list[Op]:
     """The operations, with the place in the source of the one that they stand for."""
     span, call = origin.span, origin.call
-    return [Op(op.name, op.targets, op.controls, op.parameters, span, call) for op in ops]
+    return [Op(op.kind, op.targets, op.controls, op.parameters, span, call) for op in ops]
 
 
 def is_numeric(op: Op) -> bool:
@@ -140,9 +141,9 @@ def cx_count(ops: Iterable[Op]) -> int:
     count = 0
     for op in walk(ops):
         if len(op.controls) == 2:
-            count += 3 if op.name == "rccx" else 6
+            count += 3 if op.kind == Kind.RCCX else 6
         elif op.controls:
-            count += 1 if op.name in REFLECTIONS else 2
-        elif op.name == "swap":
+            count += 1 if op.kind in REFLECTIONS else 2
+        elif op.kind == Kind.SWAP:
             count += 3
     return count

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from qmlc.ir.expr import Angle, Expr, added, negated, scaled
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.synthesis.elementary import cx, gate, global_phase, is_multiple, phase_gate
 
@@ -35,10 +36,10 @@ def one_entry(literals: Sequence[int], angle: Angle) -> tuple[list[int], list[An
     return wires, table
 
 
-def rotations(name: str, wires: Sequence[int], target: int, table: Sequence[Angle]) -> list[Op]:
+def rotations(name: Kind, wires: Sequence[int], target: int, table: Sequence[Angle]) -> list[Op]:
     """`rx`, `ry` or `rz` by the table's angle, in at most one CX for each entry."""
     if name == "rx":
-        return [gate("h", target), *rotations("rz", wires, target, table), gate("h", target)]
+        return [gate(Kind.H, target), *rotations(Kind.RZ, wires, target, table), gate(Kind.H, target)]
     return _walk(name, wires, target, _series(table), 0)
 
 
@@ -51,7 +52,7 @@ def preparation(wires: Sequence[int], target: int, table: Sequence[Angle]) -> li
         series = _series(mirrored)
         choices.append((_length(_route(series, end), end), len(series), end, series))
     *_, end, series = min(choices, key=lambda choice: choice[:3])
-    return _walk("ry", wires, target, series, end)
+    return _walk(Kind.RY, wires, target, series, end)
 
 
 def diagonal(wires: Sequence[int], table: Sequence[Angle]) -> list[Op]:
@@ -68,7 +69,7 @@ def diagonal(wires: Sequence[int], table: Sequence[Angle]) -> list[Op]:
     while terms:
         j = max(range(len(wires)), key=lambda j: (sum([mask >> j & 1 for mask in terms]), j))
         own = {mask ^ 1 << j: terms.pop(mask) for mask in list(terms) if mask >> j & 1}
-        ops += _walk("p", wires, wires[j], own, 0)
+        ops += _walk(Kind.P, wires, wires[j], own, 0)
     return ops
 
 
@@ -110,7 +111,7 @@ def _route(masks: Iterable[int], end: int) -> list[int]:
     return min(route, nearest[1:], key=lambda order: _length(order, end))
 
 
-def _walk(name: str, wires: Sequence[int], target: int, series: dict[int, Angle], end: int) -> list[Op]:
+def _walk(name: Kind, wires: Sequence[int], target: int, series: dict[int, Angle], end: int) -> list[Op]:
     ops: list[Op] = []
     here = 0
     for mask in _route(series, end):

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 
 _LEFT, _RIGHT = (math.pi / 4,), (-math.pi / 4,)
@@ -18,20 +19,20 @@ _new = tuple.__new__
 def without_rccx(ops: Sequence[Op]) -> Sequence[Op]:
     result: list[Op] = []
     for op in ops:
-        if op.name != "rccx":
+        if op.kind != Kind.RCCX:
             result.append(op)
             continue
         _, target, (first, second), _, span, call, _, _ = op
-        left = _new(Op, ("ry", target, (), _LEFT, span, call, None, ()))
-        right = _new(Op, ("ry", target, (), _RIGHT, span, call, None, ()))
-        outer = _new(Op, ("x", target, (wire_of(second),), (), span, call, None, ()))
-        inner = _new(Op, ("x", target, (wire_of(first),), (), span, call, None, ()))
+        left = _new(Op, (Kind.RY, target, (), _LEFT, span, call, None, ()))
+        right = _new(Op, (Kind.RY, target, (), _RIGHT, span, call, None, ()))
+        outer = _new(Op, (Kind.X, target, (wire_of(second),), (), span, call, None, ()))
+        inner = _new(Op, (Kind.X, target, (wire_of(first),), (), span, call, None, ()))
         # A negative control leaves an X on the target, which reverses the rotations that it passes.
         early, late = (left, right) if second >= 0 else (right, left)
         if first >= 0:
             result += left, outer, early, inner, late, outer, right
         else:
-            result += left, outer, early, inner, early, outer, left, Op("x", target, (), (), span, call)
+            result += left, outer, early, inner, early, outer, left, Op(Kind.X, target, (), (), span, call)
     return result if len(result) > len(ops) else ops
 
 
@@ -41,11 +42,11 @@ def has_neighbours(ops: Sequence[Op]) -> bool:
     for op in ops:
         for control in op.controls if latest else ():
             latest.pop(control if control >= 0 else ~control, None)
-        if op.name in ("rccx", "ry"):
+        if op.kind in (Kind.RCCX, Kind.RY):
             previous = latest.get(op.targets[0])
-            if previous and "rccx" in (previous, op.name):
+            if previous and "rccx" in (previous, op.kind):
                 return True
-            latest[op.targets[0]] = op.name
+            latest[op.targets[0]] = op.kind
         elif op.targets:
             latest.pop(op.targets[0], None)
         elif any(map(has_neighbours, op.blocks)):

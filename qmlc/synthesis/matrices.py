@@ -25,7 +25,7 @@ def product(ops: Iterable[Op]) -> Matrix:
     """The matrix of one-qubit gates that run one after the other."""
     result = IDENTITY
     for op in ops:
-        result = times(matrix(op.name, op.parameters), result)
+        result = times(matrix(op.kind, op.parameters), result)
     return result
 
 

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from qmlc.ir.expr import Angle, Expr, added, scaled
 from qmlc.ir.gates import GATES, Matrix, matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of, wires
 from qmlc.synthesis import gray
 from qmlc.synthesis.controlled import literals_of
@@ -34,11 +35,11 @@ from qmlc.synthesis.sharing import estimate
 _MOST_CONTROLS = 14
 _MOST_GATES = 1 << 14
 _MOST_SYMBOLIC = 5  # wires; each angle of a multiplexer mentions all the others
-_PAULI = ("x", "y", "z")
+_PAULI = (Kind.X, Kind.Y, Kind.Z)
 
 
 def multiplexed(ops: Sequence[Op]) -> Sequence[Op]:
-    kinds = {(op.name, len(op.controls)): op for op in ops if op.name != "rccx"}
+    kinds = {(op.kind, len(op.controls)): op for op in ops if op.kind != Kind.RCCX}
     replacements: dict[int, Sequence[Op]] = {}
     for segment in _segments(ops) if any(map(_is_promising, kinds.values())) else ():
         gates = [ops[index] for index in segment]
@@ -55,7 +56,7 @@ def multiplexed(ops: Sequence[Op]) -> Sequence[Op]:
 
 def _is_promising(op: Op) -> bool:
     """Clifford gates keep their names, and phases on two wires their readable form."""
-    return len(op.controls) > 1 or (bool(op.controls) and op.name not in PHASES and op.name not in _PAULI)
+    return len(op.controls) > 1 or (bool(op.controls) and op.kind not in PHASES and op.kind not in _PAULI)
 
 
 def _segments(ops: Sequence[Op]) -> Iterator[list[int]]:
@@ -63,9 +64,9 @@ def _segments(ops: Sequence[Op]) -> Iterator[list[int]]:
     segment: list[int] = []
     controls: set[int] = set()
     for index, op in enumerate(ops):
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             continue
-        is_member = (op.name in GATES and op.name != "swap") and bool(
+        is_member = (op.kind in GATES and op.kind != Kind.SWAP) and bool(
             op.controls or type(op) is OnZero or (segment and op.targets and ops[segment[-1]].targets == op.targets)
         )
         if is_member:
@@ -79,7 +80,7 @@ def _segments(ops: Sequence[Op]) -> Iterator[list[int]]:
 
 
 def _axis(op: Op) -> str:
-    return "z" if op.name in DIAGONAL else op.name
+    return "z" if op.kind in DIAGONAL else op.kind
 
 
 def _cheapest(target: int | None, ops: list[Op]) -> list[Op]:
@@ -98,10 +99,10 @@ def _cheapest(target: int | None, ops: list[Op]) -> list[Op]:
         elif kind in ROTATIONS or kind == "x" or not is_symbolic:
             build = _rotations if kind in ROTATIONS else _flips if kind == "x" else _general
             choices.append(stamped(build(controls, target, ops), ops[0]))
-    if len(runs) == 1 and ops[0].name == "x" and type(ops[0]) is OnZero:
+    if len(runs) == 1 and ops[0].kind == Kind.X and type(ops[0]) is OnZero:
         dearest, *others = sorted(ops, key=lambda op: -len(op.controls))
         choices.append([OnZero(*dearest), *[Op(*op) for op in others]])
-    if len(runs) == 1 and ops[0].name == "x":
+    if len(runs) == 1 and ops[0].kind == Kind.X:
         choices.append(_factored(ops))
     least, best = min([(estimate(choice), choice) for choice in choices], key=lambda pair: pair[0], default=(cost, ops))
     return best if least < cost else ops
@@ -122,7 +123,7 @@ def _factored(ops: list[Op]) -> list[Op]:
 
 def _phases(op: Op) -> list[tuple[tuple[int, ...], Angle]]:
     """A diagonal gate as angles that apply where literals hold."""
-    if op.name != "rz":
+    if op.kind != Kind.RZ:
         return [(literals_of(op), phase_angle(op))]
     target, angle = op.targets[0], op.parameters[0]
     return [((*op.controls, ~target), scaled(-0.5, angle)), ((*op.controls, target), scaled(0.5, angle))]
@@ -148,9 +149,9 @@ def _diagonal(controls: list[int], ops: list[Op]) -> list[Op]:
 
 
 def _rotations(controls: list[int], target: int, ops: list[Op]) -> list[Op]:
-    name, table = ops[0].name, _table(controls, [(op.controls, op.parameters[0]) for op in ops])
+    name, table = ops[0].kind, _table(controls, [(op.controls, op.parameters[0]) for op in ops])
     if type(ops[0]) is OnZero:
-        return gray.preparation(controls, target, table) + [gate("sdg", target)] * (name == "rx")
+        return gray.preparation(controls, target, table) + [gate(Kind.SDG, target)] * (name == Kind.RX)
     return gray.rotations(name, controls, target, table)
 
 
@@ -165,7 +166,7 @@ def _flips(controls: list[int], target: int, ops: list[Op]) -> list[Op]:
         return gray.preparation(controls, target, table)
     if type(ops[-1]) is ToZero:
         return undone(gray.preparation(controls, target, table))
-    return [gate("h", target), *gray.diagonal([*controls, target], [0.0] * len(table) + table), gate("h", target)]
+    return [gate(Kind.H, target), *gray.diagonal([*controls, target], [0.0] * len(table) + table), gate(Kind.H, target)]
 
 
 def _general(controls: list[int], target: int, ops: list[Op]) -> list[Op]:
@@ -180,15 +181,15 @@ def _general(controls: list[int], target: int, ops: list[Op]) -> list[Op]:
         angles = [*phases, *map(added, phases, turns)]
         return gray.preparation(controls, target, tilts) + gray.diagonal([*controls, target], angles)
     phases, befores, tilts, afters = zip(*aligned_angles(table), strict=True)
-    steps = ("rz", befores), ("ry", tilts), ("rz", afters)
+    steps = (Kind.RZ, befores), (Kind.RY, tilts), (Kind.RZ, afters)
     turned = [op for name, turns in steps for op in gray.rotations(name, controls, target, turns)]
     return turned + gray.diagonal(controls, phases)
 
 
 def _matrices(op: Op, target: int) -> Iterator[tuple[Sequence[int], Matrix]]:
     """What a gate does to the target, where literals of other wires hold."""
-    if op.name not in DIAGONAL:
-        yield op.controls, matrix(op.name, op.parameters)
+    if op.kind not in DIAGONAL:
+        yield op.controls, matrix(op.kind, op.parameters)
         return
     for literals, angle in _phases(op):
         assert not isinstance(angle, Expr)

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.synthesis.elementary import DIAGONAL, SPREADING, cx, gate, spliced, stamped
 
@@ -21,10 +22,10 @@ def without_nesting(ops: Sequence[Op]) -> Sequence[Op]:
     within: dict[int, int] = {}  # the AND outside which a wire is 0
     replacements: dict[int, Sequence[Op]] = {}
     for index, op in enumerate(ops):
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             within[op.targets[0]] = _UNTOUCHED
             continue
-        if op.name not in GATES and op.name != "free":
+        if op.kind not in GATES and op.kind != Kind.FREE:
             within.clear()  # what follows a measurement, a branch or a barrier reads the real wires
             continue
         prefixes = [0]
@@ -36,11 +37,11 @@ def without_nesting(ops: Sequence[Op]) -> Sequence[Op]:
             count += 1
         if count > 1:
             replacements[index] = _under_one(op, count)
-        for wire in () if op.name in DIAGONAL else op.targets:
+        for wire in () if op.kind in DIAGONAL else op.targets:
             versions[wire], region = index, within.pop(wire, None)
-            if region == _UNTOUCHED and op.name in SPREADING:
+            if region == _UNTOUCHED and op.kind in SPREADING:
                 within[wire] = prefixes[-1]
-            elif region in prefixes and op.name != "swap":
+            elif region in prefixes and op.kind != Kind.SWAP:
                 within[wire] = region
     return spliced(ops, replacements)
 
@@ -51,7 +52,7 @@ def _under_one(op: Op, count: int) -> list[Op]:
     steps: list[Op] = []
     for literal in inner:
         if literal < 0:
-            steps += [cx(wire_of(outer), ~literal), *[gate("x", ~literal)] * (outer < 0)]
+            steps += [cx(wire_of(outer), ~literal), *[gate(Kind.X, ~literal)] * (outer < 0)]
         else:
             steps.clear()
         outer = wire_of(literal)

@@ -10,6 +10,7 @@ import math
 from collections.abc import Sequence
 
 from qmlc.ir.expr import Angle, negated, scaled
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.synthesis import gray
 from qmlc.synthesis.elementary import cx, gate, rccx, undone
@@ -26,7 +27,7 @@ def phase_alone(wires: Sequence[int], angle: Angle) -> list[Op]:
 def _gradient(name: str, number: Sequence[int], target: int, angle: Angle) -> tuple[list[Op], list[Op]]:
     """Rotations before and after an increment, which add up to `angle` where it overflows and to 0 elsewhere."""
     shares = [scaled(math.ldexp(1, max(j, 1) - len(number)), angle) for j in range(len(number))]
-    before = [Op(name, (target,), (wire,), (share,)) for wire, share in zip(number, shares, strict=True)]
+    before = [Op(Kind(name), (target,), (wire,), (share,)) for wire, share in zip(number, shares, strict=True)]
     return before, [op._replace(parameters=(negated(op.parameters[0]),)) for op in before[1:]]
 
 
@@ -34,9 +35,9 @@ def _increment(number: Sequence[int]) -> list[Op]:
     """Up to phases, and without flipping the lowest bit, which no gradient reads afterwards."""
     a, b, c, d = number[:4]
     # Three controls in 6 CX (Maslov, arXiv:1508.03273): a sign by `a` and `b`, which `c` turns into a flip.
-    turn = [gate("ry", d, math.pi / 4), cx(c, d), gate("ry", d, -math.pi / 4)]
+    turn = [gate(Kind.RY, d, math.pi / 4), cx(c, d), gate(Kind.RY, d, -math.pi / 4)]
     wires, table = gray.one_entry((a, b), math.pi)
-    ops = [*turn, *gray.rotations("rz", wires, d, table), *turn, rccx(a, b, c), cx(a, b)]
+    ops = [*turn, *gray.rotations(Kind.RZ, wires, d, table), *turn, rccx(a, b, c), cx(a, b)]
     for size in range(4, len(number)):
         before, after = _gradient("rx", number[:size], number[size], math.pi)
         ops = before + ops + after

@@ -16,6 +16,7 @@ from scipy.linalg import polar, schur
 
 from qmlc.ir import sparse
 from qmlc.ir.gates import GATES, Matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op, renamed
 from qmlc.synthesis.elementary import cx, global_phase
@@ -35,7 +36,7 @@ def _operations(circuit: Any, wires: Sequence[int]) -> Iterator[Op]:
         elif len(own) > 1:
             yield from _operations(instruction.operation.definition, own)
         elif name in GATES and name != "unitary":
-            yield Op(name, tuple(own), (), tuple(map(float, instruction.params)))
+            yield Op(Kind(name), tuple(own), (), tuple(map(float, instruction.params)))
         else:
             yield from one_qubit_ops(Operator(instruction.operation).data.tolist(), own[0])
 

@@ -54,7 +54,7 @@ def grouped(ops: Sequence[Op]) -> list[tuple[int | None, list[Op]]]:
         ones, zeros = mask([c for c in literals if c >= 0]), mask([wire_of(c) for c in literals if c < 0])
         bit = mask(op.targets)
         gate = _Gate(ones, zeros, ones | zeros | bit, op)
-        if op.name in DIAGONAL:
+        if op.kind in DIAGONAL:
             phases.append(gate)
             phased |= gate.touched
             continue

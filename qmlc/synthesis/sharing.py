@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.synthesis.controlled import Price, literals_of, price
 from qmlc.synthesis.elementary import DIAGONAL
@@ -70,7 +71,7 @@ def is_shared(op: Op) -> bool:
     """Whether a gate has a place in the tree. With two controls and a relative phase it is as cheap as an AND."""
     count = len(op.controls)
     if count == 2:
-        return op.name != "rccx" and (op.name != "x" or type(op) is Op)
+        return op.kind != Kind.RCCX and (op.kind != Kind.X or type(op) is Op)
     return count > 2
 
 
@@ -79,7 +80,7 @@ def estimate(ops: Sequence[Op]) -> int:
     total = planned(ops).cost
     for op in ops:
         if op.controls and not is_shared(op):
-            total += 3 if op.name == "rccx" else price(op)[len(literals_of(op)) - 1]
+            total += 3 if op.kind == Kind.RCCX else price(op)[len(literals_of(op)) - 1]
     return total
 
 
@@ -150,9 +151,9 @@ def _ordered_controls(ops: Sequence[Op]) -> list[tuple[int, list[tuple[int, int]
                 streak[0] -= 1
             recent.appendleft(own)
             gates.append((index, list(zip(own.values(), literals, keys, strict=True))))
-        if op.blocks or op.name == "barrier":
+        if op.blocks or op.kind == Kind.BARRIER:
             fence = index
-        elif op.name not in DIAGONAL:
+        elif op.kind not in DIAGONAL:
             for wire in op.targets:
                 versions[wire] = index
     return [(index, [(literal, key[1]) for _, literal, key in sorted(entries)]) for index, entries in gates]

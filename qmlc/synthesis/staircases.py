@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
 from qmlc.synthesis.elementary import gate, spliced, stamped, undone
 
@@ -39,7 +40,7 @@ def _length(ops: Sequence[Op], start: int, *, is_descending: bool) -> int:
 
 
 def _is_step(high: Op, low: Op) -> bool:
-    if not (high.name == low.name == "x" and len(high.controls) == len(low.controls) + 1):
+    if not (high.kind == low.kind == Kind.X and len(high.controls) == len(low.controls) + 1):
         return False
     return {control for control in high.controls if wire_of(control) != low.targets[0]} == set(low.controls)
 
@@ -49,11 +50,11 @@ def _increment(steps: Sequence[Op]) -> list[Op]:
     number, controls = [step.targets[0] for step in steps], steps[-1].controls
     if not controls:  # the lowest wire is cheaper as a control
         return [*_increment(steps[:-1]), steps[-1]]
-    basis = [gate("x", wire) for wire in number if ~wire in steps[0].controls]
+    basis = [gate(Kind.X, wire) for wire in number if ~wire in steps[0].controls]
     phases = []
     for position, wire in enumerate(number):
         lower = number[position + 1 :]
-        basis.append(gate("h", wire))
-        basis += [Op("p", (wire,), (other,), (math.ldexp(math.pi, -k),)) for k, other in enumerate(lower, 1)]
-        phases.append(Op("p", (wire,), controls, (math.ldexp(math.pi, -len(lower)),)))
+        basis.append(gate(Kind.H, wire))
+        basis += [Op(Kind.P, (wire,), (other,), (math.ldexp(math.pi, -k),)) for k, other in enumerate(lower, 1)]
+        phases.append(Op(Kind.P, (wire,), controls, (math.ldexp(math.pi, -len(lower)),)))
     return [*basis, *phases, *undone(basis)]

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 
 from qmlc.ir import sparse
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, wires
 from qmlc.synthesis import gray
 from qmlc.synthesis.elementary import ROUNDING, SPREADING, global_phase, is_numeric, spliced, stamped
@@ -25,7 +26,7 @@ _MOST_WIRES = 10
 def from_amplitudes(ops: Sequence[Op]) -> Sequence[Op]:
     replacements: dict[int, Sequence[Op]] = {}
     stop = 0
-    for start in [index for index, op in enumerate(ops) if op.name == "alloc"]:
+    for start in [index for index, op in enumerate(ops) if op.kind == Kind.ALLOC]:
         if start < stop:
             continue
         stop = _end_of_own_wires(ops, start)
@@ -35,7 +36,7 @@ def from_amplitudes(ops: Sequence[Op]) -> Sequence[Op]:
             gates = _preparation(state, own) if _is_dear_tree(region) else None
             if gates is not None:
                 replacements.update(dict.fromkeys(range(start, start + length), ()))
-                replacements[start] = [*[op for op in region if op.name == "alloc"], *stamped(gates, region[-1])]
+                replacements[start] = [*[op for op in region if op.kind == Kind.ALLOC], *stamped(gates, region[-1])]
     return spliced(ops, replacements)
 
 
@@ -43,18 +44,18 @@ def _end_of_own_wires(ops: Sequence[Op], start: int) -> int:
     own: set[int] = set()
     for index in range(start, len(ops)):
         op = ops[index]
-        if op.name == "alloc" and len(own) < _MOST_WIRES:
+        if op.kind == Kind.ALLOC and len(own) < _MOST_WIRES:
             own.update(op.targets)
-        elif (op.name not in GATES and op.name != "rccx") or not is_numeric(op) or not own.issuperset(wires(op)):
+        elif (op.kind not in GATES and op.kind != Kind.RCCX) or not is_numeric(op) or not own.issuperset(wires(op)):
             return index
     return len(ops)
 
 
 def _is_dear_tree(region: Sequence[Op]) -> bool:
     """Whether it has nested branches, and takes more CX than any state of its size needs."""
-    if not any([len(op.controls) > 1 and op.name in SPREADING for op in region]):
+    if not any([len(op.controls) > 1 and op.kind in SPREADING for op in region]):
         return False
-    count = sum([op.name == "alloc" for op in region])
+    count = sum([op.kind == Kind.ALLOC for op in region])
     enough = (1 << count) - count - 1
     return estimate(region) > enough and estimate(multiplexed(region)) > enough
 
@@ -64,11 +65,11 @@ def _spread(region: Sequence[Op]) -> tuple[int, sparse.State, list[int]]:
     bits: dict[int, int] = {}
     state: sparse.State = {0: 1}
     for length, op in enumerate(region):
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             bits[op.targets[0]] = len(bits)
             continue
         (local,) = renamed([op], bits)
-        if op.name in SPREADING and _interferes(local, state):
+        if op.kind in SPREADING and _interferes(local, state):
             return length, state, list(bits)
         for part in without_rccx([local]):
             state = sparse.apply(part, state)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wires
 from qmlc.synthesis.controlled import literals_of
 from qmlc.synthesis.elementary import PHASES, OnZero, is_multiple, phase_angle, spliced, stamped
@@ -16,7 +17,7 @@ from qmlc.synthesis.multiplex import multiplexed
 from qmlc.synthesis.sharing import estimate
 
 _MOST_INPUTS = 16
-_LOGIC = frozenset(("x", "rccx", "z", "alloc", "free"))
+_LOGIC = frozenset((Kind.X, Kind.RCCX, Kind.Z, Kind.ALLOC, Kind.FREE))
 
 
 def from_truth_tables(ops: Sequence[Op]) -> Sequence[Op]:
@@ -29,7 +30,7 @@ def from_truth_tables(ops: Sequence[Op]) -> Sequence[Op]:
             replacements[start] = cheaper
         return cheaper is not None
 
-    breaks = [index for index, op in enumerate(ops) if op.name not in _LOGIC and not _is_sign(op)]
+    breaks = [index for index, op in enumerate(ops) if op.kind not in _LOGIC and not _is_sign(op)]
     for before, stop in zip([-1, *breaks], [*breaks, len(ops)], strict=True):
         if stop - before > 3 and not is_replaced(before + 1, stop):
             for span in _lifetimes(ops, before + 1, stop):
@@ -39,16 +40,16 @@ def from_truth_tables(ops: Sequence[Op]) -> Sequence[Op]:
 
 
 def _is_sign(op: Op) -> bool:
-    return op.name in PHASES and is_multiple(phase_angle(op), math.tau, math.pi)
+    return op.kind in PHASES and is_multiple(phase_angle(op), math.tau, math.pi)
 
 
 def _lifetimes(ops: Sequence[Op], start: int, stop: int) -> list[tuple[int, int]]:
     """The stretches in which temporaries live."""
     births: dict[int, int] = {}
     spans: list[tuple[int, int]] = []
-    for index in [index for index in range(start, stop) if ops[index].name in ("alloc", "free")]:
+    for index in [index for index in range(start, stop) if ops[index].kind in (Kind.ALLOC, Kind.FREE)]:
         birth = births.setdefault(ops[index].targets[0], index)
-        if ops[index].name == "free" and birth < index:
+        if ops[index].kind == Kind.FREE and birth < index:
             while spans and spans[-1][1] > birth:
                 birth = min(birth, spans.pop()[0])
             spans.append((birth, index + 1))
@@ -74,7 +75,7 @@ def _cheaper(region: Sequence[Op]) -> Sequence[Op] | None:
     gates: list[Op] = []
     for wire, polynomial in polynomials.items():
         terms = [
-            Op("x", (wire,), term) if wire >= 0 else Op("gphase", (), term, (math.pi,))
+            Op(Kind.X, (wire,), term) if wire >= 0 else Op(Kind.GPHASE, (), term, (math.pi,))
             for term in sorted(_terms(polynomial, inputs), key=len, reverse=True)
         ]
         first, *others = stamped(terms, heavy)
@@ -92,9 +93,9 @@ def _inputs_and_results(region: Sequence[Op]) -> tuple[list[int], dict[int, Op]]
     born: dict[int, Op] = {}
     read: set[int] = set()
     for op in region:
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             born[op.targets[0]] = op
-        elif op.name == "free":
+        elif op.kind == Kind.FREE:
             if born.pop(op.targets[0], None) is None:
                 return None
         else:
@@ -126,12 +127,12 @@ def _simulated(region: Sequence[Op], variables: dict[int, int]) -> tuple[dict[in
         return table
 
     for op in region:
-        if op.name in PHASES:
+        if op.kind in PHASES:
             sign ^= conjunction(literals_of(op))
-        elif op.name in ("alloc", "free"):
+        elif op.kind in (Kind.ALLOC, Kind.FREE):
             values[op.targets[0]] = 0
         else:
-            if op.name == "rccx":
+            if op.kind == Kind.RCCX:
                 sign ^= conjunction((op.controls[0], ~op.controls[1], *op.targets))
             values[op.targets[0]] ^= conjunction(op.controls)
     return values, sign

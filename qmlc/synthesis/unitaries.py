@@ -6,23 +6,24 @@ import cmath
 from collections.abc import Sequence
 
 from qmlc.ir.gates import Matrix, matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op, controlled, renamed
 from qmlc.synthesis.elementary import ROUNDING, spliced, stamped, undone
 
-_SWAP = [list(row) for row in matrix("swap", ())]
+_SWAP = [list(row) for row in matrix(Kind.SWAP, ())]
 
 
 def without_unitaries(ops: Sequence[Op]) -> Sequence[Op]:
     known: dict[object, list[Op]] = {}
     replacements: dict[int, Sequence[Op]] = {}
     for index, op in enumerate(ops):
-        if op.name == "unitary":
+        if op.kind == Kind.UNITARY:
             # Lowered once for each matrix, on numbered wires with the controls after the targets.
             key, count, wires = (op.parameters, len(op.controls)), len(op.targets), op.targets + op.controls
             if key not in known:
                 places = tuple(range(len(wires)))
-                known[key] = _gates(matrix(op.name, op.parameters), places[:count], places[count:])
+                known[key] = _gates(matrix(op.kind, op.parameters), places[:count], places[count:])
             replacements[index] = stamped(renamed(known[key], dict(enumerate(wires))), op)
     return spliced(ops, replacements)
 
@@ -31,7 +32,7 @@ def _gates(rows: Matrix, wires: tuple[int, ...], controls: tuple[int, ...]) -> l
     if len(wires) == 1:
         return controlled(one_qubit_ops(rows, wires[0]), controls)
     if [list(row) for row in rows] == _SWAP:
-        return [Op("swap", wires, controls)]
+        return [Op(Kind.SWAP, wires, controls)]
     for position, wire in enumerate(wires):
         halves = _halves(rows, 1 << (len(wires) - 1 - position))
         if halves and (len(wires) > 2 or controls or any(map(_is_identity, halves))):
@@ -73,7 +74,7 @@ def _phases(angles: Sequence[float], wires: tuple[int, ...], controls: tuple[int
         return [wire if index >> (len(wires) - 1 - k) & 1 else ~wire for k, wire in enumerate(wires)]
 
     return [
-        Op("gphase", (), (*controls, *literals(index)), (angle,))
+        Op(Kind.GPHASE, (), (*controls, *literals(index)), (angle,))
         for index, angle in enumerate(angles)
         if abs(angle) > ROUNDING
     ]

@@ -8,9 +8,10 @@ import qmlc as library
 from commands import TELEPORT, qmlc
 from qmlc.emit.qiskit import qiskit_circuit
 from qmlc.emit.stats import stats_by_definition, stats_of
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 PARAMETERS = dict.fromkeys(["p", "rx", "ry", "rz", "gphase"], (0.3,)) | {
@@ -20,14 +21,14 @@ PARAMETERS = dict.fromkeys(["p", "rx", "ry", "rz", "gphase"], (0.3,)) | {
 
 
 def placed(width, *ops, bits=0):
-    return Circuit(("q",) * width, ops, tuple(range(width)), width=width, bits=bits)
+    return PlacedCircuit(("q",) * width, ops, tuple(range(width)), width=width, bits=bits)
 
 
 @pytest.mark.parametrize("controls", [(), (2,), (~2,), (2, ~3), (2, 3, 4)])
 @pytest.mark.parametrize("name", GATES)
 def test_cx_is_what_qiskit_unrolls_to(name, controls):
     targets = {"gphase": (), "swap": (0, 1), "unitary": (0, 1)}.get(name, (0,))
-    circuit = placed(5, Op(name, targets, controls, PARAMETERS.get(name, ())))
+    circuit = placed(5, Op(Kind(name), targets, controls, PARAMETERS.get(name, ())))
     options = {"basis_gates": ["cx", "u"], "optimization_level": 0, "qubits_initially_zero": False}
     assert stats_of(circuit)["cx"] == transpile(qiskit_circuit(circuit), **options).count_ops().get("cx", 0)
 
@@ -35,14 +36,14 @@ def test_cx_is_what_qiskit_unrolls_to(name, controls):
 @pytest.mark.parametrize(
     ("op", "t", "rotations"),
     [
-        (Op("tdg", (0,)), 1, 0),
-        (Op("s", (0,)), 0, 0),
-        (Op("rz", (0,), (), (3 * math.pi / 4,)), 1, 0),
-        (Op("ry", (0,), (), (Expr("parameter", "a"),)), 0, 1),
-        (Op("s", (0,), (1,)), 3, 0),
-        (Op("t", (0,), (1,)), 0, 3),
-        (Op("x", (0,), (1, 2)), 7, 0),
-        (Op("y", (0,), (1, 2)), 7, 0),
+        (Op(Kind.TDG, (0,)), 1, 0),
+        (Op(Kind.S, (0,)), 0, 0),
+        (Op(Kind.RZ, (0,), (), (3 * math.pi / 4,)), 1, 0),
+        (Op(Kind.RY, (0,), (), (Expr(Operator.PARAMETER, "a"),)), 0, 1),
+        (Op(Kind.S, (0,), (1,)), 3, 0),
+        (Op(Kind.T, (0,), (1,)), 0, 3),
+        (Op(Kind.X, (0,), (1, 2)), 7, 0),
+        (Op(Kind.Y, (0,), (1, 2)), 7, 0),
     ],
 )
 def test_t_gates_are_told_from_other_rotations(op, t, rotations):
@@ -58,8 +59,8 @@ def test_a_static_circuit_has_the_size_and_depth_that_qiskit_sees():
 
 
 def test_a_branch_waits_for_its_measurement_and_both_sides_count():
-    choice = Op("if", condition=Expr("bit", 0), blocks=((Op("x", (1,)),), (Op("t", (2,)),)))
-    counted = stats_of(placed(3, Op("h", (0,)), Op("measure", (0,), (), (0,)), choice, bits=1))
+    choice = Op(Kind.IF, condition=Expr(Operator.BIT, 0), blocks=((Op(Kind.X, (1,)),), (Op(Kind.T, (2,)),)))
+    counted = stats_of(placed(3, Op(Kind.H, (0,)), Op(Kind.MEASURE, (0,), (), (0,)), choice, bits=1))
     assert (counted["depth"], counted["gates"], counted["measurements"]) == (3, 3, 1)
 
 

@@ -215,7 +215,7 @@ def test_a_judge_may_let_functions_be_shared():
 def test_the_model_imports_nothing_of_the_compiler():
     sources = [path.read_text(encoding="utf-8") for path in Path(cpm.__file__).parent.glob("*.py")]
     imported = {name for source in sources for name in re.findall(r"^\s*(?:from|import) qmlc\.(\w+)", source, re.M)}
-    assert "amplitudes" in imported and not imported & {"lower", "compiler", "optimize"}
+    assert "core" in imported and not imported & {"lower", "compiler", "optimize"}
 
 
 def test_a_wide_state_is_refused_with_its_dimensions():

@@ -11,8 +11,9 @@ from commands import qmlc as command
 from qmlc import compiler
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options
-from qmlc.ir.circuit import Circuit, qubit_tuple
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit, qubit_tuple
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
 from qmlc.semantics.equivalence.columns import by_sparse_columns
@@ -109,13 +110,13 @@ def random_classical_ops(chance, count):
         controls = chance.choice([(), (control,), (~control,)])
         name = chance.choice(["x", "x", "y", "z", "s", "swap", "gphase", "measure", "reset", "if"])
         if name in ("measure", "reset"):
-            ops.append(Op(name, (target,), (), (0,) * (name == "measure")))
+            ops.append(Op(Kind(name), (target,), (), (0,) * (name == "measure")))
         elif name == "if":
             blocks = tuple(tuple(random_classical_ops(chance, 1)) for _ in range(2))
-            ops.append(Op("if", condition=Expr("bit", 0), blocks=blocks))
+            ops.append(Op(Kind.IF, condition=Expr(Operator.BIT, 0), blocks=blocks))
         else:
             targets = {"swap": (target, other), "gphase": ()}.get(name, (target,))
-            ops.append(Op(name, targets, controls, (0.5,) * (name == "gphase")))
+            ops.append(Op(Kind(name), targets, controls, (0.5,) * (name == "gphase")))
     return ops
 
 
@@ -124,9 +125,9 @@ def test_boolean_reasoning_agrees_with_simulation():
     for _ in range(300):
         ops, place, outputs = random_classical_ops(chance, 3), chance.randrange(4), chance.choice([2, 3])
         changed = [*ops[:place], *random_classical_ops(chance, 1), *ops[place:]]
-        shell = Circuit(("a", "b", "c"), (), tuple(range(outputs)), qubit_tuple(outputs), 1, width=4)
+        shell = PlacedCircuit(("a", "b", "c"), (), tuple(range(outputs)), qubit_tuple(outputs), 1, width=4)
         circuits = tuple(
-            Circuit(shell.inputs, tuple(o), shell.outputs, shell.result, 1, width=4) for o in (ops, changed)
+            PlacedCircuit(shell.inputs, tuple(o), shell.outputs, shell.result, 1, width=4) for o in (ops, changed)
         )
         pair = Pair(circuits, Limits(), chance.random() < 0.5, True)
         suspects = by_boolean_reasoning(pair)

@@ -18,6 +18,7 @@ from differential.generator import PARAMETER
 from qmlc import compiler, machine
 from qmlc.base.options import Options
 from qmlc.base.stack import deep
+from qmlc.ir.expansion import expanded
 from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.ops import walk
 from qmlc.machine.histories import Histories
@@ -130,7 +131,9 @@ class Subject:
     @deep
     def virtual(self, **options):
         frugal = options.pop("frugal", False)
-        return compiler.virtual_circuit(self.main, Options(depth=self.depth, **options), self.limits, frugal=frugal)
+        return expanded(
+            compiler.logical_circuit(self.main, Options(depth=self.depth, **options), self.limits, frugal=frugal)
+        )
 
     def check_circuit(self, circuit, who):
         try:
@@ -155,7 +158,7 @@ class Subject:
             return compiler.placed_circuit(self.main, Options(depth=self.depth, **options), self.limits)
         except qmlc.QmlError as error:
             is_over_budget = error.kind == "limit" and "--ancillas" in error.hint
-            has_loop = any(op.name in ("loop", "while") for op in walk(self.virtual().ops))
+            has_loop = any(op.kind in ("loop", "while") for op in walk(self.virtual().ops))
             if is_over_budget or (
                 options.get("target", "dynamic") != "dynamic" and has_loop and "--depth" in str(error)
             ):

@@ -29,7 +29,7 @@ def exchange_measured_branches(patch):
 
 def cancel_a_gate_too_many(patch):
     cancelled = pipeline.cancelled
-    patch.setattr(pipeline, "cancelled", lambda ops: [op for op in cancelled(ops) if op.name != "t"])
+    patch.setattr(pipeline, "cancelled", lambda ops: [op for op in cancelled(ops) if op.kind != "t"])
 
 
 def print_no_global_phase(patch):

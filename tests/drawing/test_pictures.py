@@ -12,8 +12,9 @@ from qmlc.base.limits import Limits
 from qmlc.base.source import Source, Span
 from qmlc.emit.drawing import EXTENSIONS, draw, labels, svg
 from qmlc.emit.drawing.boxes import boxed
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
 
 HOSTILE = "</text>&\\input{x}$^%#_~\n\x00\x1b量θ"
@@ -25,7 +26,7 @@ def compiled(text, entry="main", **options):
 
 
 def circuit(width, *ops, name="q"):
-    return Circuit((name,) * width, ops, tuple(range(width)), width=width, name=name)
+    return PlacedCircuit((name,) * width, ops, tuple(range(width)), width=width, name=name)
 
 
 def wire_lines(text):
@@ -46,20 +47,25 @@ def test_wires_have_their_variables_and_heap_and_garbage_are_marked():
 
 
 def test_controls_line_up_with_their_target_across_other_wires():
-    lines = draw(circuit(4, Op("ry", (0,), (), (0.5,)), Op("x", (3,), (0, ~1)))).splitlines()[2:]
+    lines = draw(circuit(4, Op(Kind.RY, (0,), (), (0.5,)), Op(Kind.X, (3,), (0, ~1)))).splitlines()[2:]
     column = lines[0].index("●")
     assert "".join([line[column] for line in lines]) == "●│○│┼│⊕"
 
 
 def test_a_gate_comes_after_the_measurement_that_it_waits_for_and_before_the_next():
-    measure, fix = Op("measure", (0,), (), (0,)), Op("if", condition=Expr("bit", 0), blocks=((Op("x", (1,)),), ()))
-    top, bottom = wire_lines(draw(circuit(2, Op("h", (0,)), measure, fix, measure)))
+    measure, fix = (
+        Op(Kind.MEASURE, (0,), (), (0,)),
+        Op(Kind.IF, condition=Expr(Operator.BIT, 0), blocks=((Op(Kind.X, (1,)),), ())),
+    )
+    top, bottom = wire_lines(draw(circuit(2, Op(Kind.H, (0,)), measure, fix, measure)))
     assert top.index("[M→c0]") < bottom.index("[X if c0]") < top.rindex("[M→c0]")
 
 
 def test_branches_and_loops_enclose_their_gates():
-    choice = Op("if", condition=Expr("not", Expr("bit", 1)), blocks=((Op("h", (0,)),), (Op("t", (0,)),)))
-    loop = Op("loop", condition=Expr("bit", 0), blocks=((choice, Op("measure", (0,), (), (0,))),))
+    choice = Op(
+        Kind.IF, condition=Expr(Operator.NOT, Expr(Operator.BIT, 1)), blocks=((Op(Kind.H, (0,)),), (Op(Kind.T, (0,)),))
+    )
+    loop = Op(Kind.LOOP, condition=Expr(Operator.BIT, 0), blocks=((choice, Op(Kind.MEASURE, (0,), (), (0,))),))
     expected = ["repeat", "if not c1", "H", "else", "T", "end", "M→c0", "again if c0"]
     assert re.findall(r"[\[{](.*?)[\]}]", draw(circuit(1, loop), width=200)) == expected
     assert texts(svg(circuit(1, loop)))[-8:] == [label.removeprefix("M→") for label in expected]
@@ -67,7 +73,7 @@ def test_branches_and_loops_enclose_their_gates():
 
 @pytest.mark.parametrize("width", [40, 80])
 def test_a_long_circuit_is_folded_and_loses_nothing(width):
-    text = draw(circuit(2, *[Op("rx", (k % 2,), (1 - k % 2,), (k + 0.5,)) for k in range(50)]), width=width)
+    text = draw(circuit(2, *[Op(Kind.RX, (k % 2,), (1 - k % 2,), (k + 0.5,)) for k in range(50)]), width=width)
     assert max(map(len, text.splitlines())) <= width
     assert sorted(map(float, re.findall(r"RX\((.*?)\)", text))) == [k + 0.5 for k in range(50)]
 
@@ -84,8 +90,8 @@ def test_a_term_that_is_one_call_is_opened():
 def test_boxes_never_change_the_order_on_a_wire():
     place = Span(Source("file", ""), 0, 0)
     f, g = Call("f", place, None), Call("g", place, None)
-    apart = [Op("h", (0,), call=f), Op("h", (1,), call=g), Op("t", (0,), call=f)]
-    between = [apart[0], Op("x", (1,), (0,), call=g), apart[2]]
+    apart = [Op(Kind.H, (0,), call=f), Op(Kind.H, (1,), call=g), Op(Kind.T, (0,), call=f)]
+    between = [apart[0], Op(Kind.X, (1,), (0,), call=g), apart[2]]
     assert [box.parameters[0] for box in boxed(circuit(2, *apart), 1)] == ["f", "g"]
     assert [box.parameters[0] for box in boxed(circuit(2, *between), 1)] == ["f", "g", "f"]
 
@@ -98,14 +104,14 @@ def test_an_angle_is_a_fraction_of_pi_only_when_it_is_one(angle, label):
 
 
 def test_a_condition_that_shares_its_parts_stays_short():
-    condition = Expr("bit", 0)
+    condition = Expr(Operator.BIT, 0)
     for _ in range(200):
-        condition = Expr("and", condition, condition)
+        condition = Expr(Operator.AND, condition, condition)
     assert len(labels.expression(condition)) < 60
 
 
 def test_no_name_escapes_its_label(tmp_path):
-    placed = circuit(1, Op("rx", (0,), (), (Expr("parameter", HOSTILE),)), name=HOSTILE)
+    placed = circuit(1, Op(Kind.RX, (0,), (), (Expr(Operator.PARAMETER, HOSTILE),)), name=HOSTILE)
     assert sum("</text>&\\input{x}" in text for text in texts(svg(placed))) == 3
     assert not re.search("[\x00\x1b]", draw(placed))
     draw(placed, tmp_path / "a.png")  # matplotlib would read `$^%` as a formula, and warn of the missing glyph
@@ -129,7 +135,7 @@ def test_each_kind_of_file_is_what_its_name_says(extension, text, tmp_path):
 
 
 def test_a_huge_circuit_is_cut_or_refused_with_a_way_out():
-    long, limits = circuit(2, *[Op("x", (0,), (1,))] * 6000), Limits(picture=100)
+    long, limits = circuit(2, *[Op(Kind.X, (0,), (1,))] * 6000), Limits(picture=100)
     text = draw(long, limits=limits)
     assert text.count("●") == 10 and "out[0]" not in text
     assert "6,000 operations" in " ".join(text.split()) and "picture=1000" in text
@@ -142,13 +148,13 @@ def test_a_huge_circuit_is_cut_or_refused_with_a_way_out():
 @pytest.mark.parametrize("extension", [".png", ".tex"])
 def test_a_name_that_the_font_lacks_gets_room_for_its_spelling(extension, tmp_path):
     lacking, spelled = tmp_path / f"a{extension}", tmp_path / f"b{extension}"
-    draw(circuit(1, Op("h", (0,)), name="量子"), lacking)
-    draw(circuit(1, Op("h", (0,)), name="\\u91cf\\u5b50"), spelled)
+    draw(circuit(1, Op(Kind.H, (0,)), name="量子"), lacking)
+    draw(circuit(1, Op(Kind.H, (0,)), name="\\u91cf\\u5b50"), spelled)
     assert lacking.read_bytes() == spelled.read_bytes()
 
 
 def test_a_long_circuit_is_not_a_thin_strip(tmp_path, monkeypatch):
     monkeypatch.setattr("qmlc.emit.drawing.painting.png_of", lambda sheet: b"%d %d" % (sheet.width, sheet.height))
-    draw(circuit(30, *[Op("x", (0,), (29,))] * 600), tmp_path / "a.png")
+    draw(circuit(30, *[Op(Kind.X, (0,), (29,))] * 600), tmp_path / "a.png")
     width, height = map(int, (tmp_path / "a.png").read_text().split())
     assert 0.5 < height / width < 2

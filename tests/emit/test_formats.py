@@ -14,7 +14,9 @@ from qiskit.quantum_info import Operator, random_unitary
 import qmlc
 import simulation
 from qmlc.emit.table import decoder_of
+from qmlc.ir import expr
 from qmlc.ir.expr import Expr
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc_runtime import aer
 from random_circuits import (
@@ -37,7 +39,7 @@ READERS = {
     "qpy": lambda circuit: qpy.load(io.BytesIO(circuit._to_qpy()))[0],
     "json": lambda circuit: qmlc.Circuit.from_json(circuit.to_json()).to_qiskit(),
 }
-THETA = Expr("parameter", "theta")
+THETA = Expr(expr.Operator.PARAMETER, "theta")
 
 
 def meaning(placed, parameters=None):
@@ -58,16 +60,20 @@ def test_every_gate_keeps_its_matrix_and_phase_under_any_controls(name):
 
 @pytest.mark.parametrize("reader", READERS)
 def test_a_matrix_keeps_the_order_of_its_targets(reader):
-    placed = unitary_circuit([Op("unitary", (2, 0), (~1,), tuple(random_unitary(4, 1).data.ravel().tolist()))], 3)
+    placed = unitary_circuit([Op(Kind.UNITARY, (2, 0), (~1,), tuple(random_unitary(4, 1).data.ravel().tolist()))], 3)
     assert numpy.allclose(Operator(READERS[reader](qmlc.Circuit(placed))).data, meaning(placed))
 
 
 @pytest.mark.parametrize("reader", READERS)
 def test_parameters_reach_gates_and_the_global_phase(reader):
-    angle = Expr("-", Expr("/", Expr("**", THETA, 2), -3), Expr("negate", Expr("*", 2, THETA)))
-    ops = [Op(name, (0,), controls, (angle,)) for name in ("ry", "p", "rz") for controls in ((), (1,), (~2,))]
-    ops += [Op("gphase", (), controls, (THETA,)) for controls in ((), (~1,), (1, ~0))]
-    ops += [Op("u", (1,), (), (THETA, 0.3, angle)), Op("rx", (2,), (0, 1), (THETA,))]
+    angle = Expr(
+        expr.Operator.SUBTRACT,
+        Expr(expr.Operator.DIVIDE, Expr(expr.Operator.POWER, THETA, 2), -3),
+        Expr(expr.Operator.NEGATE, Expr(expr.Operator.MULTIPLY, 2, THETA)),
+    )
+    ops = [Op(Kind(name), (0,), controls, (angle,)) for name in ("ry", "p", "rz") for controls in ((), (1,), (~2,))]
+    ops += [Op(Kind.GPHASE, (), controls, (THETA,)) for controls in ((), (~1,), (1, ~0))]
+    ops += [Op(Kind.U, (1,), (), (THETA, 0.3, angle)), Op(Kind.RX, (2,), (0, 1), (THETA,))]
     placed = unitary_circuit(ops, 3, ("theta",))
     circuit = READERS[reader](qmlc.Circuit(placed)).assign_parameters({"theta": 0.7})
     assert numpy.allclose(Operator(circuit).data, meaning(placed, {"theta": 0.7}))
@@ -75,14 +81,14 @@ def test_parameters_reach_gates_and_the_global_phase(reader):
 
 @pytest.mark.parametrize("reader", READERS)
 def test_a_block_keeps_its_phase(reader):
-    branch = Op("if", condition=bit(0), blocks=((Op("gphase", (), (), (0.25,)), Op("x", (0,))), ()))
+    branch = Op(Kind.IF, condition=bit(0), blocks=((Op(Kind.GPHASE, (), (), (0.25,)), Op(Kind.X, (0,))), ()))
     circuit = READERS[reader](qmlc.Circuit(closed_circuit([measure(0, 0), branch], 1, 1)))
     assert (circuit.global_phase, circuit.data[1].operation.blocks[0].global_phase) == (0, 0.25)
 
 
 def test_angles_read_back_to_the_last_bit():
     angles = [1e-10, 5e-324, math.pi / 2 + 1e-12, -0.1 - 0.2, 1e22, math.nextafter(math.pi, 4)]
-    circuit = qmlc.Circuit(unitary_circuit([Op("rz", (0,), (), (angle,)) for angle in angles], 1))
+    circuit = qmlc.Circuit(unitary_circuit([Op(Kind.RZ, (0,), (), (angle,)) for angle in angles], 1))
     for read in *[reader(circuit) for reader in READERS.values()], qasm2.loads(circuit.to_qasm(2), strict=True):
         assert [instruction.params[0] for instruction in read.data] == angles
 
@@ -95,31 +101,35 @@ def test_branches_read_back_from_openqasm_3(seed):
 
 
 def test_both_sides_of_a_branch_read_back_from_openqasm_2():
-    branch = Op("if", condition=Expr("not", bit(0)), blocks=((Op("x", (1,)),), (Op("h", (2,)), measure(2, 2))))
-    placed = closed_circuit([Op("h", (0,)), measure(0, 0), branch, measure(1, 1)], 3, 3)
+    branch = Op(
+        Kind.IF,
+        condition=Expr(expr.Operator.NOT, bit(0)),
+        blocks=((Op(Kind.X, (1,)),), (Op(Kind.H, (2,)), measure(2, 2))),
+    )
+    placed = closed_circuit([Op(Kind.H, (0,)), measure(0, 0), branch, measure(1, 1)], 3, 3)
     counts = aer.sample(qasm2.loads(qmlc.Circuit(placed).to_qasm(2), strict=True), 1000, 1)
     assert_sampled_from(decoder_of(placed).result(counts), reference_distribution(placed))
 
 
 @pytest.mark.parametrize("reader", READERS)
 def test_a_loop_runs_once_before_its_test(reader):
-    loop = Op("loop", condition=bit(0), blocks=((Op("x", (1,)), Op("h", (0,)), measure(0, 0)),))
+    loop = Op(Kind.LOOP, condition=bit(0), blocks=((Op(Kind.X, (1,)), Op(Kind.H, (0,)), measure(0, 0)),))
     placed = closed_circuit([loop, measure(1, 1)], 2, 2)
     counts = aer.sample(READERS[reader](qmlc.Circuit(placed)), 1000, 1)
     assert_sampled_from(decoder_of(placed).result(counts), {(0, 1): 2 / 3, (0, 0): 1 / 3})
 
 
 def test_logic_and_functions_are_valid_openqasm_3():
-    angle = Expr("acos", Expr("%", Expr("abs", THETA), 1))
-    condition = Expr("xor", Expr("not", Expr("and", bit(0), bit(1))), bit(1))
-    ops = [Op("if", condition=condition, blocks=((Op("ry", (0,), (), (angle,)),), ()))]
+    angle = Expr(expr.Operator.ACOS, Expr(expr.Operator.REMAINDER, Expr(expr.Operator.ABS, THETA), 1))
+    condition = Expr(expr.Operator.XOR, Expr(expr.Operator.NOT, Expr(expr.Operator.AND, bit(0), bit(1))), bit(1))
+    ops = [Op(Kind.IF, condition=condition, blocks=((Op(Kind.RY, (0,), (), (angle,)),), ()))]
     text = qmlc.Circuit(replace(closed_circuit(ops, 1, 2), parameters=("theta",))).to_qasm()
     assert openqasm3.parse(text).statements[-1].condition.op.name == "^"
 
 
 def test_parameter_names_stay_where_legal_and_never_clash():
     names = ("theta", "θ", "q", "q_", "c", "pi", "h", "if", "euler", "zyz", "x'", "xs[0]", "xs_0", "x.1", "im", "π")
-    ops = [Op("u", (0,), (), (Expr("parameter", name), 0.0, 0.0)) for name in names]
+    ops = [Op(Kind.U, (0,), (), (Expr(expr.Operator.PARAMETER, name), 0.0, 0.0)) for name in names]
     read = qasm3.loads(qmlc.Circuit(unitary_circuit(ops, 1, names)).to_qasm())
     written = [str(instruction.params[0]) for instruction in read.data]
     assert len(set(written)) == len(names)
@@ -147,9 +157,9 @@ def test_openqasm_2_refuses_what_it_cannot_hold_at_its_place(text, line, words):
     assert caught.value.kind == "target" and caught.value.span.line == (line or caught.value.span.line)
 
 
-@pytest.mark.parametrize("inner", [measure(0, 0), Op("if", condition=bit(1), blocks=((Op("x", (0,)),), ()))])
+@pytest.mark.parametrize("inner", [measure(0, 0), Op(Kind.IF, condition=bit(1), blocks=((Op(Kind.X, (0,)),), ()))])
 def test_openqasm_2_refuses_a_branch_that_it_would_change(inner):
-    placed = closed_circuit([Op("if", condition=bit(0), blocks=((inner, Op("x", (0,))), ()))], 1, 2)
+    placed = closed_circuit([Op(Kind.IF, condition=bit(0), blocks=((inner, Op(Kind.X, (0,))), ()))], 1, 2)
     with pytest.raises(qmlc.ProgramError, match=r"error\[target\]"):
         qmlc.Circuit(placed).to_qasm(2)
 
@@ -157,8 +167,8 @@ def test_openqasm_2_refuses_a_branch_that_it_would_change(inner):
 def test_a_condition_that_explodes_as_a_tree_is_refused():
     condition = bit(0)
     for _ in range(40):
-        condition = Expr("xor", condition, Expr("and", condition, bit(1)))
-    circuit = qmlc.Circuit(closed_circuit([Op("if", condition=condition, blocks=((Op("x", (0,)),), ()))], 1, 2))
+        condition = Expr(expr.Operator.XOR, condition, Expr(expr.Operator.AND, condition, bit(1)))
+    circuit = qmlc.Circuit(closed_circuit([Op(Kind.IF, condition=condition, blocks=((Op(Kind.X, (0,)),), ()))], 1, 2))
     for write in circuit.to_qasm, circuit.to_qiskit:
         with pytest.raises(qmlc.ProgramError, match="parts"):
             write()

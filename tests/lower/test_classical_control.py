@@ -28,7 +28,7 @@ def circuit(entry, text="", **options):
 
 
 def names(circuit):
-    return [op.name for op in walk(circuit.ops)]
+    return [op.kind for op in walk(circuit.ops)]
 
 
 @pytest.mark.parametrize("level", [0, 2])
@@ -187,7 +187,7 @@ def test_gates_on_known_states_stay_real_for_the_parity_check():
 def test_a_parity_check_on_a_shared_qubit_reads_two_wires(encoded):
     checked = lowered(f"check q = let (a, b) = {encoded} in let s = meas (a xor b) in (a, b, s)", "check (H qfalse)")
     assert distribution(checked) == pytest.approx({(0, (0, 0)): 0.5, (1, (1, 0)): 0.5})
-    (measured,) = [op.targets for op in checked.ops if op.name == "measure"]
+    (measured,) = [op.targets for op in checked.ops if op.kind == "measure"]
     assert {op.controls[0] for op in checked.ops if op.targets == measured and op.controls} == set(checked.outputs)
 
 

@@ -119,7 +119,7 @@ def test_superpositions(circuit, term, amplitudes):
 def test_a_sum_of_basis_states_needs_no_extra_wire_in_any_order():
     circuit = lowered("main = (qfalse, qtrue, qtrue) + (qtrue, qfalse, qfalse) + (qfalse, qfalse, qtrue)")
     assert_maps(circuit, lambda: dict.fromkeys([(0, 1, 1), (1, 0, 0), (0, 0, 1)], 3**-0.5))
-    assert sum(op.name == "alloc" for op in circuit.ops) == 3
+    assert sum(op.kind == "alloc" for op in circuit.ops) == 3
 
 
 def test_only_the_middle_of_a_conjugation_is_controlled():

@@ -49,7 +49,7 @@ class Device:
         return [self.counts(circuit, shots) for circuit, shots in batch]
 
     def counts(self, circuit, shots):
-        assert not any(op.name in ("loop", "while") for op in walk(circuit.ops))
+        assert not any(op.kind in ("loop", "while") for op in walk(circuit.ops))
         chances = {}
         for bits, operator in branches(circuit):
             word = tuple(int(bits.get(k, 0)) for k in range(circuit.bits))

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from qmlc.base.options import Options
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted
 from qmlc.optimize.pipeline import optimized
 from qmlc.synthesis.elementary import cx_count
@@ -75,7 +76,7 @@ GATES = [("h",), ("y",), ("sx",), ("t",), ("rx", 0.7), ("ry", THETA), ("rz", -2.
 def test_any_gate_under_any_controls(gate, ancillas):
     for count in 1, 2, 4, 6:
         literals = tuple(~w if w % 3 == 0 else w for w in range(count))
-        controlled = Op(gate[0], (count,), literals, gate[1:])
+        controlled = Op(Kind(gate[0]), (count,), literals, gate[1:])
         compiled(circuit_of(count + 1, [controlled]), near(literals, count + 1), ancillas=ancillas)
         compiled(circuit_of(count, [op("alloc", count), controlled]), near(literals, count), ancillas=ancillas)
 
@@ -92,9 +93,9 @@ def test_any_gate_under_any_controls(gate, ancillas):
         (2, [op("alloc", 2), op("x", 2, 0, ~1)], 3),
         (2, [op("alloc", 2), op("x", 2), op("x", 2, ~0, ~1)], 3),
         (1, [op("alloc", 1), op("ry", 1, 0, angle=THETA)], 1),
-        (1, [op("alloc", 1), Op("u", (1,), (0,), (0.3, 0.4, 0.5))], 1),
+        (1, [op("alloc", 1), Op(Kind.U, (1,), (0,), (0.3, 0.4, 0.5))], 1),
         (2, [op("ry", 1, 0, angle=math.pi)], 1),
-        (2, [Op("u", (1,), (0,), (0.3, 0.4, math.pi - 0.4))], 1),
+        (2, [Op(Kind.U, (1,), (0,), (0.3, 0.4, math.pi - 0.4))], 1),
         (3, [op("x", 2, 0, 1), op("rz", 2, angle=0.3), op("x", 2, 1, 0)], 6),
         (3, [op("swap", (1, 2), 0), op("t", 2), op("swap", (1, 2), 0)], 10),
         (6, [op("h", 4, 0, 1, 2, 3), op("x", 5, 0, 1, 2, 3), op("z", 4, 0, 1, 2, 3)], 21),

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from qmlc.ir.expr import scaled
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.synthesis.elementary import cx_count
 from simulation import basis_states
@@ -43,7 +44,7 @@ def test_phases():
 
 def test_any_gates():
     source = random.Random(3)
-    ops = [Op("u", (4,), tuple(cube), tuple(source.uniform(0, 3) for _ in range(3))) for cube in cubes(4)]
+    ops = [Op(Kind.U, (4,), tuple(cube), tuple(source.uniform(0, 3) for _ in range(3))) for cube in cubes(4)]
     assert cost(5, ops) <= 62
 
 

@@ -12,6 +12,7 @@ from qiskit.quantum_info import random_unitary
 from qmlc.base.source import Source, Span
 from qmlc.ir.expr import negated, nodes, scaled
 from qmlc.ir.gates import matrix
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
 from qmlc.synthesis.elementary import cx_count
 from qmlc.synthesis.matrices import unitary_of
@@ -19,7 +20,7 @@ from virtual_circuits import CLIFFORD, THETA, circuit_of, compiled, op
 
 
 def names(inputs, ops, **options):
-    return ["c" * len(gate.controls) + gate.name for gate in compiled(circuit_of(inputs, ops), **options).ops]
+    return ["c" * len(gate.controls) + gate.kind for gate in compiled(circuit_of(inputs, ops), **options).ops]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_parameters_cancel_in_any_order():
 
 def test_rotations_merge_where_two_ands_meet_on_a_wire():
     ops = [op("x", 3, 0, 1, 2), op("h", 0), op("h", 1), op("x", 3, 0, 1, 2)]
-    on_work_wire = [gate.name for gate in compiled(circuit_of(4, ops)).ops if 4 in gate.targets + gate.controls]
+    on_work_wire = [gate.kind for gate in compiled(circuit_of(4, ops)).ops if 4 in gate.targets + gate.controls]
     assert "ry" in on_work_wire
     assert ("ry", "ry") not in pairwise(on_work_wire)
 
@@ -102,19 +103,19 @@ def test_clifford_circuits_keep_clifford_names_at_the_least_cost(length):
         for wire in source.choices((0, 1), k=length):
             ops += [op(source.choice("xyz"), wire, 1 - wire), *[op(source.choice(CLIFFORD), w) for w in (0, 1, 1)]]
         result = compiled(circuit_of(2, ops))
-        assert {gate.name for gate in result.ops} <= {*CLIFFORD, "gphase", "swap"}
+        assert {gate.kind for gate in result.ops} <= {*CLIFFORD, "gphase", "swap"}
         assert cx_count(result.ops) <= min(length, 3)
 
 
 @pytest.mark.parametrize("tilt", [0, math.pi / 2, math.pi])
 @pytest.mark.parametrize("flip", [0, math.pi])
 def test_two_cx_become_fewer(tilt, flip):
-    between = [Op("u", (0,), (), (tilt, 0.3, 0.5)), Op("u", (1,), (), (flip, 0.7, 1.1))]
+    between = [Op(Kind.U, (0,), (), (tilt, 0.3, 0.5)), Op(Kind.U, (1,), (), (flip, 0.7, 1.1))]
     assert cx_count(compiled(circuit_of(2, [op("z", 1, 0), *between, op("z", 0, 1)])).ops) == (tilt == math.pi / 2)
 
 
 def unitary(rows, targets, *controls):
-    return Op("unitary", targets, controls, tuple(complex(entry) for row in rows for entry in row))
+    return Op(Kind.UNITARY, targets, controls, tuple(complex(entry) for row in rows for entry in row))
 
 
 @pytest.mark.parametrize("level", [0, 2])
@@ -132,7 +133,7 @@ def unitary(rows, targets, *controls):
 )
 def test_matrices_become_gates(gate, cx, level):
     result = compiled(circuit_of(3, [gate]), optimization_level=level)
-    assert all(part.name != "unitary" for part in result.ops)
+    assert all(part.kind != "unitary" for part in result.ops)
     assert level == 0 or cx_count(result.ops) <= cx
 
 

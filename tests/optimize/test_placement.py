@@ -5,7 +5,8 @@ from itertools import permutations
 import pytest
 
 from qmlc.base.options import Options
-from qmlc.ir.expr import Expr
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
 from qmlc.optimize.place import placed
@@ -16,11 +17,11 @@ from virtual_circuits import circuit_of, compiled, op
 
 
 def measure(wire, bit):
-    return Op("measure", (wire,), (), (bit,))
+    return Op(Kind.MEASURE, (wire,), (), (bit,))
 
 
 def count(circuit, name):
-    return sum(gate.name == name for gate in walk(circuit.ops))
+    return sum(gate.kind == name for gate in walk(circuit.ops))
 
 
 def coin(wire, bit, angle=1.0):
@@ -55,15 +56,15 @@ def test_a_new_output_takes_the_dead_input_where_it_belongs():
 
 def test_a_loop_finds_its_wire_clean_each_time():
     body = (*coin(1, 0, angle=0.3), op("t", 0))
-    result = compiled(circuit_of(1, [Op("loop", condition=Expr("bit", 0), blocks=(body,))], bits=1))
+    result = compiled(circuit_of(1, [Op(Kind.LOOP, condition=Expr(Operator.BIT, 0), blocks=(body,))], bits=1))
     assert (result.width, count(result, "reset")) == (2, 1)
 
 
 def test_a_branch_holds_no_reset_for_its_work_wires():
-    branch = Op("if", condition=Expr("bit", 0), blocks=((op("x", 3, 0, 1, 2),), ()))
+    branch = Op(Kind.IF, condition=Expr(Operator.BIT, 0), blocks=((op("x", 3, 0, 1, 2),), ()))
     result = compiled(circuit_of(4, [*coin(4, 0), branch], bits=1))
     assert result.width == 5
-    assert [gate.name for gate in result.ops][-2:] == ["reset", "if"]
+    assert [gate.kind for gate in result.ops][-2:] == ["reset", "if"]
     assert count(result, "reset") == 1
 
 
@@ -71,10 +72,10 @@ def test_a_branch_holds_no_reset_for_its_work_wires():
 def test_a_dirty_wire_that_a_block_may_clean_is_still_reset_afterwards(kind):
     body = (op("alloc", 2), op("x", 2, 0), op("t", 2), op("x", 2, 0), op("free", 2))
     if kind in ("if", "else"):
-        block = Op("if", condition=Expr("bit", 1), blocks=(body, ()) if kind == "if" else ((), body))
+        block = Op(Kind.IF, condition=Expr(Operator.BIT, 1), blocks=(body, ()) if kind == "if" else ((), body))
     else:
-        block = Op(kind, condition=Expr("bit", 1), blocks=((*body, *coin(5, 1, angle=0.1)),))
-    outer = Op("loop", condition=Expr("bit", 2), blocks=((*coin(4, 1), block, *coin(6, 2, angle=0.002)),))
+        block = Op(Kind(kind), condition=Expr(Operator.BIT, 1), blocks=((*body, *coin(5, 1, angle=0.1)),))
+    outer = Op(Kind.LOOP, condition=Expr(Operator.BIT, 2), blocks=((*coin(4, 1), block, *coin(6, 2, angle=0.002)),))
     circuit = circuit_of(1, [*coin(1, 0), outer, op("alloc", 3), op("h", 3)], bits=3)
     result = placed(circuit, resets=True, keep_permutation=False)
     assert result.width == 2
@@ -82,8 +83,8 @@ def test_a_dirty_wire_that_a_block_may_clean_is_still_reset_afterwards(kind):
 
 
 def test_nothing_passes_through_nested_branches():
-    inner = Op("if", condition=Expr("bit", 1), blocks=((op("h", 0), op("h", 2)), ()))
-    outer = Op("if", condition=Expr("bit", 0), blocks=((*coin(4, 1), inner), ()))
+    inner = Op(Kind.IF, condition=Expr(Operator.BIT, 1), blocks=((op("h", 0), op("h", 2)), ()))
+    outer = Op(Kind.IF, condition=Expr(Operator.BIT, 0), blocks=((*coin(4, 1), inner), ()))
     around = [op("x", 2, 0, 1), op("x", 0, 1), op("ry", 2, angle=0.3)]
     result = compiled(circuit_of(3, [*coin(3, 0), *around, outer, *inverted(around)], bits=2))
     assert count(result, "if") == 2
@@ -94,7 +95,7 @@ def test_measured_outputs_end_in_order_and_are_measured_last():
     result = compiled(circuit)
     assert (result.ops[-2:], result.outputs) == ((measure(0, 0), measure(1, 1)), (0, 1))
     kept = compiled(circuit, keep_permutation=True)
-    assert ([gate.name for gate in kept.ops], kept.outputs) == (["h", "measure", "measure"], (1, 0))
+    assert ([gate.kind for gate in kept.ops], kept.outputs) == (["h", "measure", "measure"], (1, 0))
 
 
 def test_names_follow_their_wires():

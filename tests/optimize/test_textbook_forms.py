@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted
 from qmlc.synthesis.elementary import cx_count
 from qmlc.synthesis.nesting import without_nesting
@@ -36,7 +37,7 @@ def test_counting_needs_no_work_wire():
 @pytest.mark.parametrize("order", [list, inverted])
 def test_a_staircase_of_any_literals_counts_in_the_fourier_basis(order, lowest):
     ops = order(staircase([~3, 0, ~4, 2, ~1], lowest))
-    assert any(gate.name == "p" for gate in in_fourier_basis(ops))
+    assert any(gate.kind == "p" for gate in in_fourier_basis(ops))
     assert_keeps_meaning(in_fourier_basis, 5, ops)
 
 
@@ -96,7 +97,7 @@ def test_nested_branches_keep_their_meaning_when_disturbed(seed):
 def test_rotations_about_one_axis_are_one_multiplexer_however_they_are_spelt(azimuth):
     angles = [0.0, 5.0, -1.3, math.pi, 9.0, 0.4, math.tau, -4.0]
     ops = [
-        Op("u", (3,), tuple(wire if k >> wire & 1 else ~wire for wire in range(3)), (angle, azimuth, -azimuth))
+        Op(Kind.U, (3,), tuple(wire if k >> wire & 1 else ~wire for wire in range(3)), (angle, azimuth, -azimuth))
         for k, angle in enumerate(angles)
     ]
     assert cost(4, ops) == 8
@@ -106,6 +107,6 @@ def test_rotations_about_one_axis_are_one_multiplexer_however_they_are_spelt(azi
 def test_an_isometry_from_one_qubit_to_two_takes_two_cx(seed):
     chance, ops = random.Random(seed), [op("alloc", 1)]
     for _ in range(4):
-        ops += [Op("u", (wire,), (), tuple(chance.uniform(0, 6) for _ in range(3))) for wire in (0, 1)]
+        ops += [Op(Kind.U, (wire,), (), tuple(chance.uniform(0, 6) for _ in range(3))) for wire in (0, 1)]
         ops.append(op("x", *chance.sample([0, 1], 2)))
     assert cost(1, ops) == 2

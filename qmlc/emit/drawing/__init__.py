@@ -22,7 +22,7 @@ from qmlc.emit.drawing.grid import Grid, grid_of, respelled
 from qmlc.emit.drawing.scene import Sheet, sheets
 from qmlc.emit.drawing.text import text_of
 from qmlc.emit.drawing.vector import svg_of, tex_spelling, tikz_of
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import PlacedCircuit
 
 EXTENSIONS = (".svg", ".png", ".pdf", ".tex", ".txt")
 _LIMITS = Limits()
@@ -40,7 +40,7 @@ class Diagram(str):
 
 
 def draw(
-    placed: Circuit,
+    placed: PlacedCircuit,
     output: str | os.PathLike[str] | None = None,
     boxes: int | None = None,
     width: int | None = None,
@@ -55,13 +55,13 @@ def draw(
 
 
 @deep
-def svg(placed: Circuit) -> str:
+def svg(placed: PlacedCircuit) -> str:
     grid = grid_of(placed, None, _INLINE_PLACES, "`draw` shows more")
     return svg_of(sheets(grid, _FILE_WIDTH)[0])
 
 
 @deep
-def laid_out(placed: Circuit, boxes: int | None, limits: Limits) -> Grid:
+def laid_out(placed: PlacedCircuit, boxes: int | None, limits: Limits) -> Grid:
     _require_whole("boxes", boxes, 0)
     advice = f"show calls as boxes with `--boxes 1`, or for the limit `picture`, {limits.how_to_raise('picture')}"
     grid = grid_of(placed, boxes, limits.picture, advice)

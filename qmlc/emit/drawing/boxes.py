@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from qmlc.emit.origins import Origins
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator, leaves
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wires
 
 
@@ -26,15 +27,15 @@ class _Box:
     def add(self, op: Op) -> None:
         self.wires.update(wires(op))
         for inner in walk([op]):
-            self.written.update(inner.parameters if inner.name == "measure" else ())
-            self.read.update(leaves([inner.condition], "bit") if inner.condition else ())
+            self.written.update(inner.parameters if inner.kind == Kind.MEASURE else ())
+            self.read.update(leaves([inner.condition], Operator.BIT) if inner.condition else ())
 
     def op(self) -> Op:
-        reads = Expr("and", *[Expr("bit", bit) for bit in self.read])
-        return Op("call", tuple(sorted(self.wires)), (), (self.name, *sorted(self.written)), condition=reads)
+        reads = Expr(Operator.AND, *[Expr(Operator.BIT, bit) for bit in self.read])
+        return Op(Kind.CALL, tuple(sorted(self.wires)), (), (self.name, *sorted(self.written)), condition=reads)
 
 
-def boxed(circuit: Circuit, depth: int) -> list[Op]:
+def boxed(circuit: PlacedCircuit, depth: int) -> list[Op]:
     """At depth 0 the entry is a box, and at depth 1 the calls that it makes."""
     if depth == 0:
         whole = _Box(circuit.name)

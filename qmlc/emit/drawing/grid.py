@@ -10,9 +10,10 @@ from typing import Literal, NamedTuple
 from qmlc.emit.drawing import labels
 from qmlc.emit.drawing.boxes import boxed
 from qmlc.emit.transpiled import Transpiled
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Angle, Expr, added, leaves
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Angle, Expr, Operator, added, leaves
 from qmlc.ir.gates import FIXED_PHASES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wire_of, wires
 
 Shape = Literal["gate", "call", "measure", "dot", "ring", "plus", "cross", "barrier", "tag"]
@@ -58,10 +59,10 @@ class Grid:
     cut: str = ""  # says what is left out, if anything is
 
 
-def grid_of(circuit: Circuit, boxes: int | None, places: int, advice: str) -> Grid:
+def grid_of(circuit: PlacedCircuit, boxes: int | None, places: int, advice: str) -> Grid:
     """With at most `places` crossings of a wire and a column. `advice` says how to see more."""
     ops = circuit.ops if boxes is None else boxed(circuit, boxes)
-    grid, width = Grid(_title(circuit)), circuit.width or 0
+    grid, width = Grid(_title(circuit)), circuit.width
     if width * _LEAST_COLUMNS > places:
         grid.cut = f"{width:,} wires are too many to draw here: {advice}"
         return grid
@@ -102,10 +103,10 @@ def folded(widths: Sequence[float], room: float) -> list[range]:
     return even if len(even) == len(full) else full
 
 
-def _title(circuit: Circuit) -> str:
+def _title(circuit: PlacedCircuit) -> str:
     phase: Angle = 0.0
     for op in circuit.ops:
-        if op.name == "gphase" and not op.controls:
+        if op.kind == Kind.GPHASE and not op.controls:
             phase = added(phase, op.parameters[0])
     signature = f"{labels.shortened(circuit.input_type)} -> " * (circuit.input_type != "unit")
     title = f"{labels.shortened(circuit.name)} : {signature}{labels.shortened(circuit.output_type)}"
@@ -113,7 +114,7 @@ def _title(circuit: Circuit) -> str:
     return f"{title}   (global phase {labels.expression(phase)})" if is_shown else title
 
 
-def _wires(circuit: Circuit) -> list[Wire]:
+def _wires(circuit: PlacedCircuit) -> list[Wire]:
     names = {**circuit.names, **dict(enumerate(circuit.inputs))}
     several = len(circuit.outputs) > 1
     endings = {wire: f"out[{position}]" if several else "out" for position, wire in enumerate(circuit.outputs)}
@@ -126,7 +127,7 @@ def _wires(circuit: Circuit) -> list[Wire]:
             wire in garbage,
             "" if wire in garbage else endings.get(wire, "|0⟩"),
         )
-        for wire in range(circuit.width or 0)
+        for wire in range(circuit.width)
     ]
 
 
@@ -147,11 +148,11 @@ class _Layout:
         for op in map(_plain, ops):
             if not (touched := wires(op)):
                 continue
-            read = leaves([op.condition], "bit") if op.condition else []
-            written = op.parameters if op.name == "measure" else op.parameters[1:] if op.name == "call" else ()
+            read = leaves([op.condition], Operator.BIT) if op.condition else []
+            written = op.parameters if op.kind == Kind.MEASURE else op.parameters[1:] if op.kind == Kind.CALL else ()
             after = [self.written.get(bit, 0) for bit in (*read, *written)] + [self.read.get(bit, 0) for bit in written]
             earliest = max(after, default=0)
-            if op.name == "if" and (gate := _lone_gate(op)):
+            if op.kind == Kind.IF and (gate := _lone_gate(op)):
                 label = f"{labels.gate(gate)} if {labels.expression(op.condition)}"
                 column = self.place((Mark("gate", touched[0], touched[0], label),), earliest)
             elif op.blocks:
@@ -164,12 +165,12 @@ class _Layout:
     def framed(self, op: Op, top: int, bottom: int, earliest: int) -> int:
         condition = labels.expression(op.condition)
         opening, closing = (
-            ("repeat", f"again if {condition}") if op.name == "loop" else (f"{op.name} {condition}", "end")
+            ("repeat", f"again if {condition}") if op.kind == Kind.LOOP else (f"{op.kind} {condition}", "end")
         )
         first, last = self.place((Mark("tag", top, bottom, opening),), earliest), self.most_columns
         try:
             self.block(op.blocks[0])
-            if op.name == "if" and op.blocks[1]:
+            if op.kind == Kind.IF and op.blocks[1]:
                 self.place((Mark("tag", top, bottom, "else"),), 0)
                 self.block(op.blocks[1])
             last = self.place((Mark("tag", top, bottom, closing),), 0)
@@ -192,38 +193,38 @@ class _Layout:
 
 def _plain(op: Op) -> Op:
     """A phase under a control as a phase gate on that control, and a phase gate by its name if it has one."""
-    if op.name == "gphase" and (wire := max(op.controls, default=-1)) >= 0:
-        op = op._replace(name="p", targets=(wire,), controls=tuple([c for c in op.controls if c != wire]))
-    if op.name == "p" and (not op.controls or op.parameters[0] == math.pi):
+    if op.kind == Kind.GPHASE and (wire := max(op.controls, default=-1)) >= 0:
+        op = op._replace(kind=Kind.P, targets=(wire,), controls=tuple([c for c in op.controls if c != wire]))
+    if op.kind == Kind.P and (not op.controls or op.parameters[0] == math.pi):
         name = next((name for name, angle in FIXED_PHASES.items() if op.parameters[0] == angle), None)
-        return op._replace(name=name, parameters=()) if name else op
+        return op._replace(kind=name, parameters=()) if name else op
     return op
 
 
 def _lone_gate(op: Op) -> Op | None:
     """The one plain gate that an `if` holds, which needs no frame."""
     then, otherwise = ([_plain(inner) for inner in block if wires(inner)] for block in op.blocks)
-    if otherwise or len(then) != 1 or then[0].name in ("measure", "reset", "barrier", "call"):
+    if otherwise or len(then) != 1 or then[0].kind in (Kind.MEASURE, Kind.RESET, Kind.BARRIER, "call"):
         return None
     return then[0] if len(then[0].targets) == 1 and not then[0].controls else None
 
 
 def _marks(op: Op) -> list[Mark]:
-    name, targets, controls = op.name, op.targets, op.controls
-    if name == "gphase":  # where all its controls are 0
-        wire, label = wire_of(controls[-1]), labels.gate(op._replace(name="p"))
+    name, targets, controls = op.kind, op.targets, op.controls
+    if name == Kind.GPHASE:  # where all its controls are 0
+        wire, label = wire_of(controls[-1]), labels.gate(op._replace(kind=Kind.P))
         return [*_controls(controls[:-1]), Mark("gate", wire, wire, f"X·{label}·X")]
-    if name == "call":
+    if name == Kind.CALL:
         bits = ", ".join([f"c{bit}" for bit in op.parameters[1:]])
         return _runs("call", targets, labels.shortened(op.parameters[0] + f"→{bits}" * bool(bits)))
-    if name == "barrier":
+    if name == Kind.BARRIER:
         return _runs("barrier", targets, "")
     shape: Shape = "gate"
-    label = "|0⟩" if name == "reset" else ""
-    if name == "measure":
+    label = "|0⟩" if name == Kind.RESET else ""
+    if name == Kind.MEASURE:
         shape, label = "measure", f"c{op.parameters[0]}"
-    elif name == "swap" or (controls and name in ("x", "z")):
-        shape = "cross" if name == "swap" else "plus" if name == "x" else "dot"
+    elif name == Kind.SWAP or (controls and name in (Kind.X, Kind.Z)):
+        shape = "cross" if name == Kind.SWAP else "plus" if name == Kind.X else "dot"
     elif not label:
         label = labels.gate(op)
     is_numbered = shape == "gate" and len(targets) > 1  # the order of a matrix's qubits matters

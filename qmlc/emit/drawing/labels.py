@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from qmlc.ir.expr import Expr, nodes
+from qmlc.ir.expr import Expr, Operator, nodes
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 _LONGEST = 48
@@ -19,8 +20,8 @@ def shortened(text: str) -> str:
 
 
 def gate(op: Op) -> str:
-    name = _GATES.get(op.name, op.name.upper())
-    has_angles = op.parameters and op.name != "unitary"
+    name = _GATES.get(op.kind, op.kind.upper())
+    has_angles = op.parameters and op.kind != Kind.UNITARY
     return f"{name}({', '.join(map(expression, op.parameters))})" if has_angles else name
 
 
@@ -45,11 +46,11 @@ def expression(root: object) -> str:
 
     for node in nodes([root]):
         operator, parts = node.operator, [written(operand, as_operand=True) for operand in node.operands]
-        if operator in ("bit", "parameter"):
-            text = "c" * (operator == "bit") + parts[0]
+        if operator in (Operator.BIT, Operator.PARAMETER):
+            text = "c" * (operator == Operator.BIT) + parts[0]
         elif operator in _PREFIXES:
             text = _PREFIXES[operator] + parts[0]
-        elif operator == "if":
+        elif operator == Operator.IF:
             text = "if {} then {} else {}".format(*parts)
         elif len(parts) == 1:
             text = f"{operator}({written(node.operands[0])})"

@@ -13,14 +13,14 @@ from qmlc.check.group import Checked
 from qmlc.execution.rounds.cutting import stop_of
 from qmlc.execution.rounds.segments import Segment, Segments
 from qmlc.execution.rounds.terms import bound_to, injection, key_of
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import LogicalCircuit
 from qmlc.lower.context import Settings
 from qmlc.machine.readout import outcome_of
 from qmlc_runtime import Result
 from qmlc_runtime.outcomes import Outcome
 
 Counts = Mapping[tuple[int, ...], int]
-Execute = Callable[[list[tuple[Circuit, int]]], Sequence[Counts]]
+Execute = Callable[[list[tuple[LogicalCircuit, int]]], Sequence[Counts]]
 _CALLS_PER_SEGMENT = 2000  # what a stretch that the host runs alone counts against `steps`
 
 

@@ -15,8 +15,9 @@ from qmlc.base.source import Span
 from qmlc.check.entry import Entry
 from qmlc.check.types import Type
 from qmlc.execution.rounds.cutting import Cutter, Grown, Stop, recursions
-from qmlc.ir.circuit import Circuit, measured
-from qmlc.ir.expr import Evaluation, Expr, nodes
+from qmlc.ir.circuit import LogicalCircuit, measured
+from qmlc.ir.expr import Evaluation, Expr, Operator, nodes
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import users_place, walk
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
@@ -26,7 +27,7 @@ from qmlc.machine.values import Node, Value, injected, items_of, list_of
 class Segment(NamedTuple):
     """The circuit's outputs are measured into its last bits. `result` is the value of the cut term."""
 
-    circuit: Circuit
+    circuit: LogicalCircuit
     result: object
     stops: list[Stop]
 
@@ -87,11 +88,11 @@ class Segments:
                 raise
             return error
         for op in walk(circuit.ops):
-            if op.name in ("loop", "while"):
+            if op.kind in (Kind.LOOP, Kind.WHILE):
                 return ProgramError("target", "a loop", users_place(op.span, op.call))
-        return Segment(replace(measured(circuit), result=Expr("unit")), circuit.result, cutter.stops)
+        return Segment(replace(measured(circuit), result=Expr(Operator.UNIT)), circuit.result, cutter.stops)
 
-    def _circuit(self, definition: core.Definition) -> Circuit:
+    def _circuit(self, definition: core.Definition) -> LogicalCircuit:
         while True:
             with suppress(Grown):
                 return lower(Entry(definition, (), self.any_type, "unit", "unit"), self.settings).circuit

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from qmlc.base.errors import NoCircuitError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import FALSE, TRUE, Bool, constant
-from qmlc.ir.expr import Expr
+from qmlc.ir.expr import Expr, Operator
 from qmlc.lower.bits.symbolic import Symbolic, Symbols, refuse_parameters
 
 _MOST_CASES = 1 << 14
@@ -77,12 +77,12 @@ class Blaster:
                 what = "the arithmetic in this comparison takes too many gates"
                 raise self.symbols.limits.exceeded("operations", what, span) from None
             return self.by_cases(test, span)
-        if test.operator in ("==", "!="):
+        if test.operator in (Operator.EQUAL, Operator.UNEQUAL):
             equal, width = TRUE, max(len(a.bits), len(b.bits))
             for x, y in zip(a.extended(width), b.extended(width), strict=True):
                 equal = self.logic.conjunction(equal, x ^ y ^ TRUE)
-            return equal ^ constant(test.operator == "!=")
-        smaller, larger = (a, b) if test.operator in ("<", ">=") else (b, a)
+            return equal ^ constant(test.operator == Operator.UNEQUAL)
+        smaller, larger = (a, b) if test.operator in (Operator.LESS, Operator.AT_LEAST) else (b, a)
         return self.add(smaller, larger, subtract=True).bits[-1] ^ constant(len(test.operator) == 2)
 
     def by_cases(self, test: Expr, span: Span) -> Bool:
@@ -117,22 +117,22 @@ class Blaster:
 
     def operation(self, number: Expr) -> _Word:
         operator, operands = number.operator, number.operands
-        if operator == "if":
+        if operator == Operator.IF:
             return self.choice(self.blasted(operands[0].operands[0]), self.word(operands[1]), self.word(operands[2]))
-        if operator == "%" and (power := self.modular_power(*operands)):
+        if operator == Operator.REMAINDER and (power := self.modular_power(*operands)):
             return power
         words = [self.word(operand) for operand in operands]
         a, b = words[0], words[-1]
-        if operator in ("+", "-"):
-            return self.add(a, b, subtract=operator == "-")
-        if operator in ("negate", "abs"):
+        if operator in (Operator.ADD, Operator.SUBTRACT):
+            return self.add(a, b, subtract=operator == Operator.SUBTRACT)
+        if operator in (Operator.NEGATE, Operator.ABS):
             negative = self.add(_constant(0), a, subtract=True)
-            return negative if operator == "negate" else self.choice(a.bits[-1], negative, a)
-        if operator == "*":
+            return negative if operator == Operator.NEGATE else self.choice(a.bits[-1], negative, a)
+        if operator == Operator.MULTIPLY:
             return self.multiply(a, b)
-        if operator in ("//", "%") and b.low > 0:
-            return self.divide(a, b)[operator == "%"]
-        if operator == "**" and b.low >= 0:
+        if operator in (Operator.FLOOR_DIVIDE, Operator.REMAINDER) and b.low > 0:
+            return self.divide(a, b)[operator == Operator.REMAINDER]
+        if operator == Operator.POWER and b.low >= 0:
             if max(-a.low, a.high).bit_length() * b.high > self.room:
                 raise _TooLarge
             power = _constant(1)
@@ -140,13 +140,13 @@ class Blaster:
                 power = self.multiply(power, power)
                 power = self.choice(bit, self.multiply(power, a), power) if bit else power
             return power
-        if operator == "floor":
+        if operator == Operator.FLOOR:
             return a
         raise _NotWhole
 
     def modular_power(self, number: Symbolic, modulus: Symbolic) -> _Word | None:
         """`k ** x % n` for constants `k` and `n`, reduced after each factor."""
-        if not isinstance(number, Expr) or number.operator != "**" or type(modulus) is not int or modulus < 1:
+        if not isinstance(number, Expr) or number.operator != Operator.POWER or type(modulus) is not int or modulus < 1:
             return None
         if type(base := number.operands[0]) is not int or (exponent := self.word(number.operands[1])).low < 0:
             return None

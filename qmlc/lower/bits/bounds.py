@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qmlc.ir.expr import Expr
+from qmlc.ir.expr import Expr, Operator
 from qmlc_runtime.arithmetic import OPERATIONS
 
 _Range = tuple[int, int]
@@ -34,19 +34,25 @@ class Bounds:
 
     def operation(self, number: Expr) -> _Range | None:
         operator = number.operator
-        ranges = [self.of(operand) for operand in number.operands[operator == "if" :]]
+        ranges = [self.of(operand) for operand in number.operands[operator == Operator.IF :]]
         a, b = ranges[0], ranges[-1]
         if a is None or b is None or max(-a[0], a[1], -b[0], b[1]).bit_length() > _MOST_BITS:
             return None
-        if operator == "**" and min(a[0], b[0]) >= 0 and a[1].bit_length() * b[1] <= _MOST_BITS:
+        if operator == Operator.POWER and min(a[0], b[0]) >= 0 and a[1].bit_length() * b[1] <= _MOST_BITS:
             return min(a[0] ** b[0], a[0] ** b[1]), max(1, a[1] ** b[1])
-        if operator == "abs":
+        if operator == Operator.ABS:
             return 0, max(-a[0], a[1])
-        if operator == "%" and b[0] > 0:
+        if operator == Operator.REMAINDER and b[0] > 0:
             return 0, b[1] - 1
-        if operator in ("+", "-", "*") or (operator == "//" and b[0] > 0):
+        if operator in (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY) or (
+            operator == Operator.FLOOR_DIVIDE and b[0] > 0
+        ):
             corners = [OPERATIONS[operator](x, y) for x in a for y in b]
             return min(corners), max(corners)
         return (
-            (min(a[0], b[0]), max(a[1], b[1])) if operator == "if" else (-a[1], -a[0]) if operator == "negate" else None
+            (min(a[0], b[0]), max(a[1], b[1]))
+            if operator == Operator.IF
+            else (-a[1], -a[0])
+            if operator == Operator.NEGATE
+            else None
         )

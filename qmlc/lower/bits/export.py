@@ -9,7 +9,7 @@ from qmlc.base.errors import NoCircuitError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.check.types import Type
-from qmlc.ir.expr import Condition, Expr
+from qmlc.ir.expr import Condition, Expr, Operator
 from qmlc.lower.bits.bitblast import Blaster
 from qmlc.lower.bits.symbolic import Symbols
 from qmlc.lower.values import NIL, Bit, Choice, Compound, Cons, Inject, Primitive, Value, qubits_of, split_list, truth
@@ -30,27 +30,27 @@ class Exporter:
             return bool(function)
         if function not in self.done:
             if 0 in function:
-                self.done[function] = Expr("not", self.bit(function ^ TRUE))
+                self.done[function] = Expr(Operator.NOT, self.bit(function ^ TRUE))
             else:
                 terms = [self.term(term) for term in sorted(function)]
-                self.done[function] = terms[0] if len(terms) == 1 else Expr("xor", *terms)
+                self.done[function] = terms[0] if len(terms) == 1 else Expr(Operator.XOR, *terms)
         return self.done[function]
 
     def term(self, term: int) -> Expr:
         if term not in self.done:
             if term in self.symbols.bit_index:
-                self.done[term] = Expr("bit", self.symbols.bit_index[term])
+                self.done[term] = Expr(Operator.BIT, self.symbols.bit_index[term])
             elif term in self.symbols.comparisons:
                 test = self.symbols.comparisons[term][0]
                 self.done[term] = Expr(test.operator, *[self.number(operand) for operand in test.operands])
             else:
-                self.done[term] = Expr("and", *[self.bit(operand) for operand in self.symbols.logic.ands[term]])
+                self.done[term] = Expr(Operator.AND, *[self.bit(operand) for operand in self.symbols.logic.ands[term]])
         return self.done[term]
 
     def number(self, number: object) -> object:
         if not isinstance(number, Expr):
             return number
-        if number.operator == "truth":
+        if number.operator == Operator.TRUTH:
             return self.bit(number.operands[0])
         if number not in self.done:
             self.done[number] = Expr(number.operator, *[self.number(operand) for operand in number.operands])
@@ -69,26 +69,30 @@ class Exporter:
 
         def convert(value: Value, of_type: Type, positions: Iterator[int]) -> object:
             if type(value) is frozenset:
-                return Expr("qubit", next(positions))
+                return Expr(Operator.QUBIT, next(positions))
             if isinstance(value, bool | Bit):
                 condition = self.bit(truth(value))
-                unit = Expr("unit")
-                return condition if of_type.is_bit() else Expr("if", condition, Expr("inr", unit), Expr("inl", unit))
+                unit = Expr(Operator.UNIT)
+                return (
+                    condition
+                    if of_type.is_bit()
+                    else Expr(Operator.IF, condition, Expr(Operator.INR, unit), Expr(Operator.INL, unit))
+                )
             if type(value) is tuple:
                 parts = [export(part, of_type.parts[k], positions) for k, part in enumerate(value)]
-                return Expr("pair" if parts else "unit", *parts)
+                return Expr(Operator.PAIR if parts else Operator.UNIT, *parts)
             if type(value) is Inject:
                 return Expr(value.form, export(value.parts[0], of_type.parts[value.form == "inr"], positions))
             if type(value) is Cons or value is NIL:
                 items, rest = split_list(value)
-                front = Expr("list", *[export(item, of_type.parts[0], positions) for item in items])
-                return front if rest is NIL else Expr("append", front, export(rest, of_type, positions))
+                front = Expr(Operator.LIST, *[export(item, of_type.parts[0], positions) for item in items])
+                return front if rest is NIL else Expr(Operator.APPEND, front, export(rest, of_type, positions))
             if type(value) is Choice:
                 own = [next(positions) for _ in qubits_of(value)]
                 options = [(self.bit(guard), export(option, of_type, iter(own))) for guard, option in value.form]
                 chosen = options[-1][1]
                 for guard, option in reversed(options[:-1]):
-                    chosen = Expr("if", guard, option, chosen)
+                    chosen = Expr(Operator.IF, guard, option, chosen)
                 return chosen
             if isinstance(value, Compound | Primitive):
                 hint = "apply the function with `-e`, or see its meaning with `denote --as cpm`"

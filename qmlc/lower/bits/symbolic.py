@@ -9,7 +9,7 @@ from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
 from qmlc.core.arithmetic import Number, calculate
-from qmlc.ir.expr import Expr, leaves, nodes
+from qmlc.ir.expr import Expr, Operator, leaves, nodes
 from qmlc.lower.bits.bounds import Bounds
 
 Symbolic = Number | Expr
@@ -43,7 +43,7 @@ class Symbols:
         if (settled := self.bounds.settled(operator, a, b)) is not None:
             return constant(settled)
         term = self.logic.classical_variable()
-        self.comparisons[term] = Expr(operator, a, b), span
+        self.comparisons[term] = Expr(Operator(operator), a, b), span
         return frozenset([term])
 
     def assume(self, fact: Bool) -> list[int | Bool]:
@@ -143,8 +143,10 @@ class Symbols:
         if not isinstance(number, Expr):
             return FALSE
         if number not in self._supports:
-            if number.operator in ("truth", "parameter"):
-                self._supports[number] = self._support(number.operands[0]) if number.operator == "truth" else None
+            if number.operator in (Operator.TRUTH, Operator.PARAMETER):
+                self._supports[number] = (
+                    self._support(number.operands[0]) if number.operator == Operator.TRUTH else None
+                )
             else:
                 self._supports[number] = _joined([self._number_support(operand) for operand in number.operands])
         return self._supports[number]
@@ -168,7 +170,7 @@ class Symbols:
         if not isinstance(number, Expr):
             return [number] * (1 << len(variables))
         done = self._tables[variables][1]
-        if number not in done and number.operator == "truth":
+        if number not in done and number.operator == Operator.TRUTH:
             table = self._table(number.operands[0], variables)
             done[number] = [table >> row & 1 for row in range(1 << len(variables))]
         elif number not in done:
@@ -190,7 +192,7 @@ class Symbols:
         if not isinstance(number, Expr):
             return number
         if number not in done:
-            if number.operator == "if":
+            if number.operator == Operator.IF:
                 condition = self.decided(number.operands[0].operands[0])
                 chosen = number.operands[1 if condition else 2]
                 done[number] = self.value(chosen, span, done) if condition <= TRUE else condition
@@ -208,7 +210,7 @@ class Symbols:
             return {(TRUE, None): number} if number else {}
         if number not in self._linear:
             result = self._linear_operation(number)
-            if result is None and not any(node.operator == "truth" for node in nodes([number])):
+            if result is None and not any(node.operator == Operator.TRUTH for node in nodes([number])):
                 result = {(TRUE, number): 1}
             is_short = result is not None and len(result) <= _MOST_PRODUCTS + 4 * len(self.bit_index)
             self._linear[number] = result if is_short else None
@@ -216,22 +218,24 @@ class Symbols:
 
     def _linear_operation(self, number: Expr) -> Linear | None:
         operator, operands = number.operator, number.operands
-        if operator == "truth":
+        if operator == Operator.TRUTH:
             return {(operands[0], None): 1}
-        if operator == "/" and not isinstance(operands[1], Expr):
-            operator, operands = "*", (calculate("/", (1, operands[1]), None, self.limits), operands[0])
-        if operator not in ("+", "-", "*", "negate", "if"):
+        if operator == Operator.DIVIDE and not isinstance(operands[1], Expr):
+            operator, operands = Operator.MULTIPLY, (calculate("/", (1, operands[1]), None, self.limits), operands[0])
+        if operator not in (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY, Operator.NEGATE, Operator.IF):
             return None
         parts = [part for operand in operands if (part := self.linear(operand)) is not None]
         if len(parts) < len(operands):
             return None
-        if operator == "*":
+        if operator == Operator.MULTIPLY:
             return self._product(*parts)
-        if operator == "if":
+        if operator == Operator.IF:
             difference = self._product(parts[0], _sum(parts[1], parts[2], -1))
             return None if difference is None else _sum(parts[2], difference, 1)
         return (
-            _sum({}, parts[0], -1) if operator == "negate" else _sum(parts[0], parts[1], 1 if operator == "+" else -1)
+            _sum({}, parts[0], -1)
+            if operator == Operator.NEGATE
+            else _sum(parts[0], parts[1], 1 if operator == Operator.ADD else -1)
         )
 
     def _product(self, a: Linear, b: Linear) -> Linear | None:
@@ -240,7 +244,9 @@ class Symbols:
         result: Linear = {}
         for (bit, factor), coefficient in a.items():
             for (other_bit, other_factor), other in b.items():
-                both = Expr("*", factor, other_factor) if factor and other_factor else factor or other_factor
+                both = (
+                    Expr(Operator.MULTIPLY, factor, other_factor) if factor and other_factor else factor or other_factor
+                )
                 key = self.logic.conjunction(bit, other_bit), both
                 result[key] = result.get(key, 0) + coefficient * other
         return {key: coefficient for key, coefficient in result.items() if coefficient and key[0]}
@@ -265,10 +271,10 @@ def _joined(supports: list[frozenset[int] | None]) -> frozenset[int] | None:
 
 
 def number_choice(condition: Bool, then: Symbolic, otherwise: Symbolic) -> Expr:
-    return Expr("if", Expr("truth", condition), then, otherwise)
+    return Expr(Operator.IF, Expr(Operator.TRUTH, condition), then, otherwise)
 
 
 def refuse_parameters(numbers: list[Any], use: str, span: Span) -> None:
-    if names := leaves(numbers, "parameter"):
+    if names := leaves(numbers, Operator.PARAMETER):
         hint = 'a parameter may only set angles; give it a value with `-e`, as in `-e "f 3"`'
         raise ProgramError("shape", f"{use} depends on the circuit parameter `{names[0]}`", span, hint=hint)

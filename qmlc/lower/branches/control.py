@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from qmlc.ir.gates import FIXED_PHASES, GATES
+from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, inverse, renamed, walk, wire_of, wires
 
 _MOST_SURVIVORS = 64
@@ -26,10 +27,10 @@ def common_end(a: list[Op], b: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
 
 def _common(a: list[Op], b: list[Op], opener: str) -> tuple[list[Op], list[Op], list[Op]]:
     """Work wires of the two lists are matched as they are met, by the first gate that touches them."""
-    openers = [{op.targets[0]: index for index, op in enumerate(ops) if op.name == opener} for ops in (a, b)]
+    openers = [{op.targets[0]: index for index, op in enumerate(ops) if op.kind == opener} for ops in (a, b)]
     queues: dict[int, list[int]] = {}
     for index in reversed(range(len(b))):
-        if b[index].name != opener:
+        if b[index].kind != opener:
             for wire in wires(b[index]):
                 queues.setdefault(wire, []).append(index)
     names = {wire: wire for wire in openers[0] if wire in openers[1]}
@@ -37,7 +38,7 @@ def _common(a: list[Op], b: list[Op], opener: str) -> tuple[list[Op], list[Op], 
     taken_a, taken_b, shared = set(), set(), []
     for index, op in enumerate(a):
         touched = wires(op)
-        if op.name == opener or not touched:
+        if op.kind == opener or not touched:
             continue
         unnamed = [wire for wire in touched if wire in openers[0] and wire not in names]
         anchor = next((queues.get(names.get(wire, wire)) for wire in touched if wire not in unnamed), None)
@@ -97,14 +98,14 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
     paired, still_zero, result = _undone(ops), set(zeros), []
     paired |= _temporaries(ops, paired)
     for index, op in enumerate(ops):
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             still_zero.add(op.targets[0])
-        is_phase = op.name == "p" or op.name in FIXED_PHASES
+        is_phase = op.kind == Kind.P or op.kind in FIXED_PHASES
         if not still_zero.isdisjoint(op.controls + op.targets if is_phase else op.controls):
             result.append(op)
         elif index in paired:
             result.append(op)
-            if GATES[op.name].axis != "z":
+            if GATES[op.kind].axis != Axis.Z:
                 still_zero.difference_update(op.targets)
         else:
             result += controlled([op], controls)
@@ -113,18 +114,18 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
 
 def _temporaries(ops: list[Op], paired: set[int]) -> set[int]:
     """Positions of flips of work wires that, like the paired gates among them, leave every wire as it was."""
-    freed = {op.targets[0] for op in ops if op.name == "free"}
+    freed = {op.targets[0] for op in ops if op.kind == Kind.FREE}
     found: set[int] = set()
     alive: set[int] = set()
     old: list[Op] = []
     new: dict[int, Op] = {}
     for index, op in enumerate(ops if freed else ()):
-        if op.name == "alloc" and op.targets[0] in freed:
+        if op.kind == Kind.ALLOC and op.targets[0] in freed:
             alive.add(op.targets[0])
-        elif alive and (index in paired or (op.name == "x" and op.targets[0] in alive)):
+        elif alive and (index in paired or (op.kind == Kind.X and op.targets[0] in alive)):
             new[index] = op
             old += [op] * (index in paired)
-        elif op.name == "free" and op.targets[0] in alive:
+        elif op.kind == Kind.FREE and op.targets[0] in alive:
             alive.remove(op.targets[0])
             if not alive:
                 if len(old) < len(new) and _is_identity(old) and _is_identity(new.values()):
@@ -138,7 +139,7 @@ def _is_identity(ops: Iterable[Op]) -> bool:
     values: dict[int, frozenset[int]] = {}
     ands: dict[frozenset[tuple[frozenset[int], bool]], int] = {}
     for op in ops:
-        if op.name != "x":
+        if op.kind != Kind.X:
             return False
         for wire in wires(op):
             values.setdefault(wire, frozenset([wire]))
@@ -157,7 +158,7 @@ def _undone(ops: list[Op]) -> set[int]:
     by_wire: dict[int, list[int]] = {}
     awaiting: dict[tuple[object, ...], list[int]] = {}
     for index, op in enumerate(ops):
-        if op.name not in GATES or not (op.targets or op.controls):
+        if op.kind not in GATES or not (op.targets or op.controls):
             continue
         candidates = awaiting.get(_key(op), [])
         while candidates and candidates[-1] not in is_open:
@@ -184,8 +185,8 @@ def _undone(ops: list[Op]) -> set[int]:
 
 
 def _key(op: Op) -> tuple[object, ...]:
-    return op.name, op.targets, frozenset(op.controls), op.parameters
+    return op.kind, op.targets, frozenset(op.controls), op.parameters
 
 
 def _axis(op: Op, wire: int) -> str:
-    return GATES[op.name].axis if wire in op.targets else "z"
+    return GATES[op.kind].axis or "" if wire in op.targets else "z"

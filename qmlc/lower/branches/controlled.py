@@ -6,6 +6,7 @@ from collections.abc import Collection
 from functools import partial
 
 from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, renamed, walk, wires
 from qmlc.lower.branches.control import cheaply_controlled, specialised, written_wires
 from qmlc.lower.branches.join import factored
@@ -23,8 +24,8 @@ def emit_controlled(
         changed = written_wires(parts.before + parts.after)
         if changed.isdisjoint(_wires_under(context, condition)):
             store.ops += parts.before
-            fresh = [op.targets[0] for op in parts.before if op.name == "alloc"]
-            zeros = {*zeros, *fresh} - written_wires([op for op in parts.before if op.name != "alloc"])
+            fresh = [op.targets[0] for op in parts.before if op.kind == Kind.ALLOC]
+            zeros = {*zeros, *fresh} - written_wires([op for op in parts.before if op.kind != Kind.ALLOC])
             _, then, otherwise, after = parts
     if len(otherwise) > len(then):
         condition, then, otherwise = condition ^ TRUE, otherwise, then
@@ -70,5 +71,5 @@ def _emit(context: Context, condition: Bool, first: list[Op], second: list[Op], 
 def _renewed(context: Context, ops: list[Op]) -> list[Op]:
     """A copy with wires of its own for those that the operations allocate, so that they can be emitted again."""
     store = context.store
-    names = {op.targets[0]: store.renamed_wire(op.targets[0]) for op in walk(ops) if op.name == "alloc"}
+    names = {op.targets[0]: store.renamed_wire(op.targets[0]) for op in walk(ops) if op.kind == Kind.ALLOC}
     return renamed(ops, names) if names else ops

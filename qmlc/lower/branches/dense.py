@@ -8,6 +8,7 @@ from typing import NamedTuple
 from qmlc.ir import sparse
 from qmlc.ir.expr import Expr
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, wires
 from qmlc.lower.branches.lineup import LinedUp
 from qmlc.lower.branches.orthogonality import TOLERANCE
@@ -26,10 +27,10 @@ def as_one_gate(lined: LinedUp, control: int) -> OneGate | None:
     """None unless the branches are plain gates that, with the control used up, are an isometry onto two wires."""
     ops = lined.then + lined.otherwise
     if len(ops) > _MOST_GATES or any(
-        op.blocks or op.name == "barrier" or Expr in map(type, op.parameters) for op in ops
+        op.blocks or op.kind == Kind.BARRIER or Expr in map(type, op.parameters) for op in ops
     ):
         return None
-    heap = {*lined.born, *[op.targets[0] for op in ops if op.name == "alloc"]}
+    heap = {*lined.born, *[op.targets[0] for op in ops if op.kind == Kind.ALLOC]}
     touched = [*dict.fromkeys([control, *lined.outputs, *[wire for op in ops + lined.ended for wire in wires(op)]])]
     older = [wire for wire in touched[1:] if wire not in heap]
     ends = lined.outputs
@@ -43,13 +44,13 @@ def as_one_gate(lined: LinedUp, control: int) -> OneGate | None:
     for is_set, value in product((0, 1), range(1 + len(older))):
         state: sparse.State = {is_set << numbers[control] | value: 1}
         for op in renamed(lined.then if is_set else lined.otherwise, numbers):
-            state = sparse.apply(op, state) if op.name in GATES else state
+            state = sparse.apply(op, state) if op.kind in GATES else state
         columns[2 * is_set + value] = [complex(state.get(row | is_set << numbers[control], 0)) for row in range(4)]
     if any(abs(_inner(columns[j], columns[k]) - (j == k)) > TOLERANCE for j in columns for k in columns):
         return None
     _complete(columns)
-    gate = Op("unitary", (control, other), (), tuple([columns[k][row] for row in range(4) for k in range(4)]))
-    allocation = [] if older else [Op("alloc", (other,))]
+    gate = Op(Kind.UNITARY, (control, other), (), tuple([columns[k][row] for row in range(4) for k in range(4)]))
+    allocation = [] if older else [Op(Kind.ALLOC, (other,))]
     return OneGate([*allocation, gate], [control if wire == replaced else wire for wire in lined.outputs])
 
 

@@ -15,6 +15,7 @@ from qmlc.base.errors import Note, ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.core.arithmetic import show_number
+from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op, inverted, renamed, walk, wires
 from qmlc.lower.branches.control import specialised
@@ -60,7 +61,7 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
     control = store.wires[cell]
     before, then, otherwise, end = peeled(specialised(lined.then, control), specialised(lined.otherwise, ~control))
     born = [*lined.born, *[op.targets[0] for op in before]]
-    work = [op.targets[0] for op in walk(then + otherwise) if op.name == "alloc"]
+    work = [op.targets[0] for op in walk(then + otherwise) if op.kind == Kind.ALLOC]
     branches = Branches(then, otherwise, frozenset(born + work), _fixed(context, join, then + otherwise))
     steps = [(f"the same with {len(end)} more operations after each", "both end with one isometry")] if end else []
 
@@ -69,7 +70,7 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
             context.derivations.setdefault(site.span, Derivation(site.span, (*premises, (site.judgement(), rule))))
 
     if known := known_states(branches):
-        store.ops += [Op("alloc", (wire,), (), (), store.span, store.call) for wire in born if wire != known.wire]
+        store.ops += [Op(Kind.ALLOC, (wire,), (), (), store.span, store.call) for wire in born if wire != known.wire]
         states = f"{_ket(known.then)}  ⊥  {_ket(known.otherwise)}", "inner product 0"
         conclude(states, *steps, rule="pair: one position is orthogonal")
         return _become_control(context, join, branches, known, end + lined.ended, born)
@@ -83,7 +84,7 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
     proof = None if function is not None else by_inner_product(branches, context.limits.proof)
     if function is None and not isinstance(proof, DisjointSupports | ZeroOverlap):
         raise _unproved(context, site) if proof is None else _not_orthogonal(context, site, proof)
-    store.ops += [Op("alloc", (wire,), (), (), store.span, store.call) for wire in born]
+    store.ops += [Op(Kind.ALLOC, (wire,), (), (), store.span, store.call) for wire in born]
     if isinstance(proof, ZeroOverlap):
         premise = f"⟨then|else⟩ = 0 on {len(proof.changed)} qubits, for all inputs", "computed"
         conclude(premise, *steps, rule="inner product 0")
@@ -94,14 +95,14 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
         conclude(("no basis state occurs in both", "computed"), *steps, rule="inner product 0")
         qubits.take(cell)
         for product in proof.products:
-            store.emit("x", (control,), product)
+            store.emit(Kind.X, (control,), product)
     if function is None:
-        store.emit("free", (control,))
+        store.emit(Kind.FREE, (control,))
     store.ops += end + lined.ended
     if function is not None:
         conclude(("the control is a Boolean function of the result and what is held", "wire facts"), rule="recovered")
         context.computer.flip(qubits.take(cell), function)
-        store.emit("free", (control,))
+        store.emit(Kind.FREE, (control,))
     return cells
 
 
@@ -154,24 +155,24 @@ def _erase_by_undoing(
     inside = [gates_on(ops, proof.changed) for ops in lists]
     undone = int(len(inside[1][0]) < len(inside[0][0]))
     part, rest = inside[undone]
-    store.ops += [Op("alloc", (wire,), (), (), store.span, store.call) for wire in work]
+    store.ops += [Op(Kind.ALLOC, (wire,), (), (), store.span, store.call) for wire in work]
     emit_controlled(context, condition ^ TRUE if undone else condition, rest, lists[1 - undone] + inverted(part), born)
     control = context.qubits.take(min(condition))
     involved = proof.changed.union(*[wires(op) for ops, _ in inside for op in ops])
     start = {wire: False for wire in involved & branches.heap}
     start |= {wire: values[undone] for wire, values in branches.fixed.items() if wire in involved}
     if undone:
-        store.emit("x", (control,))
-    store.emit("x", (control,), tuple([wire if value else ~wire for wire, value in sorted(start.items())]))
+        store.emit(Kind.X, (control,))
+    store.emit(Kind.X, (control,), tuple([wire if value else ~wire for wire, value in sorted(start.items())]))
     store.ops += part
-    store.ops += [Op("free", (wire,), (), (), store.span, store.call) for wire in work]
+    store.ops += [Op(Kind.FREE, (wire,), (), (), store.span, store.call) for wire in work]
 
 
 def _without_lifetimes(ops: list[Op]) -> list[Op]:
     return [
         op._replace(blocks=tuple([tuple(_without_lifetimes(list(block))) for block in op.blocks]))
         for op in ops
-        if op.name not in ("alloc", "free")
+        if op.kind not in (Kind.ALLOC, Kind.FREE)
     ]
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qmlc.boolean.logic import TRUE, Bool
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.lower.branches.control import common_end, common_start
 from qmlc.lower.branches.lineup import Ending, LinedUp, line_up
@@ -115,7 +116,7 @@ class Join:
 
     def _line_up(self, then: Ending, otherwise: Ending) -> LinedUp:
         first_wire = min(side.first_wire for side in self.sides)
-        origin = Op("", span=self.store.span, call=self.store.call)
+        origin = Op(Kind.SWAP, span=self.store.span, call=self.store.call)
         lined = line_up(then, otherwise, first_wire, origin)
         if then.ops and otherwise.ops and lined.then and lined.then[-1].span is origin.span and self.choice is None:
             moved_first = line_up(then, otherwise, first_wire, origin, move_first=True)
@@ -128,7 +129,7 @@ class Join:
     def allocate(self, but: int | None = None) -> None:
         for wire in self.lined.born:
             if wire != but:
-                self.store.emit("alloc", (wire,))
+                self.store.emit(Kind.ALLOC, (wire,))
 
     def result(self, cells: list[Bool], *, on_wires: bool = False) -> Value:
         """Call it last, once the control is let go. With `on_wires`, formulas are computed at once."""
@@ -171,10 +172,10 @@ def _hoisted(
     lone: dict[tuple[int, ...], Op] = {}
     rests = []
     for ops in a, b:
-        paired = {op.targets for op in ops if op.name in partners}
-        rests.append([op for op in ops if op.name not in names or op.targets in paired])
+        paired = {op.targets for op in ops if op.kind in partners}
+        rests.append([op for op in ops if op.kind not in names or op.targets in paired])
         for op in ops:
-            if op.name in names and op.targets not in paired and (op.name == "discard" or op.targets not in lone):
+            if op.kind in names and op.targets not in paired and (op.kind == Kind.DISCARD or op.targets not in lone):
                 lone[op.targets] = op
     return list(lone.values()), rests[0], rests[1]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, swaps
 
 _LIFETIMES = frozenset(["alloc", "free", "discard"])
@@ -39,9 +40,9 @@ def _opened(ending: Ending, first_wire: int) -> _Opened:
     ended, born = {}, {}
     outputs = set(ending.outputs)
     for op in ending.ops:
-        if op.name == "alloc" and op.targets[0] in outputs:
+        if op.kind == Kind.ALLOC and op.targets[0] in outputs:
             born[op.targets[0]] = len(ops)
-        elif op.name in ("free", "discard") and op.targets[0] < first_wire:
+        elif op.kind in (Kind.FREE, Kind.DISCARD) and op.targets[0] < first_wire:
             ended[op.targets[0]] = len(ops), op
         else:
             ops.append(op)
@@ -60,8 +61,8 @@ def _reusing(side: _Opened, wanted: list[int]) -> dict[int, int]:
 def _with_resets(side: _Opened, names: dict[int, int], needed: set[int]) -> list[Op]:
     ops = renamed(side.ops, names) if names else list(side.ops)
     for wire, (index, op) in sorted(side.ended.items(), key=lambda entry: -entry[1][0]):
-        if op.name == "discard" and wire in needed:
-            ops.insert(index, op._replace(name="reset"))
+        if op.kind == Kind.DISCARD and wire in needed:
+            ops.insert(index, op._replace(kind=Kind.RESET))
     return ops
 
 
@@ -70,7 +71,7 @@ def line_up(then: Ending, otherwise: Ending, first_wire: int, origin: Op, *, mov
 
     With `move_first`, `then` moves its inputs before its gates, and not its results after them.
     """
-    if then.outputs == otherwise.outputs and _LIFETIMES.isdisjoint([op.name for op in then.ops + otherwise.ops]):
+    if then.outputs == otherwise.outputs and _LIFETIMES.isdisjoint([op.kind for op in then.ops + otherwise.ops]):
         return LinedUp([], then.ops, otherwise.ops, then.outputs, [])
     a, b = _opened(then, first_wire), _opened(otherwise, first_wire)
     b_names = _reusing(b, a.outputs)
@@ -97,8 +98,8 @@ def line_up(then: Ending, otherwise: Ending, first_wire: int, origin: Op, *, mov
         moves |= zip(filled, vacated, strict=True)
         older = {wire: wanted for wire, wanted in moves.items() if wire < first_wire}
         a_ops = swaps(older, born, origin) + renamed(a_ops, moves)
-    ends = {wire: origin._replace(name="free", targets=(wire,)) for wire in born}
+    ends = {wire: origin._replace(kind=Kind.FREE, targets=(wire,)) for wire in born}
     for wire, (_, op) in (*a.ended.items(), *b.ended.items()):
-        if wire not in ends or op.name == "discard":
+        if wire not in ends or op.kind == Kind.DISCARD:
             ends[wire] = op
     return LinedUp(born, a_ops, b_ops, outputs, [op for wire, op in ends.items() if wire not in needed])

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from qmlc.boolean.recover import interpolate
 from qmlc.ir import sparse
-from qmlc.ir.expr import evaluate, leaves
-from qmlc.ir.gates import GATES
+from qmlc.ir.expr import Operator, evaluate, leaves
+from qmlc.ir.gates import GATES, Axis
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
 from qmlc.lower.branches.control import written_wires
 
@@ -66,7 +67,7 @@ class _TooLarge(Exception):
 def known_states(branches: Branches) -> KnownStates | None:
     entangled: set[int] = set()
     for op in (*branches.then, *branches.otherwise):
-        if op.controls or op.blocks or len(op.targets) > 1 or leaves(op.parameters, "parameter"):
+        if op.controls or op.blocks or len(op.targets) > 1 or leaves(op.parameters, Operator.PARAMETER):
             entangled.update(wires(op))
     for wire in sorted(branches.heap - entangled):
         a, b = (_state_of(ops, wire) for ops in branches[:2])
@@ -78,7 +79,7 @@ def known_states(branches: Branches) -> KnownStates | None:
 def _state_of(ops: list[Op], wire: int) -> _Vector:
     state: sparse.State = {0: 1}
     for op in ops:
-        if op.targets == (wire,) and op.name in GATES:
+        if op.targets == (wire,) and op.kind in GATES:
             state = sparse.apply(op._replace(targets=(0,)), state)
     return complex(state.get(0, 0)), complex(state.get(1, 0))
 
@@ -123,7 +124,7 @@ def _phase_difference(branches: Branches) -> complex:
         sum(
             op.parameters[0]
             for op in ops
-            if op.name == "gphase" and not op.controls and isinstance(op.parameters[0], float)
+            if op.kind == Kind.GPHASE and not op.controls and isinstance(op.parameters[0], float)
         )
         for ops in branches[:2]
     ]
@@ -149,8 +150,8 @@ def _cases(then: list[Op], otherwise: list[Op]) -> Iterator[tuple[list[Op], list
     An inner product is analytic in the parameters, so one that vanishes at random points vanishes everywhere.
     """
     everything = list(walk([*then, *otherwise]))
-    bits = leaves([op.condition for op in everything], "bit")
-    names = leaves([angle for op in everything for angle in op.parameters], "parameter")
+    bits = leaves([op.condition for op in everything], Operator.BIT)
+    names = leaves([angle for op in everything for angle in op.parameters], Operator.PARAMETER)
     if len(bits) > _MOST_BITS:
         raise _TooLarge
     generator = random.Random(0)
@@ -165,7 +166,7 @@ def _plain(ops: list[Op], bits: dict[int, bool], parameters: dict[str, float]) -
     for op in ops:
         if op.condition:
             result += _plain(list(op.blocks[not evaluate(op.condition, bits, parameters)]), bits, parameters)
-        elif op.name in GATES:
+        elif op.kind in GATES:
             result.append(op._replace(parameters=tuple([evaluate(p, bits, parameters) for p in op.parameters])))
     return result
 
@@ -253,9 +254,9 @@ def _cone(ops: list[Op], few: set[int], spare: int) -> tuple[list[Op], set[int]]
     is_copied: set[int] = set()
     for op in reversed(ops):
         touched = wires(op)
-        if inside.isdisjoint(touched) or op.name in ("alloc", "free", "barrier"):
+        if inside.isdisjoint(touched) or op.kind in ("alloc", "free", "barrier"):
             continue
-        gates = [inner for inner in walk([op]) if inner.name in GATES and GATES[inner.name].axis != "z"]
+        gates = [inner for inner in walk([op]) if inner.kind in GATES and GATES[inner.kind].axis != Axis.Z]
         changed = {wire for gate in gates for wire in gate.targets}
         if inside.issuperset(touched) or not inside.isdisjoint(changed):
             inside.update(touched)
@@ -263,7 +264,7 @@ def _cone(ops: list[Op], few: set[int], spare: int) -> tuple[list[Op], set[int]]
             cone.append(op)
         else:
             for wire in inside.intersection(touched) - is_copied:
-                cone.append(Op("x", (spare + len(cone),), (wire,)))
+                cone.append(Op(Kind.X, (spare + len(cone),), (wire,)))
                 is_copied.add(wire)
         if len(inside) > _WIDEST_CONE:
             return None

@@ -53,7 +53,7 @@ def _one_phase(context: Context, condition: Bool, then: Side, otherwise: Side) -
     if len(then.ops) != 1 or otherwise.ops or then.counts or otherwise.counts or len(condition) != 1:
         return None
     (cell,), (gate,) = condition, then.ops
-    if cell not in store.wires or gate.controls or gate.name not in GATES or context.settings.is_check:
+    if cell not in store.wires or gate.controls or gate.kind not in GATES or context.settings.is_check:
         return None
     if type(a) is frozenset and a == b and store.counts[cell] > 1 and not context.laziness.values:
         store.unshare(condition, [])
@@ -61,7 +61,7 @@ def _one_phase(context: Context, condition: Bool, then: Side, otherwise: Side) -
         a = condition, a[1]
     else:
         return None
-    store.ops.append(Op(gate.name, gate.targets, (store.wires[cell],), gate.parameters, gate.span, gate.call))
+    store.ops.append(Op(gate.kind, gate.targets, (store.wires[cell],), gate.parameters, gate.span, gate.call))
     return a
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from qmlc import core
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE
+from qmlc.ir.kinds import Kind
 from qmlc.lower.branches.erasure import Site
 from qmlc.lower.branches.quantum import joined
 from qmlc.lower.context import Context, Thunk
@@ -55,7 +56,7 @@ def _tree(context: Context, summands: list[Summand], site: Site, applied: float)
     store = context.store
     if angle := _reduced(cmath.phase(summands[0].amplitude) - applied):
         store.span = site.span
-        store.emit("gphase", (), (), angle)
+        store.emit(Kind.GPHASE, (), (), angle)
     if len(summands) == 1:
         return summands[0].value()
     halves = _halves(summands)
@@ -67,13 +68,13 @@ def _tree(context: Context, summands: list[Summand], site: Site, applied: float)
     store.span = site.span
     wire = store.allocate()
     if abs(norms[0] - norms[1]) < _ROUNDING:
-        store.emit("h", (wire,))
+        store.emit(Kind.H, (wire,))
     else:
-        store.emit("ry", (wire,), (), 2 * math.atan2(norms[one], norms[1 - one]))
+        store.emit(Kind.RY, (wire,), (), 2 * math.atan2(norms[one], norms[1 - one]))
     if angle := _reduced(phases[1 - one] - cmath.phase(summands[0].amplitude)):
-        store.emit("gphase", (), (), angle)
+        store.emit(Kind.GPHASE, (), (), angle)
     if angle := _reduced(phases[one] - phases[1 - one]):
-        store.emit("p", (wire,), (), angle)
+        store.emit(Kind.P, (wire,), (), angle)
     spans = [half[0].span.to(half[-1].span) for half in halves]
     here = site._replace(then=spans[one], otherwise=spans[1 - one])
     return joined(context, store.new_cell(wire), sides[one], sides[1 - one], here)

@@ -12,6 +12,7 @@ from collections.abc import Callable, Collection
 
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.ir.expr import Angle
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.lower.wires.store import Side, Store
 
@@ -33,13 +34,13 @@ class Computer:
         if not function:
             return
         if len(function) == 1 and (source := store.wires.get(min(function))) is not None:
-            store.emit("x", (wire,), (source,))
+            store.emit(Kind.X, (wire,), (source,))
             return
         if len(function) == 1 and (controls := self.operand_wires(min(function))):
-            store.emit("x", (wire,), controls)
+            store.emit(Kind.X, (wire,), controls)
             return
         if rest := function & classical:  # first, so that branches which differ only in it end alike
-            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
+            store.emit_if(rest, [Op(Kind.X, (wire,), (), (), store.span, store.call)])
         linear, function = [], self.shortened(function - rest)
         for term in sorted(function, reverse=True) if len(function) > 1 else function:
             if term in classical:
@@ -50,7 +51,7 @@ class Computer:
             else:
                 linear.append(term)
         for term in linear:
-            store.emit("x", (wire,), (self.wire_of(term),))
+            store.emit(Kind.X, (wire,), (self.wire_of(term),))
 
     def operand_wires(self, term: int) -> tuple[int, int] | None:
         """The wires of an AND of two cells that is wanted just once."""
@@ -70,7 +71,7 @@ class Computer:
             return
         for cube in self.cubes(function):
             factors = [self.shortened(factor) for factor in cube]
-            self.under(factors, lambda controls: [Op("gphase", (), controls, (angle,), store.span, store.call)])
+            self.under(factors, lambda controls: [Op(Kind.GPHASE, (), controls, (angle,), store.span, store.call)])
 
     def shortened(self, function: Bool) -> Bool:
         """A long XOR that is nearly one of the last few gets a wire, so that a running parity has a linear cost."""
@@ -88,7 +89,7 @@ class Computer:
             term, wire = self.logic.new_term(), self.store.allocate_work()
             for part, source in zip(parts, sources, strict=True):
                 self.readers.setdefault(part, []).append(term)
-                self.store.emit("x", (wire,), (source,))
+                self.store.emit(Kind.X, (wire,), (source,))
             self.store.set_temporary(term, (wire, [frozenset(parts)]))
             self.long_sums.append((terms, term))
         return frozenset([term]) | function & TRUE
@@ -144,7 +145,7 @@ class Computer:
         if len(factors) == 1:
             self.add_terms(wire, factors[0])
         else:
-            self.under(factors, lambda controls: [Op("x", (wire,), controls, (), self.store.span, self.store.call)])
+            self.under(factors, lambda controls: [Op(Kind.X, (wire,), controls, (), self.store.span, self.store.call)])
 
     def flush(self, term: int) -> None:
         """Uncompute the temporaries that depend on a term, newest first, and its own."""
@@ -159,7 +160,7 @@ class Computer:
             while store.side and temporary[0] < store.side.first_wire and temporary[0] not in self.read_in_a_branch:
                 store.ops, store.side = store.side.ops, store.side.outer
             self.toggle(*temporary)
-            store.emit("free", temporary[:1])
+            store.emit(Kind.FREE, temporary[:1])
             store.set_temporary(term, None)
             store.side, store.ops = inside
 
@@ -202,7 +203,7 @@ class Computer:
         for wire, rest, is_scratch in reversed(formed):
             self.add_terms(wire, rest)
             if is_scratch:
-                store.emit("free", (wire,))
+                store.emit(Kind.FREE, (wire,))
 
     def form(self, sums: list[Bool], factors: list[Bool], read: Collection[int]) -> list[tuple[int, Bool, bool]]:
         """Put each sum on the wire of a term that only it has, or else on a scratch wire."""
@@ -223,6 +224,6 @@ class Computer:
     def add_terms(self, wire: int, terms: Bool) -> None:
         store, classical = self.store, self.logic.classical
         for term in sorted(terms - classical):
-            store.emit("x", (wire,), (self.wire_of(term),))
+            store.emit(Kind.X, (wire,), (self.wire_of(term),))
         if rest := terms & classical:
-            store.emit_if(rest, [Op("x", (wire,), (), (), store.span, store.call)])
+            store.emit_if(rest, [Op(Kind.X, (wire,), (), (), store.span, store.call)])

@@ -14,6 +14,7 @@ from qmlc.base.source import Span
 from qmlc.boolean.factoring import factored
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.boolean.recover import recover
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, users_place
 from qmlc.lower.wires.compute import Computer
 from qmlc.lower.wires.laziness import Laziness
@@ -82,14 +83,14 @@ class Qubits:
     def erase(self, cell: int, orphans: list[int]) -> None:
         store = self.store
         if store.labels[cell] in store.measured and not store.strict:
-            store.emit("discard", (self.take(cell),))  # it has collapsed already
+            store.emit(Kind.DISCARD, (self.take(cell),))  # it has collapsed already
             return
         function = self.recovered(cell, orphans)
         if function is None and not self.tolerates_loss and not self.laziness.too_lazy:
             raise self.loss(cell)
         wire = self.take(cell)
         self.computer.flip(wire, function or FALSE)
-        store.emit("free", (wire,))
+        store.emit(Kind.FREE, (wire,))
 
     def loss(self, cell: int) -> ProgramError:
         store = self.store
@@ -112,7 +113,7 @@ class Qubits:
         if self.pivot(qubit) is None:
             self.release([qubit])
         else:
-            self.store.emit("free", (self.take(min(self.settled(qubit))),))
+            self.store.emit(Kind.FREE, (self.take(min(self.settled(qubit))),))
 
     def discard(self, qubit: Bool) -> None:
         """Trace out one use, which dephases the others."""
@@ -121,7 +122,7 @@ class Qubits:
         if self.is_shared_cell(qubit):
             self.measure(qubit)
         elif not qubit <= self.logic.classical:
-            self.store.emit("discard", (self.changed(qubit),))
+            self.store.emit(Kind.DISCARD, (self.changed(qubit),))
 
     def measure(self, qubit: Bool) -> Bool:
         store = self.store
@@ -131,13 +132,13 @@ class Qubits:
             return qubit  # it only stands for the outcome of an earlier measurement
         outcome, index = store.symbols.measured_bit()
         if self.is_shared_cell(qubit):
-            store.emit("measure", (store.wires[max(qubit)],), (), index)
+            store.emit(Kind.MEASURE, (store.wires[max(qubit)],), (), index)
             store.note_measured(store.labels[max(qubit)], outcome)
             store.unshare(qubit, [])
             return outcome ^ (qubit & TRUE)
         wire = self.changed(qubit)
-        store.emit("measure", (wire,), (), index)
-        store.emit("discard", (wire,))
+        store.emit(Kind.MEASURE, (wire,), (), index)
+        store.emit(Kind.DISCARD, (wire,))
         self.spent[outcome] = store.ops[-1]
         return outcome
 
@@ -199,7 +200,7 @@ class Qubits:
         if cell in self.computer.readers:
             self.computer.flush(cell)
         wire = store.remove_cell(cell)
-        store.emit("x", (wire,), controls)
+        store.emit(Kind.X, (wire,), controls)
         return store.new_cell(wire, label)
 
     def copied(self, qubit: Bool) -> Bool:
@@ -268,7 +269,7 @@ class Qubits:
             if self.is_shared_cell(qubit):
                 self.laziness.note_last_use(max(qubit))
 
-    def gate(self, name: str, qubit: Bool, *parameters: Any) -> Bool:
+    def gate(self, name: Kind, qubit: Bool, *parameters: Any) -> Bool:
         """A gate on one qubit that is neither diagonal nor classical."""
         wire = self.changed(qubit)
         self.store.emit(name, (wire,), (), *parameters)

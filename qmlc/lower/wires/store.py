@@ -18,6 +18,7 @@ from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic
 from qmlc.ir.expr import Expr
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
 from qmlc.lower.bits.export import Exporter
 from qmlc.lower.bits.symbolic import Symbols
@@ -69,7 +70,7 @@ class Store:
         self.span = span
         self.call: Call | None = None
 
-    def emit(self, name: str, targets: tuple[int, ...], controls: tuple[int, ...] = (), *parameters: Any) -> None:
+    def emit(self, name: Kind, targets: tuple[int, ...], controls: tuple[int, ...] = (), *parameters: Any) -> None:
         self.ops.append(_new(Op, (name, targets, controls, parameters, self.span, self.call, None, ())))
 
     def emit_if(self, condition: Bool, then: Iterable[Op], otherwise: Iterable[Op] = ()) -> None:
@@ -82,7 +83,7 @@ class Store:
             raise ProgramError("type", "an oracle's function acts on qubits here", self.span, notes=[note], hint=hint)
         test = self.exporter.condition(condition)
         if isinstance(test, Expr):
-            self.ops.append(Op("if", (), (), (), self.span, self.call, test, blocks))
+            self.ops.append(Op(Kind.IF, (), (), (), self.span, self.call, test, blocks))
         else:
             self.ops += blocks[not test]
 
@@ -95,7 +96,7 @@ class Store:
             self.require_room()
         wire = self.next_wire
         self.next_wire = wire + 1
-        self.ops.append(_new(Op, ("alloc", (wire,), (), (), self.span, self.call, None, ())))
+        self.ops.append(_new(Op, (Kind.ALLOC, (wire,), (), (), self.span, self.call, None, ())))
         return wire
 
     def require_room(self) -> None:

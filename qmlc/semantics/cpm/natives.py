@@ -14,6 +14,7 @@ from qmlc.core import amplitudes
 from qmlc.core.arithmetic import COMPARISONS, FUNCTIONS, Number, calculate, real_angle
 from qmlc.core.unitaries import nearest_unitary
 from qmlc.ir import gates
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc.semantics.channels import applied
 from qmlc.semantics.cpm.effects import Effects
@@ -65,7 +66,7 @@ class Natives:
         if name in ("oracle", "mark"):
             return self.oracle(arguments[0], argument, world, span)
         if name in _ROTATIONS:
-            native = Native("matrix", gates.matrix(name.lower(), [real_angle(arguments[0], span)]))
+            native = Native("matrix", gates.matrix(Kind(name.lower()), [real_angle(arguments[0], span)]))
         return [self.unary(native, argument, world, span)]
 
     def unary(self, native: Native, value: Value, world: World, span: Span) -> Outcome:
@@ -181,8 +182,8 @@ def _after_gate(native: Native, qubits: list[Qubit], paths: Paths) -> Paths:
         ops = native.detail.operations
     else:
         name, controls = _CONTROLLED.get(native.name, ("x" if native.name == "not" else native.name.lower(), 0))
-        ops = [Op(name, tuple(range(controls, len(qubits))), tuple(range(controls)))]
+        ops = [Op(Kind(name), tuple(range(controls, len(qubits))), tuple(range(controls)))]
     paths = paths.renamed({qubit: wire for wire, qubit in enumerate(qubits)})
     for op in ops:
-        paths = applied(op, paths) if op.name in gates.GATES else paths
+        paths = applied(op, paths) if op.kind in gates.GATES else paths
     return paths.renamed(dict(enumerate(qubits)))

@@ -16,7 +16,8 @@ from qmlc.base.errors import ProgramError
 from qmlc.boolean.diagrams import FALSE, TRUE, Diagrams
 from qmlc.ir import gates
 from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Condition, Expr, nodes
+from qmlc.ir.expr import Condition, Expr, Operator, nodes
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wires
 from qmlc.semantics.equivalence.pair import Inconclusive, Pair, Suspects
 from qmlc.semantics.matrices import Wire, result_wires, with_bits
@@ -30,7 +31,9 @@ _STEPS_IN_A_TURN = 1 << 32
 def by_boolean_reasoning(pair: Pair) -> Suspects:
     a, b = pair.circuits
     for op in walk([*a.ops, *b.ops]):
-        if op.name in ("loop", "while") or (op.name in gates.GATES and op.name != "swap" and not _is_classical(op)):
+        if op.kind in (Kind.LOOP, Kind.WHILE) or (
+            op.kind in gates.GATES and op.kind != Kind.SWAP and not _is_classical(op)
+        ):
             raise Inconclusive
     if a.unfinished or b.unfinished or _layout(pair, a) != _layout(pair, b):
         raise Inconclusive
@@ -45,7 +48,7 @@ def by_boolean_reasoning(pair: Pair) -> Suspects:
 def _is_classical(op: Op) -> bool:
     if len(op.targets) > 1 or any(isinstance(parameter, Expr) for parameter in op.parameters):
         return False
-    return not op.targets or min(map(abs, gates.matrix(op.name, op.parameters)[0])) < _ROUNDING
+    return not op.targets or min(map(abs, gates.matrix(op.kind, op.parameters)[0])) < _ROUNDING
 
 
 def _orders(pair: Pair) -> Iterable[tuple[int, ...]]:
@@ -71,7 +74,7 @@ class _Proof:
         return found
 
     def formula(self, operator: str, *operands: Condition) -> Condition:
-        whole = Expr(operator, *operands)
+        whole = Expr(Operator(operator), *operands)
         return {FALSE: False, TRUE: True}.get(self.diagram(whole), whole)
 
     def example(self, condition: Condition) -> Suspects:
@@ -86,7 +89,7 @@ class _Proof:
         return [tuple([self.places[wire] + side in ones for wire in range(self.pair.inputs)]) for side in (0, 1)]
 
     def runs(self, side: int) -> list[_Run]:
-        inputs = {wire: Expr("bit", place + side) for wire, place in self.places.items()}
+        inputs = {wire: Expr(Operator.BIT, place + side) for wire, place in self.places.items()}
         return [_Run(self, circuit, {**inputs}) for circuit in self.pair.circuits]
 
     def suspects(self) -> Suspects:
@@ -158,9 +161,9 @@ class _Run:
     def condition(self, root: Condition) -> Condition:
         values: dict[Condition, Condition] = {False: False, True: True}
         for node in nodes([root]):
-            if node.operator == "bit":
+            if node.operator == Operator.BIT:
                 values[node] = self.bits.get(node.operands[0], False)
-            elif node.operator in ("not", "and", "xor"):
+            elif node.operator in (Operator.NOT, Operator.AND, Operator.XOR):
                 values[node] = self.formula(node.operator, *[values[operand] for operand in node.operands])
             else:
                 raise Inconclusive
@@ -175,26 +178,26 @@ class _Run:
 
     def block(self, ops: Iterable[Op], guard: Condition) -> None:
         for op in ops:
-            if op.name in gates.GATES:
+            if op.kind in gates.GATES:
                 self.gate(op, self.formula("and", guard, *map(self.wire, op.controls)))
-            elif op.name == "if":
+            elif op.kind == Kind.IF:
                 holds = self.condition(op.condition or False)
                 for block, side in zip(op.blocks, (holds, self.formula("not", holds)), strict=True):
                     self.block(block, self.formula("and", guard, side))
-            elif op.name not in ("alloc", "barrier"):
+            elif op.kind not in (Kind.ALLOC, Kind.BARRIER):
                 value = self.wire(op.targets[0])
                 self.garbage.append(self.formula("and", guard, value))
-                if op.name == "measure":
+                if op.kind == Kind.MEASURE:
                     self.bits[op.parameters[0]] = self.chosen(guard, value, self.bits.get(op.parameters[0], False))
                 else:
                     self.wires[op.targets[0]] = self.chosen(guard, False, value)
 
     def gate(self, op: Op, where: Condition) -> None:
-        if op.name == "swap":
+        if op.kind == Kind.SWAP:
             a, b = map(self.wire, op.targets)
             self.wires.update(zip(op.targets, (self.chosen(where, b, a), self.chosen(where, a, b)), strict=True))
             return
-        matrix = gates.matrix(op.name, op.parameters)
+        matrix = gates.matrix(op.kind, op.parameters)
         flips = abs(matrix[0][0]) < _ROUNDING
         angles = [cmath.phase(matrix[column ^ flips][column]) for column in range(len(matrix))]
         self.phases += [(where, angles[0])] * bool(angles[0])

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from qmlc.ir import gates
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import evaluate, leaves
+from qmlc.ir.circuit import Circuit, PlacedCircuit
+from qmlc.ir.expr import Operator, evaluate, leaves
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import renamed
 from qmlc.semantics.channels import entangled, references
 from qmlc.semantics.dense import Wiring, every_input
@@ -121,7 +122,7 @@ class Dense:
 
 def strict_wirings(pair: Pair) -> list[Wiring]:
     """Of two strict circuits whose results can differ only in their qubits."""
-    if not all(circuit.is_strict and not leaves([circuit.result], "bit") for circuit in pair.circuits):
+    if not all(circuit.is_strict and not leaves([circuit.result], Operator.BIT) for circuit in pair.circuits):
         raise Inconclusive
     if len({pair.key(pair.shape(circuit)) for circuit in pair.circuits}) > 1:
         raise Inconclusive
@@ -130,7 +131,7 @@ def strict_wirings(pair: Pair) -> list[Wiring]:
 
 def _wiring(circuit: Circuit, values: Sequence[float]) -> Wiring:
     """On few wires: one that a virtual circuit frees is used again."""
-    width = len(circuit.inputs) if circuit.width is None else circuit.width
+    width = circuit.width if isinstance(circuit, PlacedCircuit) else len(circuit.inputs)
     parameters = dict(zip(circuit.parameters, values, strict=False))
     names: dict[int, int] = {}
     free: list[int] = []
@@ -138,11 +139,11 @@ def _wiring(circuit: Circuit, values: Sequence[float]) -> Wiring:
     for op in circuit.ops:
         if op.blocks:
             raise Inconclusive
-        if op.name == "alloc":
+        if op.kind == Kind.ALLOC:
             names[op.targets[0]], width = (free.pop(), width) if free else (width, width + 1)
-        elif op.name == "free":
+        elif op.kind == Kind.FREE:
             free.append(names.get(op.targets[0], op.targets[0]))
-        elif op.name in gates.GATES:
+        elif op.kind in gates.GATES:
             ops += renamed([op._replace(parameters=tuple([evaluate(p, {}, parameters) for p in op.parameters]))], names)
     return Wiring(ops, width, len(circuit.inputs), [names.get(wire, wire) for wire in circuit.outputs])
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import reduce
 
 from qmlc.core.arithmetic import COMPARISONS, FUNCTIONS
-from qmlc.ir.expr import Expr
+from qmlc.ir.expr import Expr, Operator
 
 _TOKEN = re.compile(r"\w+\[\d+\]|\d[\d.]*(?:e[-+]?\d+)?|\w+|&&|\+\+|\*\*|//|[=!<>]=|\S")
 _PREFIX = {"!": "not", "-": "negate"} | {name: name for name in ("inl", "inr", *FUNCTIONS)}
@@ -25,16 +25,16 @@ def formula(text: str, names: Mapping[str, object]) -> object:
 
 
 def _is_scalar(node: object) -> bool:
-    if isinstance(node, Expr) and node.operator == "if":
+    if isinstance(node, Expr) and node.operator == Operator.IF:
         return all(map(_is_scalar, node.operands))
-    return not isinstance(node, Expr) or node.operator not in (*_BUILDERS, "list", "unit", "qubit")
+    return not isinstance(node, Expr) or node.operator not in (*_BUILDERS, Operator.LIST, Operator.UNIT, Operator.QUBIT)
 
 
 def _node(operator: str, *operands: object) -> Expr:
     scalars = () if operator in _BUILDERS else operands[:1] if operator == "if" else operands
     if not all(map(_is_scalar, scalars)):
         raise ValueError(f"`{operator}` needs bits or numbers")
-    return Expr(operator, *operands)
+    return Expr(Operator(operator), *operands)
 
 
 class _Reader:
@@ -67,7 +67,7 @@ class _Reader:
         if token in _PREFIX:
             return _node(_PREFIX[token], self.atom())
         if token == "(":
-            inner = Expr("unit") if self.tokens[-1] == ")" else self.phrase()
+            inner = Expr(Operator.UNIT) if self.tokens[-1] == ")" else self.phrase()
             self.expect(")")
             return inner
         if token == "[":
@@ -76,7 +76,7 @@ class _Reader:
                 if items:
                     self.expect(",")
                 items.append(self.atom())
-            return Expr("list", *items)
+            return Expr(Operator.LIST, *items)
         if token in self.names:
             return self.names[token]
         return int(token) if token.isdigit() else float(token)

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qmlc.ir import gates
+from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.ops import wire_of
 from qmlc.semantics.dense import Wiring
 from qmlc.semantics.equivalence.columns import strict_wirings
@@ -34,7 +35,7 @@ class Overlaps:
         self.with_phase, self.found = pair.with_phase, dict[Basis, complex]()
         ours, theirs = strict_wirings(pair)
         for circuit, wiring in zip(pair.circuits, (ours, theirs), strict=True):
-            if circuit.width is not None and wiring.width > len(wiring.rows):
+            if isinstance(circuit, PlacedCircuit) and wiring.width > len(wiring.rows):
                 raise Inconclusive  # a circuit from a file may leave garbage
         chance, steps = random.Random(0), iter(range(_MOST_STEPS))
         for density in _DENSITIES:
@@ -80,13 +81,13 @@ class _Chain:
     def run(self, wiring: Wiring, sites: dict[int, int], *, backwards: bool) -> dict[int, int]:
         """Takes and gives the site of each wire, since a swap only renames."""
         for op in reversed(wiring.ops) if backwards else wiring.ops:
-            if op.name == "swap" and not op.controls:
+            if op.kind == "swap" and not op.controls:
                 a, b = op.targets
                 sites[a], sites[b] = sites[b], sites[a]
                 continue
             if len(op.targets) > 1:
                 raise Inconclusive
-            matrix = np.array(gates.matrix(op.name, op.parameters), complex)
+            matrix = np.array(gates.matrix(op.kind, op.parameters), complex)
             controls = {sites[wire_of(control)]: _PROJECTORS[control >= 0] for control in op.controls}
             self.apply(matrix.conj().T if backwards else matrix, [sites[wire] for wire in op.targets], controls)
         return sites

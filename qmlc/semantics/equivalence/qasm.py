@@ -17,8 +17,9 @@ from qmlc.base.errors import QmlError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import decode
 from qmlc.importers.qiskit_gates import unitary_term
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed
 from qmlc.semantics.equivalence.legend import formula
 
@@ -47,7 +48,7 @@ class QasmFile:
 
     def circuit(
         self, inputs: tuple[str, ...], outputs: Sequence[int], result: object, values: Sequence[float]
-    ) -> Circuit:
+    ) -> PlacedCircuit:
         """`values` are those of the file's `input`s, in the order of their declarations."""
         given = dict(zip(self.parameters, values, strict=True))
         bound = self.loaded.assign_parameters(
@@ -55,7 +56,7 @@ class QasmFile:
         )
         self.made = 0
         ops = self._block(bound, range(bound.num_qubits), range(bound.num_clbits))
-        shell = Circuit(inputs, tuple(ops), tuple(outputs), result, bound.num_clbits, tuple(self.parameters))
+        shell = PlacedCircuit(inputs, tuple(ops), tuple(outputs), result, bound.num_clbits, tuple(self.parameters))
         return replace(shell, width=bound.num_qubits, unfinished=self.unfinished or False)
 
     def _unreadable(self, problem: object, hint: str) -> UsageError:
@@ -95,9 +96,9 @@ class QasmFile:
 
     def _formula(self, text: str, label: str) -> Any:
         comment, loaded = _comment(text, label), self.loaded
-        meanings = {loaded.qubits[wire]: Expr("qubit", place) for place, wire in enumerate(self.outputs or ())}
-        meanings |= {bit: Expr("bit", number) for number, bit in enumerate(loaded.clbits)}
-        names = {name: Expr("parameter", name) for name in self.parameters}
+        meanings = {loaded.qubits[wire]: Expr(Operator.QUBIT, place) for place, wire in enumerate(self.outputs or ())}
+        meanings |= {bit: Expr(Operator.BIT, number) for number, bit in enumerate(loaded.clbits)}
+        names = {name: Expr(Operator.PARAMETER, name) for name in self.parameters}
         for register in *loaded.qregs, *loaded.cregs:
             names |= {f"{register.name}[{k}]": meanings[item] for k, item in enumerate(register) if item in meanings}
         try:
@@ -106,7 +107,7 @@ class QasmFile:
             return None
 
     def _block(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int]) -> list[Op]:
-        ops = [Op("gphase", parameters=(float(circuit.global_phase),))] if circuit.global_phase else []
+        ops = [Op(Kind.GPHASE, parameters=(float(circuit.global_phase),))] if circuit.global_phase else []
         numbers = dict(zip([*circuit.qubits, *circuit.clbits], [*wires, *bits], strict=True))
         for step in circuit.data:
             self.made += 1
@@ -118,11 +119,11 @@ class QasmFile:
                 [numbers[c] for c in step.clbits],
             )
             if step.name in ("measure", "reset"):
-                ops.append(Op(step.name, tuple(targets), parameters=tuple(written)))
+                ops.append(Op(Kind(step.name), tuple(targets), parameters=tuple(written)))
             elif step.name in ("if_else", "while_loop"):
                 blocks = [tuple(self._block(block, targets, written)) for block in operation.blocks]
                 name, condition = step.name.partition("_")[0], self._condition(operation.condition, numbers)
-                ops.append(Op(name, condition=condition, blocks=(*blocks, ())[: 2 if name == "if" else 1]))
+                ops.append(Op(Kind(name), condition=condition, blocks=(*blocks, ())[: 2 if name == "if" else 1]))
             elif step.name == "for_loop":
                 values, variable, body = operation.params
                 for value in values:
@@ -136,14 +137,14 @@ class QasmFile:
         if not isinstance(condition, tuple):
             raise self._unreadable("a condition is an expression", "test one bit, or compare a register with a number")
         subject, value = condition
-        bits = [Expr("bit", numbers[bit]) for bit in ([subject] if isinstance(subject, Clbit) else subject)]
-        tests = [bit if value >> place & 1 else Expr("not", bit) for place, bit in enumerate(bits)]
-        return Expr("and", *tests, not value >> len(bits))
+        bits = [Expr(Operator.BIT, numbers[bit]) for bit in ([subject] if isinstance(subject, Clbit) else subject)]
+        tests = [bit if value >> place & 1 else Expr(Operator.NOT, bit) for place, bit in enumerate(bits)]
+        return Expr(Operator.AND, *tests, not value >> len(bits))
 
     def _gate(self, gate: Any, wires: Sequence[int]) -> list[Op]:
         try:
             if not wires:
-                return [Op("gphase", parameters=(float(gate.params[0]),))]
+                return [Op(Kind.GPHASE, parameters=(float(gate.params[0]),))]
             ops: Any = unitary_term("gate", gate).operations
         except QmlError:
             raise self._unreadable(f"`{gate.name}` has no meaning as a gate", "define it, or leave it out") from None

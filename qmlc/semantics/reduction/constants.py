@@ -12,6 +12,7 @@ from qmlc.base.errors import ProgramError
 from qmlc.core import amplitudes, arithmetic
 from qmlc.core.unitaries import nearest_unitary
 from qmlc.ir import gates, sparse
+from qmlc.ir.kinds import Kind
 from qmlc.semantics.reduction import strict, terms
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.state import Bits, Column, placed, read
@@ -72,7 +73,7 @@ def called(redex: Redex, function: Term, argument: Term) -> Contractum:
         return redex.gives(name, terms.constant(not terms.is_one(argument), span))
     if name in _REVERSIBLE:
         return redex.maps(name, terms.occurrences(argument), argument, lambda bits: _REVERSIBLE[name](*bits))
-    return _gate(redex, name, gates.matrix(name.lower(), ()), argument)
+    return _gate(redex, name, gates.matrix(Kind(name.lower()), ()), argument)
 
 
 def _second_argument(redex: Redex, name: str, first: Term, argument: Term) -> Contractum:
@@ -82,7 +83,7 @@ def _second_argument(redex: Redex, name: str, first: Term, argument: Term) -> Co
         rows = [[entry.data for entry in terms.items_of(row)] for row in terms.items_of(first)]
         return _gate(redex, name, nearest_unitary(rows, first.span), argument)
     return _gate(
-        redex, name, gates.matrix(name.lower(), [arithmetic.real_angle(first.data, redex.term.span)]), argument
+        redex, name, gates.matrix(Kind(name.lower()), [arithmetic.real_angle(first.data, redex.term.span)]), argument
     )
 
 
@@ -107,7 +108,7 @@ def _foreign_gate(redex: Redex, gate: Term, argument: Term) -> Contractum:
     def column(bits: Bits) -> Column:
         state: sparse.State = {placed(bits, wires): 1}
         for op in gate.data.operations:
-            state = sparse.apply(op, state) if op.name in gates.GATES else state
+            state = sparse.apply(op, state) if op.kind in gates.GATES else state
         return [(read(basis, wires), amplitude) for basis, amplitude in state.items()]
 
     return redex.maps(gate.data.name, terms.occurrences(argument), argument, column)

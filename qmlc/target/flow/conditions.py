@@ -9,50 +9,51 @@ from dataclasses import replace
 from typing import Any
 
 from qmlc.boolean.diagrams import TRUE, Diagrams
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Condition, Expr, nodes
+from qmlc.ir.circuit import LogicalCircuit
+from qmlc.ir.expr import Condition, Expr, Operator, nodes
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 
-SELF_INVERSE = frozenset({"x", "y", "z", "h", "swap"})
+SELF_INVERSE = frozenset({Kind.X, Kind.Y, Kind.Z, Kind.H, Kind.SWAP})
 _LONGEST_TEXT = 2000  # operators, with shared parts written out each time
 _LONGEST_REPEATED = 12
 _MOST_CASES = 64
 
 
 def literal(bit: int, value: bool = True) -> Expr:
-    return Expr("bit", bit) if value else Expr("not", Expr("bit", bit))
+    return Expr(Operator.BIT, bit) if value else Expr(Operator.NOT, Expr(Operator.BIT, bit))
 
 
 def is_literal(condition: Expr) -> bool:
-    return "bit" in (condition.operator, negation(condition).operator)
+    return Operator.BIT in (condition.operator, negation(condition).operator)
 
 
 def negation(condition: Expr) -> Expr:
-    inner: Expr = condition.operands[0] if condition.operator == "not" else Expr("not", condition)
+    inner: Expr = condition.operands[0] if condition.operator == Operator.NOT else Expr(Operator.NOT, condition)
     return inner
 
 
 def both(outer: Expr | None, inner: Expr) -> Expr:
-    return inner if outer is None else Expr("and", outer, inner)
+    return inner if outer is None else Expr(Operator.AND, outer, inner)
 
 
 def conjunction(cube: Mapping[int, bool]) -> Expr:
     literals = [literal(*item) for item in sorted(cube.items())]
-    return literals[0] if len(literals) == 1 else Expr("and", *literals)
+    return literals[0] if len(literals) == 1 else Expr(Operator.AND, *literals)
 
 
 def conditional(origin: Op, condition: Expr, then: Iterable[Op], otherwise: Iterable[Op] = ()) -> Op:
-    return Op("if", (), (), (), origin.span, origin.call, condition, (tuple(then), tuple(otherwise)))
+    return Op(Kind.IF, (), (), (), origin.span, origin.call, condition, (tuple(then), tuple(otherwise)))
 
 
-def step(origin: Op, name: str, wire: int, *controls: int) -> Op:
+def step(origin: Op, name: Kind, wire: int, *controls: int) -> Op:
     """An operation on one wire that is there because of `origin`."""
     return Op(name, (wire,), controls, (), origin.span, origin.call)
 
 
 def is_global_phase(op: Op) -> bool:
     """Under a measured condition, nothing can observe such a gate."""
-    return op.name == "gphase" and not op.controls
+    return op.kind == Kind.GPHASE and not op.controls
 
 
 class Substitution:
@@ -72,7 +73,7 @@ class Substitution:
         if not self.bits or not isinstance(root, Expr):
             return root
         if root not in self._done:
-            if root.operator == "bit":
+            if root.operator == Operator.BIT:
                 self._done[root] = self(self.bits.get(root.operands[0])) if root.operands[0] in self.bits else root
             else:
                 self._done[root] = Expr(root.operator, *[self(operand) for operand in root.operands])
@@ -82,9 +83,9 @@ class Substitution:
 class Spares:
     """Wires and bits that the circuit does not use yet."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: LogicalCircuit) -> None:
         self._circuit = circuit
-        allocated = [op.targets[0] for op in walk(circuit.ops) if op.name == "alloc"]
+        allocated = [op.targets[0] for op in walk(circuit.ops) if op.kind == Kind.ALLOC]
         self._last_wire = max([len(circuit.inputs) - 1, *allocated])
         self._bits = circuit.bits
         self._work = set(circuit.work)
@@ -97,7 +98,7 @@ class Spares:
             self._work.add(self._last_wire)
         return self._last_wire
 
-    def circuit(self, ops: Iterable[Op]) -> Circuit:
+    def circuit(self, ops: Iterable[Op]) -> LogicalCircuit:
         return replace(self._circuit, ops=tuple(ops), bits=self._bits, work=frozenset(self._work))
 
     def bit(self) -> int:
@@ -107,9 +108,9 @@ class Spares:
     def stored(self, condition: Expr, bit: int, origin: Op) -> list[Op]:
         """Operations that put a condition in a bit. Qiskit's importer has no assignment, so a qubit carries it."""
         wire = self.wire(is_work=True)
-        flip = conditional(origin, condition, [step(origin, "x", wire)])
-        measure = step(origin, "measure", wire)._replace(parameters=(bit,))
-        return [step(origin, "alloc", wire), flip, measure, step(origin, "discard", wire)]
+        flip = conditional(origin, condition, [step(origin, Kind.X, wire)])
+        measure = step(origin, Kind.MEASURE, wire)._replace(parameters=(bit,))
+        return [step(origin, Kind.ALLOC, wire), flip, measure, step(origin, Kind.DISCARD, wire)]
 
     def by_cases(self, condition: Expr, diagrams: Diagrams) -> Expr:
         """Arithmetic on a few bits gives a long condition, and a list of its cases may be much shorter."""
@@ -118,7 +119,7 @@ class Spares:
             return condition
         cubes = diagrams.parity_cubes(diagram, _MOST_CASES) or diagrams.disjoint_cubes(diagram)
         terms = [conjunction(cube) for cube in cubes if cube]
-        cases = Expr("xor", *terms) if len(terms) > 1 else terms[0]
+        cases = Expr(Operator.XOR, *terms) if len(terms) > 1 else terms[0]
         return min(condition, negation(cases) if {} in cubes else cases, key=self._length)
 
     def is_too_long(self, condition: Expr) -> bool:

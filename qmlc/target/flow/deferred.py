@@ -9,8 +9,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from qmlc.boolean.diagrams import Cube
-from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, leaves
+from qmlc.ir.circuit import LogicalCircuit
+from qmlc.ir.expr import Expr, Operator, leaves
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, renamed
 from qmlc.target.flow.conditions import SELF_INVERSE, Substitution, is_literal, step
 from qmlc.target.flow.guarded import Line, Run
@@ -20,7 +21,7 @@ _MOST_CONTROLS = 6
 _MOST_CONTROLS_WHEN_FRUGAL = 1024
 
 
-def deferred(circuit: Circuit, *, frugal: bool) -> Circuit:
+def deferred(circuit: LogicalCircuit, *, frugal: bool) -> LogicalCircuit:
     """`frugal` spends gates to spare work wires."""
     line = Line(circuit, "the target `static`", shortens=False)
     deferral = _Deferral(line, _MOST_CONTROLS_WHEN_FRUGAL if frugal else _MOST_CONTROLS)
@@ -33,12 +34,12 @@ def deferred(circuit: Circuit, *, frugal: bool) -> Circuit:
             deferral.conditional(guard, renamed(ops, deferral.names))
     circuit = line.circuit(())
     ops, numbering = deferral.ops, Substitution()
-    read = sorted(leaves([circuit.result, circuit.unfinished], "bit"))
+    read = sorted(leaves([circuit.result, circuit.unfinished], Operator.BIT))
     for number, bit in enumerate(read):
         numbering.bits[bit] = numbering.final(number)
         if bit in deferral.records:
             ops.append(deferral.records[bit]._replace(parameters=(number,)))
-    ops += [step(origin, "discard", wire) for wire, origin in deferral.garbage.items()]
+    ops += [step(origin, Kind.DISCARD, wire) for wire, origin in deferral.garbage.items()]
     return replace(
         circuit,
         ops=tuple(ops),
@@ -54,12 +55,12 @@ def _spent(runs: list[Run]) -> set[int]:
     bits, ending = set(), set()
     for run in reversed(runs):
         for op in reversed(run.ops):
-            if op.name in ("discard", "free", "reset"):
+            if op.kind in ("discard", "free", "reset"):
                 ending.add(op.targets[0])
-            elif op.name == "measure" and op.targets[0] in ending:
+            elif op.kind == "measure" and op.targets[0] in ending:
                 bits.add(op.parameters[0])
                 ending.remove(op.targets[0])
-            elif op.name != "barrier":
+            elif op.kind != "barrier":
                 ending.difference_update(op.targets)
     return bits
 
@@ -77,23 +78,23 @@ class _Deferral:
         original = op.targets
         if self.names:
             (op,) = renamed([op], self.names)
-        if op.name == "measure":
+        if op.kind == Kind.MEASURE:
             (record,) = op.targets
             if op.parameters[0] not in spent:
                 record = self.new_garbage(op, is_work=False)
-                self.ops.append(step(op, "x", record, *op.targets))
+                self.ops.append(step(op, Kind.X, record, *op.targets))
             self.garbage[record] = op
             self.records[op.parameters[0]] = op._replace(targets=(record,))
-        elif op.name == "reset":
+        elif op.kind == Kind.RESET:
             if op.targets[0] not in self.garbage:
-                self.ops.append(op._replace(name="discard"))
+                self.ops.append(op._replace(kind=Kind.DISCARD))
             self.names[original[0]] = self.spares.wire()
-            self.ops.append(step(op, "alloc", self.names[original[0]]))
-        elif op.name not in ("discard", "free") or op.targets[0] not in self.garbage:
+            self.ops.append(step(op, Kind.ALLOC, self.names[original[0]]))
+        elif op.kind not in (Kind.DISCARD, Kind.FREE) or op.targets[0] not in self.garbage:
             self.ops.append(op)
 
     def conditional(self, guard: Expr, gates: list[Op]) -> None:
-        is_self_inverse = len(gates) == 1 and gates[0].name in SELF_INVERSE
+        is_self_inverse = len(gates) == 1 and gates[0].kind in SELF_INVERSE
         cubes = self.cubes(guard, is_self_inverse)
         if cubes is None:
             self.ops += controlled(gates, (self.control(guard, gates[0]),))
@@ -117,32 +118,32 @@ class _Deferral:
 
     def record(self, bit: int, value: bool, origin: Op) -> int:
         if bit not in self.records:  # measured only on a path that is never taken
-            self.records[bit] = step(origin, "measure", self.new_garbage(origin, is_work=False))
+            self.records[bit] = step(origin, Kind.MEASURE, self.new_garbage(origin, is_work=False))
         (wire,) = self.records[bit].targets
         return wire if value else ~wire
 
     def control(self, condition: Expr, origin: Op) -> int:
         """A control that holds where the condition does. Each part is computed once in the whole circuit."""
-        if condition.operator == "bit":
+        if condition.operator == Operator.BIT:
             return self.record(condition.operands[0], True, origin)
-        if condition.operator == "not":
+        if condition.operator == Operator.NOT:
             return ~self.control(condition.operands[0], origin)
         diagram = self.diagrams.of(condition)
         key = condition if diagram is None else diagram
         if key not in self.held:
-            terms = condition.operands if condition.operator == "xor" else (condition,)
+            terms = condition.operands if condition.operator == Operator.XOR else (condition,)
             flips = [self.factors(term, origin, is_whole=term is condition) for term in terms]
             wire = self.held[key] = self.new_garbage(origin, is_work=True)
-            self.ops += [step(origin, "x", wire, *flip) for flip in flips if not any(~part in flip for part in flip)]
+            self.ops += [step(origin, Kind.X, wire, *flip) for flip in flips if not any(~part in flip for part in flip)]
         return self.held[key]
 
     def factors(self, term: Expr, origin: Op, *, is_whole: bool) -> list[int]:
         """Controls that all hold where the term does. A conjunction of bits needs no wire of its own."""
-        is_split = term.operator == "and" and (is_whole or all(map(is_literal, term.operands)))
+        is_split = term.operator == Operator.AND and (is_whole or all(map(is_literal, term.operands)))
         return list(dict.fromkeys([self.control(part, origin) for part in (term.operands if is_split else (term,))]))
 
     def new_garbage(self, origin: Op, *, is_work: bool) -> int:
         wire = self.spares.wire(is_work=is_work)
         self.garbage[wire] = origin
-        self.ops.append(step(origin, "alloc", wire))
+        self.ops.append(step(origin, Kind.ALLOC, wire))
         return wire

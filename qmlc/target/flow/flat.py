@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from qmlc.boolean.diagrams import Diagrams
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr
 from qmlc.ir.ops import Op
 from qmlc.target.flow.conditions import conditional, conjunction
 from qmlc.target.flow.guarded import Line
 
 
-def flat(circuit: Circuit) -> Circuit:
+def flat(circuit: LogicalCircuit) -> LogicalCircuit:
     line = Line(circuit, "a device", shortens=True)
     ops: list[Op] = []
     open_guard = None  # of the last operation, if that is an `if` without `else`

@@ -11,9 +11,10 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from qmlc.boolean.diagrams import FALSE, TRUE, Cube, Diagrams
-from qmlc.ir.circuit import Circuit
+from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, nodes
 from qmlc.ir.gates import GATES
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wires
 from qmlc.target.flow.conditions import (
     SELF_INVERSE,
@@ -31,7 +32,7 @@ _MOST_NESTED_CASES = 32  # of a guard that inner conditions will multiply
 _TERMS_PER_PART = 2  # of a condition, where each term gets its own `if`
 
 
-def on_single_bits(circuit: Circuit, *, may_store: bool) -> Circuit:
+def on_single_bits(circuit: LogicalCircuit, *, may_store: bool) -> LogicalCircuit:
     """Storing a condition takes a work wire. Without `may_store`, only loops and huge conditions do it."""
     spares = Spares(circuit)
     return spares.circuit(_Rewriting(spares, may_store).block(circuit.ops, {}, None))
@@ -45,13 +46,13 @@ class _Rewriting:
 
     def block(self, ops: Iterable[Op], known: Cube, guard: Expr | None) -> list[Op]:
         result: list[Op] = []
-        for is_run, group in groupby(ops, lambda op: op.name in GATES or op.name in ("measure", "reset")):
+        for is_run, group in groupby(ops, lambda op: op.kind in GATES or op.kind in (Kind.MEASURE, Kind.RESET)):
             run = list(group)
             if is_run:
                 result += run if guard is None else self.run(run, known, guard)
                 continue
             for op in run:
-                if op.name == "if":
+                if op.kind == Kind.IF:
                     result += self.choice(op, known, guard)
                 elif op.blocks:
                     result += self.loop(op, known) if guard is None else self.under_a_stored_bit([op], known, guard)
@@ -111,7 +112,7 @@ class _Rewriting:
         if diagram is not None:
             copies = self.diagrams.paths[diagram]
             is_affordable = copies <= _FREE_COPIES or copies * len(ops) <= _MOST_COPIED
-            if all(op.name in SELF_INVERSE for op in ops):
+            if all(op.kind in SELF_INVERSE for op in ops):
                 layers = _layers(ops)
                 most = copies - (len(layers) > 1) if is_affordable else _most_terms(guard)
                 if (cubes := self.diagrams.parity_cubes(diagram, most)) is not None:
@@ -134,7 +135,7 @@ class _Rewriting:
         if test := self.single_test(op.condition, {}):
             return [op._replace(condition=literal(*test), blocks=(tuple(self.inside(body, known)),))]
         bit = self.spares.bit()
-        first = self.spares.stored(op.condition, bit, op) if op.name == "while" else []
+        first = self.spares.stored(op.condition, bit, op) if op.kind == Kind.WHILE else []
         rounds = self.inside([*body, *self.spares.stored(op.condition, bit, op)], known)
         return [*self.block(first, known, None), op._replace(condition=literal(bit), blocks=(tuple(rounds),))]
 

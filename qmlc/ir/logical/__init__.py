@@ -1,0 +1,31 @@
+"""Logical operations: what a program meant, before a construction is chosen for it. Each has a file here."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qmlc.ir.ops import Op
+
+NewWire = Callable[[], int]
+
+
+class Logical(ABC):
+    """A unitary on the targets of an `Op`. Subclasses are frozen dataclasses that name no wire, so they compare."""
+
+    @property
+    def reads(self) -> int:
+        """How many of the first targets keep their basis value."""
+        return 0
+
+    @abstractmethod
+    def inverse(self) -> Logical: ...
+
+    @abstractmethod
+    def definition(self, targets: Sequence[int], new_wire: NewWire) -> list[Op]:
+        """The plainest circuit for it, phase included. It allocates and frees its own work wires.
+
+        Every construction is tested against this.
+        """
