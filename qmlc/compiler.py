@@ -15,6 +15,7 @@ from qmlc.ir.expansion import expanded
 from qmlc.lower.branches.derivation import Derivation
 from qmlc.lower.context import Settings
 from qmlc.lower.program import lower
+from qmlc.target.target import Target
 
 _CHECK_DEPTH = 3
 _CHECK_STEPS = 20_000
@@ -37,13 +38,14 @@ def virtual_circuit(checked: Checked, options: Options, limits: Limits) -> Logic
     return expanded(logical_circuit(checked, options, limits))
 
 
-def placed_circuit(checked: Checked, options: Options, limits: Limits) -> PlacedCircuit:
+def placed_circuit(checked: Checked, options: Options, limits: Limits, target: Target | None = None) -> PlacedCircuit:
+    """For the machine that the options describe, unless another target is given."""
     from qmlc.optimize.pipeline import OverBudget, optimized
 
     least = []
     for frugal in False, True:
         try:
-            return optimized(logical_circuit(checked, options, limits, frugal=frugal), options)
+            return optimized(logical_circuit(checked, options, limits, frugal=frugal), target or Target.of(options))
         except OverBudget as over:
             least.append(over.least)
     message = (

@@ -51,6 +51,7 @@ from qmlc.synthesis.states import from_amplitudes
 from qmlc.synthesis.tables import from_truth_tables
 from qmlc.synthesis.unitaries import without_unitaries
 from qmlc.target.flow import for_target
+from qmlc.target.target import ControlFlow, Target
 
 __all__ = ["OverBudget", "optimized"]
 
@@ -58,23 +59,25 @@ _ROUNDS = 4
 _MOST_TO_RETRY = 4000  # controls in all, up to which several ways of spending work wires are compared
 
 
-def optimized(circuit: LogicalCircuit, options: Options) -> PlacedCircuit:
+def optimized(circuit: LogicalCircuit, target: Target | Options) -> PlacedCircuit:
     """From a virtual circuit to a placed one. Raises `OverBudget` if the work wires that it has are too many."""
-    level, resets = options.optimization_level, options.target != "static"
-    lowered = for_target(expanded(circuit), options)
+    target = Target.of(target) if isinstance(target, Options) else target
+    level, resets = target.level, target.has_resets
+    flow = {ControlFlow.STATIC: "static", ControlFlow.FLAT: "fake:flat", ControlFlow.FULL: "dynamic"}
+    lowered = for_target(expanded(circuit), Options(target=flow[target.control_flow], ancillas=target.ancillas))
     circuit = _rewritten(lowered, without_unitaries)
     if level:
         circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled, with_joined_controls)
     capacity = None
-    if options.ancillas is not None:
+    if target.ancillas is not None:
         held = most_in_use(lowered.ops, len(lowered.inputs), resets=resets, ignored=lowered.work)
-        capacity, needed = held + options.ancillas, most_in_use(circuit.ops, len(circuit.inputs), resets=resets)
+        capacity, needed = held + target.ancillas, most_in_use(circuit.ops, len(circuit.inputs), resets=resets)
         if needed > capacity:
             raise OverBudget(needed - held)
     if not level or all(map(is_elementary, walk(circuit.ops))):
-        return _finished(circuit, options)
+        return _finished(circuit, target)
     forms = [circuit, *(_other_forms(circuit, capacity) if level > 1 else ())]
-    results = [result for form in forms for result in _synthesised(form, capacity, options)]
+    results = [result for form in forms for result in _synthesised(form, capacity, target)]
     return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
 
 
@@ -87,17 +90,17 @@ def _other_forms(circuit: LogicalCircuit, capacity: int | None) -> Iterator[Logi
                 yield _rewritten(form, cancelled)
 
 
-def _synthesised(circuit: LogicalCircuit, capacity: int | None, options: Options) -> Iterator[PlacedCircuit]:
+def _synthesised(circuit: LogicalCircuit, capacity: int | None, target: Target) -> Iterator[PlacedCircuit]:
     """A finished circuit for each way of spending work wires."""
-    level, resets = options.optimization_level, options.target != "static"
+    level, resets = target.level, target.has_resets
     size, marked = _size(circuit), _rewritten(circuit, with_known_values)
     circuit = _rewritten(marked, from_truth_tables, from_amplitudes, multiplexed) if level > 1 else marked
-    for is_wide, shares in _strategies(circuit, options):
+    for is_wide, shares in _strategies(circuit, target):
         synthesis = Synthesis(Workspace(circuit, capacity, resets=resets), is_wide=is_wide)
         result = without_controls(circuit, synthesis, shares=shares)
         if circuit is not marked or _size(result) != size:
             result = _rewritten(result, cancelled)
-        yield _finished(_rewritten(result, with_peres_gates) if level > 1 else result, options)
+        yield _finished(_rewritten(result, with_peres_gates) if level > 1 else result, target)
 
 
 def _size(circuit: LogicalCircuit) -> int:
@@ -112,22 +115,20 @@ def _rewritten(circuit: AnyStage, *rewrites: Callable[[Sequence[Op]], Sequence[O
     return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
 
 
-def _strategies(circuit: LogicalCircuit, options: Options) -> list[tuple[bool, bool]]:
+def _strategies(circuit: LogicalCircuit, target: Target) -> list[tuple[bool, bool]]:
     """(a wire for each AND of a gate, ANDs shared between gates). The first is seldom far from the best."""
     counts = [len(op.controls) for op in walk(circuit.ops) if len(op.controls) > 2]
     strategies = [(False, True)]
-    if options.optimization_level > 1 and len(counts) > 1 and sum(counts) <= _MOST_TO_RETRY:
+    if target.level > 1 and len(counts) > 1 and sum(counts) <= _MOST_TO_RETRY:
         strategies += [(False, False), (True, False), (True, True)]
     return strategies
 
 
-def _finished(synthesised: LogicalCircuit, options: Options) -> PlacedCircuit:
+def _finished(synthesised: LogicalCircuit, target: Target) -> PlacedCircuit:
     """Placement makes new neighbours: `rccx` on one work wire, and the swaps that order the outputs."""
-    level = options.optimization_level
+    level = target.level
     gates = _tidied(synthesised.at_stage(GateCircuit), level)
-    # A device's layout moves the wires anyway, and measured outputs are in order in their bits.
-    may_stay = options.keep_permutation or (options.is_for_device and gates.is_measured)
-    circuit = placed(gates, resets=options.target != "static", keep_permutation=may_stay)
+    circuit = placed(gates, resets=target.has_resets, keep_permutation=target.keep_permutation)
     may_merge = level > 1 and has_neighbours(circuit.ops)
     circuit = _rewritten(circuit, without_rccx)
     if may_merge:

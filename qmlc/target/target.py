@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeVar
 
-from qmlc.base.options import Objective
+from qmlc.base.options import Objective, Options
 from qmlc.ir.ops import Op
 from qmlc.target.resources import Resources, resources_of
 
@@ -29,6 +29,21 @@ class Target:
     objective: Objective = Objective.CX
     control_flow: ControlFlow = ControlFlow.FULL
     ancillas: int | None = None  # the most work wires
+    level: int = 2  # of optimisation: 0 translates, 1 takes the standard constructions, 2 searches
+    keep_permutation: bool = False  # whether the outputs may end on any wires
+
+    @staticmethod
+    def of(options: Options) -> Target:
+        """The abstract machine that the options describe. For a device, it has only the device's control flow."""
+        if options.target == "static":
+            control_flow = ControlFlow.STATIC
+        elif options.is_for_device and "while_loop" not in getattr(options.target, "operation_names", ()):
+            control_flow = ControlFlow.FLAT
+        else:
+            control_flow = ControlFlow.FULL
+        # A device's layout moves the wires anyway, and measured outputs are in order in their bits.
+        keep_permutation = options.keep_permutation or (options.is_for_device and options.measure)
+        return Target(options.objective, control_flow, options.ancillas, options.optimization_level, keep_permutation)
 
     @property
     def has_resets(self) -> bool:
