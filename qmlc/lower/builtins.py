@@ -86,7 +86,8 @@ class Builtins:
             **{name: Primitive(name, 1, run) for name, run in unary.items()},
             **{name: Primitive(name, 2, run) for name, run in binary.items()},
         }
-        folding = _controlled_gates(Gates(context, folds_constants=True))
+        self.library_gates = Gates(context, folds_constants=True)
+        folding = _controlled_gates(self.library_gates)
         self.in_library = self.values | {name: Primitive(name, 1, run) for name, run in folding.items()}
 
     def number_function(self, name: str, number: Value) -> Value:

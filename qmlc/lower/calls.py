@@ -70,6 +70,12 @@ class Calls:
                     if self.steps > self.next_check:
                         self.check_limits(code, span)
                     lineage, active = function.lineage, store.call
+                    if lineage is None and code.intrinsic:
+                        store.span, store.call = span, Call(code.name, span, active)
+                        if (result := code.intrinsic(*arguments)) is not None:
+                            store.call = caller
+                            return result
+                        store.call = active
                     if lineage is None and code.tries > 0:
                         copied = self.templates.result(function, arguments, span, partial(self.directly, span))
                         if copied is not None:

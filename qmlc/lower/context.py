@@ -30,6 +30,7 @@ class Settings:
     plain: bool = False  # control every gate of a branch
     frugal: bool = False  # spend gates to spare work wires
     is_check: bool = False  # `lost` is left to the callers, and proofs are kept
+    intrinsics: bool = True  # without them, every library function is evaluated from its source
     wires_for_constants: bool = True
     calls_early: bool = True  # see `choices.EarlyCall`
     loops_hold_constants: bool = False  # whether a known qubit stays out of a loop, at the price of one more round

@@ -21,6 +21,7 @@ from qmlc.lower.builtins import Builtins
 from qmlc.lower.calls import Calls, missing_arguments
 from qmlc.lower.choices import EarlyCall, Paths, controlled_if, matching, measuring_if
 from qmlc.lower.context import Context
+from qmlc.lower.intrinsics import Lowering, intrinsic_for
 from qmlc.lower.patterns import Matcher, Patterns
 from qmlc.lower.values import (
     Closure,
@@ -58,6 +59,8 @@ class Evaluator:
         dialect = term.dialect if isinstance(term, core.Lambda) else "qml"
         code = self.codes[definition] = Code(term, definition.name, len(parameters), dialect, is_named=True)
         code.is_recursive = definition.cycle is not None
+        if self.context.settings.intrinsics and (intrinsic := intrinsic_for(definition)):
+            code.intrinsic = partial(intrinsic, Lowering(self.context, self.builtins.library_gates, self.calls))
 
         def compile_and_run(frame: Frame) -> Value:
             _Function(self, definition).compile(code, parameters, (), body)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import count
 
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.core import amplitudes
 from qmlc.core.arithmetic import Number, real_angle
+from qmlc.ir.expansion import expand
 from qmlc.ir.expr import Angle, Expr, Operator, scaled
 from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, renamed, walk, wire_of
+from qmlc.ir.logical import Logical
+from qmlc.ir.ops import Op, logical, renamed, walk, wire_of
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.branches.measured import with_numbers
 from qmlc.lower.context import Context
@@ -144,14 +147,34 @@ class Gates:
         placed = [op._replace(span=store.span, call=store.call) for op in renamed(ops, dict(enumerate(wires)))]
         return with_qubits(value, iter(self.replayed(placed, wires, labels)))
 
+    def emit_logical(self, meaning: Logical, qubits: Sequence[Bool]) -> list[Bool]:
+        """Consumes the qubits and gives them back. One that is only read is not copied if it has a wire already."""
+        store, reads = self.store, meaning.reads
+        qubits = [store.resolved(qubit) for qubit in qubits]
+        self.qubits.note_used_up(qubits[reads:])
+        wires, labels = self.context.taken(qubits[reads:])
+        read, copies = dict[Bool, None](), []
+        for index, qubit in enumerate(qubits[:reads]):
+            if self.qubits.pivot(qubit) is not None:
+                qubit = qubits[index] = self.qubits.settled(qubit)
+            elif len(qubit) != 1 or qubit in read or not self.qubits.is_literal(qubit):
+                copies.append(qubit := self.qubits.copied(qubit))
+            read[qubit] = None
+        op = logical(meaning, [store.wires[min(qubit)] for qubit in read] + wires)
+        written = self.replayed([op._replace(span=store.span, call=store.call)], wires, labels)
+        self.qubits.release(copies)
+        return qubits[:reads] + written
+
     def replayed(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
         """Emit operations on wires that had these labels. Gives new cells, which keep what classical gates tell."""
         store, logic = self.store, self.logic
         known = dict(zip(wires, labels, strict=True))
-        if not {wire_of(control) for op in ops for control in op.controls} <= known.keys():
+        gates = expand(ops, count(store.next_wire).__next__)
+        work = {op.targets[0] for op in gates if op.kind is Kind.ALLOC}
+        if not {wire_of(control) for op in gates for control in op.controls} - work <= known.keys():
             known |= {store.wires[cell]: store.labels[cell] for cell in store.live_cells()}
             known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.temporaries.items()}
-        for op in ops:
+        for op in gates:
             if op.kind == Kind.ALLOC:
                 known[op.targets[0]] = FALSE
             elif op.kind in (Kind.X, Kind.Y, Kind.SWAP):

@@ -74,6 +74,7 @@ class Code:
         "arity",
         "body",
         "dialect",
+        "intrinsic",
         "is_let_rec",
         "is_named",
         "is_recursive",
@@ -86,6 +87,7 @@ class Code:
     def __init__(self, term: Term, name: str, arity: int, dialect: Dialect, *, is_named: bool) -> None:
         self.term, self.name, self.arity, self.dialect, self.is_named = term, name, arity, dialect, is_named
         self.is_recursive = self.is_let_rec = False
+        self.intrinsic: Callable[..., Value | None] | None = None
         self.tries = 16  # at a template
         self.padding: tuple[None, ...] = ()
         self.body: Run
@@ -220,6 +222,12 @@ def split_list(value: Compound) -> tuple[list[Value], Compound]:
         item, value = value.parts
         items.append(item)
     return items, value
+
+
+def items_of(value: Value) -> list[Value] | None:
+    """The items of a list, or None if measurements decide its length."""
+    items, rest = split_list(value)
+    return items if rest is NIL else None
 
 
 def same_form(a: Compound, b: Compound) -> bool:

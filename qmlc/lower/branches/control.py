@@ -105,8 +105,7 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
             result.append(op)
         elif index in paired:
             result.append(op)
-            if GATES[op.kind].axis != Axis.Z:
-                still_zero.difference_update(op.targets)
+            still_zero.difference_update([wire for wire in op.targets if _axis(op, wire) != Axis.Z])
         else:
             result += controlled([op], controls)
     return result
@@ -158,7 +157,7 @@ def _undone(ops: list[Op]) -> set[int]:
     by_wire: dict[int, list[int]] = {}
     awaiting: dict[tuple[object, ...], list[int]] = {}
     for index, op in enumerate(ops):
-        if op.kind not in GATES or not (op.targets or op.controls):
+        if not (op.kind in GATES or op.kind is Kind.LOGICAL) or not (op.targets or op.controls):
             continue
         candidates = awaiting.get(_key(op), [])
         while candidates and candidates[-1] not in is_open:
@@ -188,5 +187,8 @@ def _key(op: Op) -> tuple[object, ...]:
     return op.kind, op.targets, frozenset(op.controls), op.parameters
 
 
-def _axis(op: Op, wire: int) -> str:
-    return GATES[op.kind].axis or "" if wire in op.targets else "z"
+def _axis(op: Op, wire: int) -> Axis | None:
+    """The Pauli operator on this wire with which the operation commutes."""
+    if op.kind is Kind.LOGICAL:
+        return None if wire in op.targets[op.meaning.reads :] else Axis.Z
+    return GATES[op.kind].axis if wire in op.targets else Axis.Z

@@ -27,7 +27,8 @@ def as_one_gate(lined: LinedUp, control: int) -> OneGate | None:
     """None unless the branches are plain gates that, with the control used up, are an isometry onto two wires."""
     ops = lined.then + lined.otherwise
     if len(ops) > _MOST_GATES or any(
-        op.blocks or op.kind == Kind.BARRIER or Expr in map(type, op.parameters) for op in ops
+        op.blocks or op.kind in (Kind.BARRIER, Kind.DELAY, Kind.LOGICAL) or Expr in map(type, op.parameters)
+        for op in ops
     ):
         return None
     heap = {*lined.born, *[op.targets[0] for op in ops if op.kind == Kind.ALLOC]}

@@ -15,6 +15,7 @@ from qmlc.base.errors import Note, ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.core.arithmetic import show_number
+from qmlc.ir.expansion import expand
 from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op, inverted, renamed, walk, wires
@@ -81,7 +82,12 @@ def erase_control(context: Context, join: Join, site: Site) -> list[Bool]:
         return join.cells(small.outputs)
     cells = join.cells(lined.outputs)
     function = qubits.recovered(cell)
-    proof = None if function is not None else by_inner_product(branches, context.limits.proof)
+    proof = None
+    if function is None:
+        then, otherwise = (expand(ops, store.new_work_wire) for ops in (then, otherwise))
+        work = [op.targets[0] for op in walk(then + otherwise) if op.kind == Kind.ALLOC]
+        branches = Branches(then, otherwise, frozenset(born + work), branches.fixed)
+        proof = by_inner_product(branches, context.limits.proof)
     if function is None and not isinstance(proof, DisjointSupports | ZeroOverlap):
         raise _unproved(context, site) if proof is None else _not_orthogonal(context, site, proof)
     store.ops += [Op(Kind.ALLOC, (wire,), (), (), store.span, store.call) for wire in born]

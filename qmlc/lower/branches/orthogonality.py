@@ -67,7 +67,8 @@ class _TooLarge(Exception):
 def known_states(branches: Branches) -> KnownStates | None:
     entangled: set[int] = set()
     for op in (*branches.then, *branches.otherwise):
-        if op.controls or op.blocks or len(op.targets) > 1 or leaves(op.parameters, Operator.PARAMETER):
+        is_opaque = op.blocks or op.kind in (Kind.LOGICAL, Kind.DELAY)
+        if is_opaque or op.controls or len(op.targets) > 1 or leaves(op.parameters, Operator.PARAMETER):
             entangled.update(wires(op))
     for wire in sorted(branches.heap - entangled):
         a, b = (_state_of(ops, wire) for ops in branches[:2])
@@ -254,7 +255,7 @@ def _cone(ops: list[Op], few: set[int], spare: int) -> tuple[list[Op], set[int]]
     is_copied: set[int] = set()
     for op in reversed(ops):
         touched = wires(op)
-        if inside.isdisjoint(touched) or op.kind in ("alloc", "free", "barrier"):
+        if inside.isdisjoint(touched) or op.kind in (Kind.ALLOC, Kind.FREE, Kind.BARRIER, Kind.DELAY):
             continue
         gates = [inner for inner in walk([op]) if inner.kind in GATES and GATES[inner.kind].axis != Axis.Z]
         changed = {wire for gate in gates for wire in gate.targets}

@@ -91,6 +91,12 @@ class Store:
         self.work_wires.add(self.next_wire)
         return self.allocate()
 
+    def new_work_wire(self) -> int:
+        """Only a number: the caller emits its `alloc`."""
+        self.work_wires.add(self.next_wire)
+        self.next_wire += 1
+        return self.next_wire - 1
+
     def allocate(self) -> int:
         if len(self.counts) >= self.limits.wires:
             self.require_room()
