@@ -9,6 +9,7 @@ from itertools import islice
 from qmlc.ir.circuit import VirtualCircuit
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
+from qmlc.target.target import Target
 
 
 class OverBudget(Exception):
@@ -28,6 +29,14 @@ def most_in_use(ops: Iterable[Op], live: int, *, resets: bool, ignored: Collecti
         elif (op.kind == Kind.FREE or (op.kind == Kind.DISCARD and resets)) and op.targets[0] not in ignored:
             live -= 1
     return most
+
+
+def capacity_of(circuit: VirtualCircuit, target: Target) -> int | None:
+    """The most wires that may be in use at once: those that the program holds, and the target's ancillas."""
+    if target.ancillas is None:
+        return None
+    held = most_in_use(circuit.ops, len(circuit.inputs), resets=target.has_resets, ignored=circuit.work)
+    return held + target.ancillas
 
 
 class Workspace:
@@ -52,6 +61,9 @@ class Workspace:
     def take(self) -> int:
         """A new wire, which the caller allocates and frees, and then gives back."""
         self.spare -= 1
+        return self.new_wire()
+
+    def new_wire(self) -> int:
         self.next_wire += 1
         return self.next_wire - 1
 

@@ -1,0 +1,123 @@
+"""What the wires hold, and the cheaper gates that this allows. No gate is dropped for it.
+
+On each path of the sum over paths a wire holds an XOR of atoms. Its *label* is the XOR of random 128-bit numbers,
+one for each atom, with 1 for true. A gate that is not classical makes a new atom, and so does each distinct AND.
+The ANDs of any two of `a`, `b`, `a ⊕ b` and their negations share one atom, as they differ by an XOR of those.
+
+A Toffoli gate that meets the same values as an earlier one may share a relative phase with it, as the two phases
+cancel on every path: both become `rccx`. Gates whose target is 0 before or after them are marked as such.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+
+from qmlc.ir.kinds import Kind
+from qmlc.ir.ops import Op, walk
+from qmlc.synthesis.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
+
+_KEEPS_VALUES = DIAGONAL | {"measure", "discard"}
+_new = tuple.__new__
+
+
+class _Atoms(dict[object, int]):
+    """Whatever is not known gets a new atom."""
+
+    def __init__(self, source: random.Random) -> None:
+        self.source = source
+
+    def __missing__(self, key: object) -> int:
+        atom = self[key] = self.source.getrandbits(128)
+        return atom
+
+
+def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
+    """For one block, which knows nothing of the wires that it finds."""
+    source = random.Random(0)
+    labels, products = _Atoms(source), _Atoms(source)
+    replacements: dict[int, Sequence[Op]] = {}
+    unmatched: dict[tuple[int, int], tuple[int, list[int]]] = {}  # (product, target) -> (index, the controls' labels)
+    last_and: dict[int, tuple[int, int]] = {}  # wire -> (index, label afterwards)
+
+    def label(literal: int) -> int:
+        return labels[literal] if literal >= 0 else labels[~literal] ^ 1
+
+    def conjunction(a: int, b: int) -> int:
+        x, y = a & -2, b & -2
+        if not x or not y or x == y:
+            return products[frozenset((a, b))]
+        low, middle, _ = sorted((x, y, x ^ y))
+        shared = 0 if x ^ y > middle else min(x, y)
+        return products[low, middle] ^ shared ^ (b & 1) * x ^ (a & 1) * y ^ (a & b & 1)
+
+    def pair(index: int, factors: list[int], product: int, target: int) -> None:
+        if min(factors) < 2:  # a control that is constant in theory is a syndrome, so its gate must stay exact
+            return
+        key = product, min(target, target ^ product)
+        if key not in unmatched:
+            unmatched[key] = index, factors
+            return
+        # Their phases are the same if their first controls are, and equal ANDs always have a factor in common.
+        earlier, others = unmatched.pop(key)
+        leader = others[0] if others[0] in factors else others[1]
+        replacements[earlier] = _relative(ops[earlier], is_reversed=others[0] != leader)
+        replacements[index] = _relative(ops[index], is_reversed=factors[0] != leader)
+
+    for index, op in enumerate(ops):
+        name, targets, controls, _, _, _, _, _ = op
+        if name == Kind.X:
+            target = targets[0]
+            before = labels[target]
+            if len(controls) < 2:
+                labels[target] = before ^ (label(controls[0]) if controls else 1)
+                if not before:
+                    replacements[index] = (_new(OnZero, op),)
+                continue
+            factors = [labels[c] if c >= 0 else labels[~c] ^ 1 for c in controls]
+            product = conjunction(*factors) if len(factors) == 2 else products[frozenset(factors)]
+            after = labels[target] = before ^ product
+            if before < 2 or after < 2:
+                replacements[index] = _on_constant(op, before, after)
+            else:
+                last_and[target] = index, after
+                if len(factors) == 2:
+                    pair(index, factors, product, before)
+        elif name in _KEEPS_VALUES:
+            continue
+        elif name in (Kind.ALLOC, Kind.RESET):
+            labels[targets[0]] = 0
+        elif name == Kind.FREE:
+            last, after = last_and.get(targets[0], (0, -1))
+            if after == labels[targets[0]] and last not in replacements:
+                replacements[last] = (_new(ToZero, ops[last]),)
+        elif name == Kind.SWAP and len(controls) == 1:
+            a, b = targets
+            factors = [label(controls[0]), labels[a] ^ labels[b]]
+            product = conjunction(*factors)
+            pair(index, factors, product, labels[b])
+            labels[a] ^= product
+            labels[b] ^= product
+        elif op.blocks and is_nested(op):
+            labels.clear()
+        else:
+            if len(targets) == 1 and name != Kind.BARRIER and labels.get(targets[0]) == 0:
+                replacements[index] = (_new(OnZero, op),)
+            for inner in walk([op]) if op.blocks else (op,):
+                for wire in () if inner.kind in _KEEPS_VALUES else inner.targets:
+                    labels.pop(wire, None)
+    return spliced(ops, replacements)
+
+
+def _relative(op: Op, *, is_reversed: bool) -> list[Op]:
+    if op.kind == Kind.X:
+        return [_new(Op, (Kind.RCCX, op.targets, op.controls[::-1] if is_reversed else op.controls, *op[3:]))]
+    (a, b), (control,) = op.targets, op.controls
+    return stamped([cx(b, a), rccx(a, control, b) if is_reversed else rccx(control, a, b), cx(b, a)], op)
+
+
+def _on_constant(op: Op, before: int, after: int) -> list[Op]:
+    """A target that is 1 instead of 0 is flipped on both sides."""
+    marked: Op = _new(OnZero if before < 2 else ToZero, op)
+    flips = stamped([gate(Kind.X, op.targets[0])], op) if 1 in (before, after) else []
+    return [*flips, marked, *flips]
