@@ -20,6 +20,11 @@ class Logical(ABC):
         """How many of the first targets keep their basis value."""
         return 0
 
+    @property
+    def permutes(self) -> bool:
+        """Whether it takes basis states to basis states, up to phases."""
+        return False
+
     @abstractmethod
     def inverse(self) -> Logical: ...
 
