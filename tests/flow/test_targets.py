@@ -7,17 +7,18 @@ from dataclasses import replace
 import pytest
 
 from qmlc.base.errors import ProgramError
-from qmlc.base.options import Options
 from qmlc.base.stack import deep
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator, evaluate, leaves, nodes
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
-from qmlc.target.flow import conditions, for_target
+from qmlc.target.flow import conditions, guarded, legalised
+from qmlc.target.target import ControlFlow, Target
 from simulation import assert_same_channel, branches
 
-TARGETS = ["dynamic", "static", "fake:kingston"]
+FLOWS = {"dynamic": ControlFlow.FULL, "static": ControlFlow.STATIC, "device": ControlFlow.FLAT}
+TARGETS = list(FLOWS)
 
 
 def bit(index):
@@ -42,7 +43,7 @@ def after_coins(count, *ops):
 
 
 def compiled(circuit, target, **options):
-    return deep(for_target)(circuit, Options(target=target, **options))
+    return deep(legalised)(circuit, Target(control_flow=FLOWS[target], **options))
 
 
 def instrument(circuit):
@@ -232,10 +233,10 @@ def two_coin_loop():
     return Op(Kind.LOOP, condition=Expr(Operator.AND, bit(2), Expr(Operator.AND, bit(3), bit(0))), blocks=(body,))
 
 
-@pytest.mark.parametrize("guarded", [False, True])
-def test_a_loop_on_several_bits_tests_one(guarded):
+@pytest.mark.parametrize("is_guarded", [False, True])
+def test_a_loop_on_several_bits_tests_one(is_guarded):
     loop = two_coin_loop()
-    circuit = replace(after_coins(2, when(Expr(Operator.XOR, bit(0), bit(1)), [loop]) if guarded else loop), bits=4)
+    circuit = replace(after_coins(2, when(Expr(Operator.XOR, bit(0), bit(1)), [loop]) if is_guarded else loop), bits=4)
     circuit = replace(circuit, ops=(*circuit.ops, Op(Kind.H, (0,)), measure(0, 4)), bits=5, is_measured=True)
     result = compiled(circuit, "dynamic")
     assert_form(result, "dynamic")
@@ -256,3 +257,32 @@ def test_a_measurement_in_a_chosen_basis_takes_no_spare_wire(target):
     result = compiled(circuit, target)
     assert sum(op.kind == "alloc" for op in walk(result.ops)) == 1
     assert_same_meaning(result, circuit)
+
+
+def else_ifs(levels):
+    ops = [Op(Kind.X, (0,))]
+    for level in reversed(range(levels)):
+        ops = [*coin(level + 1, level), when(bit(level), [Op(Kind.RY, (0,), (), (level + 1.0,))], ops)]
+    return LogicalCircuit(("q",), tuple(ops), (0,), Expr(Operator.LIST), levels)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_deep_branches_need_no_deep_stack_and_give_a_linear_text(target):
+    def size(levels):
+        result = compiled(else_ifs(levels), target)
+        assert_form(result, target)
+        return sum(text_length(op.condition) if op.blocks else 1 for op in walk(result.ops))
+
+    assert size(1500) < 12 * size(150)
+
+
+@pytest.mark.parametrize("target", TARGETS[1:])
+def test_a_stored_guard_keeps_the_meaning(target, monkeypatch):
+    monkeypatch.setattr(guarded, "_DEEPEST_GUARD", 1)
+    assert_same_meaning(compiled(else_ifs(4), target), else_ifs(4))
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_branch_that_holds_only_a_phase_goes(target):
+    result = compiled(after_coins(1, when(bit(0), [Op(Kind.GPHASE, (), (), (0.3,))])), target)
+    assert not any(op.blocks or op.kind is Kind.GPHASE for op in result.ops)

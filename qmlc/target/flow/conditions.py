@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections import ChainMap, Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 from qmlc.boolean.diagrams import TRUE, Diagrams
 from qmlc.ir.circuit import LogicalCircuit
-from qmlc.ir.expr import Condition, Expr, Operator, nodes
+from qmlc.ir.expr import Expr, Operator, nodes
+from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk
+from qmlc.ir.ops import Op
 
 SELF_INVERSE = frozenset({Kind.X, Kind.Y, Kind.Z, Kind.H, Kind.SWAP})
 _LONGEST_TEXT = 2000  # operators, with shared parts written out each time
@@ -29,8 +29,35 @@ def is_literal(condition: Expr) -> bool:
 
 
 def negation(condition: Expr) -> Expr:
-    inner: Expr = condition.operands[0] if condition.operator == Operator.NOT else Expr(Operator.NOT, condition)
-    return inner
+    return parts_of(condition)[0] if condition.operator is Operator.NOT else Expr(Operator.NOT, condition)
+
+
+def parts_of(condition: Expr) -> list[Expr]:
+    return [operand for operand in condition.operands if isinstance(operand, Expr)]
+
+
+def bit_of(reading: Expr) -> int:
+    (bit,) = reading.operands
+    assert isinstance(bit, int)
+    return bit
+
+
+def unseen(root: Expr, seen: Container[Expr]) -> list[Expr]:
+    """The parts that are not within one in `seen`, operands first. So conditions that share parts take linear time."""
+    order: dict[Expr, None] = {}
+    pending = [(root, False)]
+    while pending:
+        part, is_expanded = pending.pop()
+        if is_expanded:
+            order[part] = None
+        elif part not in order and part not in seen:
+            pending += [(part, True), *[(inner, False) for inner in reversed(parts_of(part))]]
+    return list(order)
+
+
+def _rebuilt(part: Expr, new: Mapping[Expr, Expr]) -> Expr:
+    operands = tuple([new[operand] if isinstance(operand, Expr) else operand for operand in part.operands])
+    return part if operands == part.operands else Expr(part.operator, *operands)
 
 
 def both(outer: Expr | None, inner: Expr) -> Expr:
@@ -51,33 +78,36 @@ def step(origin: Op, name: Kind, wire: int, *controls: int) -> Op:
     return Op(name, (wire,), controls, (), origin.span, origin.call)
 
 
+def is_gate(op: Op) -> bool:
+    """Whether every target can run it under a condition."""
+    return op.kind in GATES or op.kind in (Kind.LOGICAL, Kind.DELAY)
+
+
 def is_global_phase(op: Op) -> bool:
     """Under a measured condition, nothing can observe such a gate."""
-    return op.kind == Kind.GPHASE and not op.controls
+    return op.kind is Kind.GPHASE and not op.controls
 
 
 class Substitution:
-    """Puts conditions in the place of bits, keeping shared parts shared. The conditions are rewritten too."""
+    """Replaces bits by conditions, and keeps shared parts shared. A bit must be entered before it is first read."""
 
-    def __init__(self) -> None:
-        self.bits: dict[int, Condition] = {}
-        self._done: dict[Expr, Any] = {}
+    def __init__(self, bits: Mapping[int, Expr]) -> None:
+        self.bits = dict(bits)
+        self.done: dict[Expr, Expr] = {}
 
-    def final(self, bit: int) -> Expr:
-        """A reading of the bit that is left as it is."""
-        reading = literal(bit)
-        self._done[reading] = reading
-        return reading
+    def __call__(self, root: Expr) -> Expr:
+        for part in unseen(root, self.done):
+            is_bit = part.operator is Operator.BIT
+            self.done[part] = self.bits.get(bit_of(part), part) if is_bit else _rebuilt(part, self.done)
+        return self.done[root]
 
-    def __call__(self, root: Any) -> Any:
-        if not self.bits or not isinstance(root, Expr):
-            return root
-        if root not in self._done:
-            if root.operator == Operator.BIT:
-                self._done[root] = self(self.bits.get(root.operands[0])) if root.operands[0] in self.bits else root
-            else:
-                self._done[root] = Expr(root.operator, *[self(operand) for operand in root.operands])
-        return self._done[root]
+    def in_results(self, circuit: LogicalCircuit) -> LogicalCircuit:
+        result, unfinished = circuit.result, circuit.unfinished
+        return replace(
+            circuit,
+            result=self(result) if isinstance(result, Expr) else result,
+            unfinished=self(unfinished) if isinstance(unfinished, Expr) else unfinished,
+        )
 
 
 class Spares:
@@ -85,8 +115,7 @@ class Spares:
 
     def __init__(self, circuit: LogicalCircuit) -> None:
         self._circuit = circuit
-        allocated = [op.targets[0] for op in walk(circuit.ops) if op.kind == Kind.ALLOC]
-        self._last_wire = max([len(circuit.inputs) - 1, *allocated])
+        self._last_wire = circuit.first_unused_wire() - 1
         self._bits = circuit.bits
         self._work = set(circuit.work)
         self._lengths: dict[Expr, int] = {}
@@ -125,28 +154,18 @@ class Spares:
     def is_too_long(self, condition: Expr) -> bool:
         """Whether its shared parts, written out at each use, would blow the text up."""
         length = self._length(condition)
-        if length > _LONGEST_TEXT * len(self._lengths):  # plain without counting its own parts
+        if length > _LONGEST_TEXT * len(self._lengths):  # more than all known parts could account for
             return True
         return length > _LONGEST_TEXT and length > 4 * sum([len(node.operands) for node in nodes([condition])])
 
     def shortened(self, condition: Expr, origin: Op) -> tuple[list[Op], Expr]:
         """Operations that store the shared parts in bits, and the condition in terms of those."""
-        uses: Counter[Expr] = Counter()
-        parts: list[Expr] = []
-
-        def visit(part: Expr) -> None:
-            uses[part] += 1
-            if uses[part] == 1 and part not in self._stored:
-                for operand in part.operands:
-                    if isinstance(operand, Expr):
-                        visit(operand)
-                parts.append(part)
-
-        visit(condition)
+        parts = unseen(condition, self._stored)
+        uses = Counter([inner for part in parts for inner in parts_of(part)])
         ops: list[Op] = []
         short = ChainMap({}, self._stored)
         for part in parts:
-            short[part] = Expr(part.operator, *[short.get(operand, operand) for operand in part.operands])
+            short[part] = _rebuilt(part, short)
             if uses[part] > 1 and self._length(short[part]) > _LONGEST_REPEATED:
                 bit = self.bit()
                 ops += self.stored(short[part], bit, origin)
@@ -155,14 +174,13 @@ class Spares:
 
     @contextmanager
     def branch(self) -> Iterator[None]:
-        """What `shortened` stores inside is not used again outside, where it may not have been measured."""
+        """Forgets the parts that are stored inside, since their bits are not set on other paths."""
         count = len(self._stored)
         yield
         while len(self._stored) > count:
             self._stored.popitem()
 
     def _length(self, condition: Expr) -> int:
-        if condition not in self._lengths:
-            operands = [operand for operand in condition.operands if isinstance(operand, Expr)]
-            self._lengths[condition] = 1 + sum([self._length(operand) for operand in operands])
+        for part in unseen(condition, self._lengths):
+            self._lengths[part] = 1 + sum([self._lengths[inner] for inner in parts_of(part)])
         return self._lengths[condition]

@@ -8,13 +8,23 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.boolean.diagrams import Cube
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator, leaves
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, renamed
-from qmlc.target.flow.conditions import SELF_INVERSE, Substitution, is_literal, step
-from qmlc.target.flow.guarded import Line, Run
+from qmlc.target.flow.conditions import (
+    SELF_INVERSE,
+    Substitution,
+    bit_of,
+    is_literal,
+    literal,
+    negation,
+    parts_of,
+    step,
+)
+from qmlc.target.flow.guarded import ENDINGS, Line, Run
 
 # How many controls may be spent on a gate before a wire that holds its whole condition is better.
 _MOST_CONTROLS = 6
@@ -23,7 +33,7 @@ _MOST_CONTROLS_WHEN_FRUGAL = 1024
 
 def deferred(circuit: LogicalCircuit, *, frugal: bool) -> LogicalCircuit:
     """`frugal` spends gates to spare work wires."""
-    line = Line(circuit, "the target `static`", shortens=False)
+    line = Line(circuit, "the target `static`", shortens=False, may_store=not frugal)
     deferral = _Deferral(line, _MOST_CONTROLS_WHEN_FRUGAL if frugal else _MOST_CONTROLS)
     spent = _spent(line.runs)
     for guard, ops in line.runs:
@@ -33,34 +43,26 @@ def deferred(circuit: LogicalCircuit, *, frugal: bool) -> LogicalCircuit:
         else:
             deferral.conditional(guard, renamed(ops, deferral.names))
     circuit = line.circuit(())
-    ops, numbering = deferral.ops, Substitution()
     read = sorted(leaves([circuit.result, circuit.unfinished], Operator.BIT))
-    for number, bit in enumerate(read):
-        numbering.bits[bit] = numbering.final(number)
-        if bit in deferral.records:
-            ops.append(deferral.records[bit]._replace(parameters=(number,)))
+    ops, records = deferral.ops, deferral.records
+    ops += [records[bit]._replace(parameters=(number,)) for number, bit in enumerate(read) if bit in records]
     ops += [step(origin, Kind.DISCARD, wire) for wire, origin in deferral.garbage.items()]
-    return replace(
-        circuit,
-        ops=tuple(ops),
-        outputs=tuple([deferral.names.get(wire, wire) for wire in circuit.outputs]),
-        result=numbering(circuit.result),
-        unfinished=numbering(circuit.unfinished),
-        bits=len(read),
-    )
+    outputs = tuple([deferral.names.get(wire, wire) for wire in circuit.outputs])
+    numbering = Substitution({bit: literal(number) for number, bit in enumerate(read)})
+    return numbering.in_results(replace(circuit, ops=tuple(ops), outputs=outputs, bits=len(read)))
 
 
 def _spent(runs: list[Run]) -> set[int]:
     """The bits whose wire is not changed between the measurement and its end, so that it can be the record."""
     bits, ending = set(), set()
-    for run in reversed(runs):
-        for op in reversed(run.ops):
-            if op.kind in ("discard", "free", "reset"):
+    for _, ops in reversed(runs):
+        for op in reversed(ops):
+            if op.kind in ENDINGS:
                 ending.add(op.targets[0])
-            elif op.kind == "measure" and op.targets[0] in ending:
-                bits.add(op.parameters[0])
+            elif op.kind is Kind.MEASURE and op.targets[0] in ending:
+                bits.add(op.bit)
                 ending.remove(op.targets[0])
-            elif op.kind != "barrier":
+            elif op.kind is not Kind.BARRIER:
                 ending.difference_update(op.targets)
     return bits
 
@@ -78,14 +80,14 @@ class _Deferral:
         original = op.targets
         if self.names:
             (op,) = renamed([op], self.names)
-        if op.kind == Kind.MEASURE:
+        if op.kind is Kind.MEASURE:
             (record,) = op.targets
-            if op.parameters[0] not in spent:
+            if op.bit not in spent:
                 record = self.new_garbage(op, is_work=False)
                 self.ops.append(step(op, Kind.X, record, *op.targets))
             self.garbage[record] = op
-            self.records[op.parameters[0]] = op._replace(targets=(record,))
-        elif op.kind == Kind.RESET:
+            self.records[op.bit] = op._replace(targets=(record,))
+        elif op.kind is Kind.RESET:
             if op.targets[0] not in self.garbage:
                 self.ops.append(op._replace(kind=Kind.DISCARD))
             self.names[original[0]] = self.spares.wire()
@@ -97,7 +99,7 @@ class _Deferral:
         is_self_inverse = len(gates) == 1 and gates[0].kind in SELF_INVERSE
         cubes = self.cubes(guard, is_self_inverse)
         if cubes is None:
-            self.ops += controlled(gates, (self.control(guard, gates[0]),))
+            self.ops += controlled(gates, (run(self.control(guard, gates[0])),))
         else:
             for cube in cubes:
                 self.ops += controlled(gates, tuple([self.record(*item, gates[0]) for item in sorted(cube.items())]))
@@ -122,25 +124,27 @@ class _Deferral:
         (wire,) = self.records[bit].targets
         return wire if value else ~wire
 
-    def control(self, condition: Expr, origin: Op) -> int:
+    @recursive
+    def control(self, condition: Expr, origin: Op) -> Steps[int]:
         """A control that holds where the condition does. Each part is computed once in the whole circuit."""
-        if condition.operator == Operator.BIT:
-            return self.record(condition.operands[0], True, origin)
-        if condition.operator == Operator.NOT:
-            return ~self.control(condition.operands[0], origin)
+        if condition.operator is Operator.BIT:
+            return self.record(bit_of(condition), True, origin)
+        if condition.operator is Operator.NOT:
+            return ~(yield from self.control(negation(condition), origin))
         diagram = self.diagrams.of(condition)
         key = condition if diagram is None else diagram
         if key not in self.held:
-            terms = condition.operands if condition.operator == Operator.XOR else (condition,)
-            flips = [self.factors(term, origin, is_whole=term is condition) for term in terms]
+            terms = parts_of(condition) if condition.operator is Operator.XOR else [condition]
+            flips = yield from each(self.factors(term, origin, is_whole=term is condition) for term in terms)
             wire = self.held[key] = self.new_garbage(origin, is_work=True)
             self.ops += [step(origin, Kind.X, wire, *flip) for flip in flips if not any(~part in flip for part in flip)]
         return self.held[key]
 
-    def factors(self, term: Expr, origin: Op, *, is_whole: bool) -> list[int]:
+    def factors(self, term: Expr, origin: Op, *, is_whole: bool) -> Steps[list[int]]:
         """Controls that all hold where the term does. A conjunction of bits needs no wire of its own."""
-        is_split = term.operator == Operator.AND and (is_whole or all(map(is_literal, term.operands)))
-        return list(dict.fromkeys([self.control(part, origin) for part in (term.operands if is_split else (term,))]))
+        is_split = term.operator is Operator.AND and (is_whole or all(map(is_literal, parts_of(term))))
+        controls = yield from each(self.control(part, origin) for part in (parts_of(term) if is_split else [term]))
+        return list(dict.fromkeys(controls))
 
     def new_garbage(self, origin: Op, *, is_work: bool) -> int:
         wire = self.spares.wire(is_work=is_work)

@@ -10,8 +10,8 @@ from qmlc.target.flow.conditions import conditional, conjunction
 from qmlc.target.flow.guarded import Line
 
 
-def flat(circuit: LogicalCircuit) -> LogicalCircuit:
-    line = Line(circuit, "a device", shortens=True)
+def flat(circuit: LogicalCircuit, *, may_store: bool) -> LogicalCircuit:
+    line = Line(circuit, "a device", shortens=True, may_store=may_store)
     ops: list[Op] = []
     open_guard = None  # of the last operation, if that is an `if` without `else`
     for guard, run in line.runs:
