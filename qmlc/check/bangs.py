@@ -81,7 +81,7 @@ class Bangs:
                 # The library is QML, where `fold f q` would be reusable by sharing `q`.
                 _hold_arguments(self.implications, result, Reason("call", term.definition.name, term.span))
             return result
-        if isinstance(term, core.Builtin) and term.name in builtins.TYPES:
+        if isinstance(term, core.Builtin) and term.name not in ("not", "gate"):
             return self.instance(_builtin_scheme(term.name), term, term.name)
         if isinstance(term, core.Lambda):
             return self.function(term)

@@ -7,6 +7,8 @@ from itertools import count
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
 from qmlc.core import Match, Pattern
+from qmlc.core.patterns import is_written_as_bit as is_written_as_bit
+from qmlc.core.patterns import show_pattern as show_pattern
 
 _FAMILIES = ({"unit": 0}, {"pair": 2}, {"nil": 0, "cons": 2}, {"inl": 1, "inr": 1})
 _Row = tuple[Pattern, ...]
@@ -20,11 +22,6 @@ def check_coverage(match: Match) -> None:
         raise ProgramError(
             "type", f"this `match` has no case for `{case}`", place, hint=f"add an arm `| {case} -> ...`"
         )
-
-
-def is_written_as_bit(pattern: Pattern) -> bool:
-    """`0` and `1` have become `inl ()` and `inr ()`, with no text of their own for the `()`."""
-    return pattern.form in ("inl", "inr") and pattern.span == pattern.parts[0].span
 
 
 def _is_wild(pattern: Pattern) -> bool:
@@ -55,24 +52,3 @@ def _uncovered(rows: list[_Row], width: int, wild: Pattern) -> _Row | None:
             is_bit = any(is_written_as_bit(row[0]) for row in rows)
             return (Pattern(wild.span, form, (Pattern(wild.span, "unit"),) if is_bit else rest[:arity]), *rest[arity:])
     return None
-
-
-def show_pattern(pattern: Pattern, *, nested: bool = False) -> str:
-    """The shape that a pattern asks for, with `_` for each name."""
-    form, items = pattern.form, []
-    if form in ("inl", "inr"):
-        if pattern.parts[0].form == "unit":
-            return "0" if form == "inl" else "1"
-        text = f"{form} {show_pattern(pattern.parts[0], nested=True)}"
-        return f"({text})" if nested else text
-    if form not in ("pair", "cons"):
-        return {"unit": "()", "nil": "[]", "number": str(pattern.value)}.get(form, "_")
-    while pattern.form == form:
-        items.append(show_pattern(pattern.parts[0], nested=form == "cons"))
-        pattern = pattern.parts[1]
-    if form == "pair":
-        return f"({', '.join([*items, show_pattern(pattern)])})"
-    if pattern.form == "nil":
-        return f"[{', '.join(items)}]"
-    text = " :: ".join([*items, "_"])
-    return f"({text})" if nested else text

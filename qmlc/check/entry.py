@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.base.enums import StrEnum
 from qmlc.base.errors import UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
@@ -14,10 +15,17 @@ from qmlc.check.group import Checked
 from qmlc.check.types import Type
 
 
-class Argument(NamedTuple):
-    """`qbit`, `bit`, `num` and `unit` have no parts, `pair` has two, and `list` one for each item."""
+class ArgumentKind(StrEnum):
+    QBIT = "qbit"
+    BIT = "bit"
+    NUM = "num"
+    UNIT = "unit"
+    PAIR = "pair"  # has two parts
+    LIST = "list"  # has a part for each item
 
-    kind: str
+
+class Argument(NamedTuple):
+    kind: ArgumentKind
     name: str
     span: Span
     parts: tuple[Argument, ...] = ()
@@ -125,15 +133,15 @@ class _Builder:
             if length > self.limits.wires:
                 raise self.limits.exceeded("wires", "this size is too large", span)
             items = [self.argument(of_type.parts[0], None, f"{name}[{k}]", iter(inner)) for k in range(length)]
-            return Argument("list", name, span, tuple([item._replace(span=span) for item in items]))
+            return Argument(ArgumentKind.LIST, name, span, tuple([item._replace(span=span) for item in items]))
         if of_type.name == "pair":
             return self.pair(of_type, pattern, name, 0, lengths)
         self.made += 1
         if self.made > self.limits.wires:
             raise self.limits.exceeded("wires", "the arguments have too many qubits", span)
-        return Argument(
-            "bit" if of_type.is_bit() else "qbit" if of_type.name == "variable" else of_type.name, name, span
-        )
+        if of_type.is_bit():
+            return Argument(ArgumentKind.BIT, name, span)
+        return Argument(ArgumentKind.QBIT if of_type.name == "variable" else ArgumentKind(of_type.name), name, span)
 
     def pair(
         self, of_type: Type, pattern: core.Pattern | None, name: str, index: int, lengths: Iterator[int]
@@ -144,4 +152,4 @@ class _Builder:
             second = self.pair(rest, right, name, index + 1, lengths)
         else:
             second = self.argument(rest, right, f"{name}.{index + 1}", lengths)
-        return Argument("pair", name, first.span, (first, second))
+        return Argument(ArgumentKind.PAIR, name, first.span, (first, second))

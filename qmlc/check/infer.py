@@ -14,6 +14,7 @@ from qmlc.base.source import Span
 from qmlc.check import builtins, mismatches, types
 from qmlc.check.types import BIT, NUM, QBIT, UNIT, Type, variable
 from qmlc.core.arithmetic import COMPARISONS
+from qmlc.core.builtins import ALIASES, BUILTINS
 from qmlc.syntax import tree
 
 _Typed = tuple[core.Term, Type]
@@ -132,14 +133,14 @@ class Inference:
             return core.Local(term.span, bound[-1]), self.typing.types[bound[-1]]
         if typed := self.globals.resolve(term):
             return typed
-        name = builtins.ALIASES.get(term.name, term.name)
+        name = ALIASES.get(term.name, term.name)
         if name == "not":
             operand = self.truth_value()
             return core.Builtin(term.span, name), Type("function", operand, operand)
         if name == "gate":
             rows = Type("list", Type("list", NUM))
             return core.Builtin(term.span, name), Type("function", rows, variable())
-        if name in builtins.TYPES and (name[0] != "_" or term.span.source.library):
+        if name in BUILTINS and (name[0] != "_" or term.span.source.library):
             return core.Builtin(term.span, name), simple_type(builtins.written_type(name), {})
         error = self.globals.unknown(term, [name for name, bound in self.locals.items() if bound])
         if error.span == term.span and term.name == self.function_name:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
+from qmlc.base.enums import StrEnum
+
 # What an overloaded type variable may still become.
 MAY_BE_BIT, MAY_BE_NUM, MAY_BE_QBIT, MAY_BE_OTHER = 1, 2, 4, 8
 ANYTHING = MAY_BE_BIT | MAY_BE_NUM | MAY_BE_QBIT | MAY_BE_OTHER
@@ -14,12 +16,25 @@ TRUTH_VALUE = MAY_BE_BIT | MAY_BE_QBIT
 _LONGEST_SHOWN = 400
 
 
-class Type:
-    """`qbit`, `num`, `unit`, `list`, `pair`, `sum`, `function`, or a `variable`. `bit` is `unit ⊕ unit`."""
+class Head(StrEnum):
+    """The outermost form of a type. `bit` is `unit ⊕ unit`."""
 
+    QBIT = "qbit"
+    NUM = "num"
+    UNIT = "unit"
+    LIST = "list"
+    PAIR = "pair"
+    SUM = "sum"
+    FUNCTION = "function"
+    VARIABLE = "variable"
+    RECORD = "record"
+    DATA = "data"
+
+
+class Type:
     __slots__ = ("allowed", "is_closed", "link", "name", "parts")
 
-    def __init__(self, name: str, *parts: Type, allowed: int = ANYTHING) -> None:
+    def __init__(self, name: Head | str, *parts: Type, allowed: int = ANYTHING) -> None:
         self.name = name
         self.parts = parts
         self.allowed = allowed

@@ -6,13 +6,13 @@ It also lists the variables that are used twice or not at all, which `bangs.py` 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from qmlc import core
 from qmlc.base.source import Span
 from qmlc.check.infer import Typing, gate_needs_rows
 from qmlc.check.types import NUM, Type
+from qmlc.core.traversal import variables_of as variables_of
 
 
 class Reason(NamedTuple):
@@ -25,15 +25,6 @@ class Reason(NamedTuple):
     name: str
     span: Span
     other: Span | None = None
-
-
-def variables_of(pattern: core.Pattern) -> Iterator[core.Variable]:
-    pending = [pattern]
-    while pending:
-        pattern = pending.pop()
-        if pattern.variable:
-            yield pattern.variable
-        pending += reversed(pattern.parts)
 
 
 class Usage:

@@ -4,16 +4,67 @@ A core term is well typed, its names are resolved and its overloading is settled
 every value has one owner. A `Local` that is not `last` *shares* its value, a `last` one moves it, and a
 variable that some path doesn't use is let go by a `Drop` on that path. Calling a function consumes the
 function, with all that it captured, and its arguments. Evaluation is call by value, left to right.
+
+Data types and records have become sums and pairs, and `data°` values tuples of qubits. A term may stand on several
+paths of one choice, so a variable may be bound at several places.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from qmlc.base.enums import StrEnum
+from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
 
 Dialect = Literal["qml", "qlc"]
+
+
+class Form(StrEnum):
+    """The kinds of pattern. Bits are matched as sums."""
+
+    NAME = "name"  # binds `variable`
+    WILDCARD = "_"  # traces out what it matches
+    NUMBER = "number"  # tests `value`
+    UNIT = "unit"
+    NIL = "nil"
+    INL = "inl"
+    INR = "inr"
+    PAIR = "pair"
+    CONS = "cons"
+
+
+class Operator(StrEnum):
+    # These build values. `LIST` has any number of operands.
+    LIST = "list"
+    PAIR = "⊗"
+    CONS = "::"
+    APPEND = "++"
+
+    # On bits or on qubits
+    AND = "&&"
+    OR = "||"
+    XOR = "xor"
+
+    # Arithmetic on a number, and a phase on anything else. `NEGATE` has one operand.
+    MULTIPLY = "*"
+    DIVIDE = "/"
+    NEGATE = "negate"
+
+    # On numbers only
+    ADD = "+"
+    SUBTRACT = "-"
+    FLOOR_DIVIDE = "//"
+    REMAINDER = "%"
+    POWER = "**"
+    EQUAL = "=="
+    UNEQUAL = "!="
+    LESS = "<"
+    AT_MOST = "<="
+    GREATER = ">"
+    AT_LEAST = ">="
 
 
 @dataclass(slots=True, eq=False)
@@ -26,16 +77,12 @@ class Variable:
 
 @dataclass(slots=True, eq=False)
 class Pattern:
-    """`name` binds `variable`, `number` tests `value`, and `_` traces out what it matches.
-
-    The other forms are `unit`, `nil`, `inl`, `inr`, `pair` and `cons`. Bits are matched as sums.
-    """
-
     span: Span
-    form: str
+    form: Form | str
     parts: tuple[Pattern, ...] = ()
     variable: Variable | None = None
     value: int = 0
+    written: str = ""  # for messages, the constructor or record that this stands for
 
 
 @dataclass(slots=True, eq=False)
@@ -76,16 +123,47 @@ class Global(Term):
 
 @dataclass(slots=True, eq=False)
 class Builtin(Term):
-    name: str  # a key of `check.builtins.TYPES`, or `not` or `gate`
+    name: str  # a key of `core.builtins.BUILTINS`
 
 
 @dataclass(slots=True, eq=False)
 class Unitary(Term):
-    """A gate on a tuple of `size` qubits that came from Python, as `fqc` operations on wires 0 to size - 1."""
+    """A gate on a tuple of `size` qubits that came from Python, as operations on wires 0 to size - 1."""
 
     name: str
     size: int
     operations: tuple[Any, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Peek(Term):
+    """The function `peek "label"`: the identity, which is strict. A simulator shows the state of its argument."""
+
+    label: str
+
+
+@dataclass(slots=True, eq=False)
+class Fail(Term):
+    """Ends the run with an error. No `Drop` leads up to it: whatever is alive is abandoned.
+
+    The message is `texts` with the values of `shown`, which hold no qubit or function, between them.
+    """
+
+    texts: tuple[str, ...]
+    shown: tuple[Local, ...] = ()
+
+    def error(self, values: Sequence[str]) -> ProgramError:
+        """`values` has the text of each of `shown`."""
+        message = "".join([text + value for text, value in zip(self.texts, [*values, ""], strict=True)])
+        return ProgramError("shape" if self.span.source.library else "assertion", message, self.span)
+
+
+@dataclass(slots=True, eq=False)
+class Strict(Term):
+    """The body of the definition `name`, whose signature promises that it neither measures nor discards."""
+
+    name: str
+    body: Term
 
 
 @dataclass(slots=True, eq=False)
@@ -110,13 +188,7 @@ class Apply(Term):
 
 @dataclass(slots=True, eq=False)
 class Primitive(Term):
-    """`list` of any number of operands, `negate` of one, or a binary operator on two.
-
-    `+ - // % **` and comparisons are on numbers. `&& || xor` are on bits or on qubits. `*`, `/` and `negate`
-    are arithmetic on a number, and a phase on anything else. `⊗`, `::` and `++` build values.
-    """
-
-    operator: str
+    operator: Operator | str
     operands: tuple[Term, ...]
 
 

@@ -27,3 +27,19 @@ zeros n =
 
 ctrl : !('a -> 'a) -> qbit * 'a -> qbit * 'a
 ctrl f (c, x) = if° c then (qtrue, f x) else (qfalse, x)
+
+-- `f k t` on the part of the state where the register holds `k`.
+select : !(num -> 'a -> 'a) -> list qbit * 'a -> list qbit * 'a
+select f (xs, t) = _select_from f 0 1 xs t
+_select_from f k weight xs t = match xs with
+  | []     -> ([], _select_case f k t)
+  | x :: r -> if° x then let (r, t) = _select_from f (k + weight) (2 * weight) r t in (qtrue :: r, t)
+                    else let (r, t) = _select_from f k (2 * weight) r t in (qfalse :: r, t)
+_select_case f k t = f k t
+
+SXdg q = H (Sdg (H q))
+U3 theta phi lambda q = P phi (RY theta (P lambda q))
+ISWAP (a, b) = SWAP (CZ (S a, S b))
+RZZ theta pair = let (a, b) = CNOT pair in CNOT (a, RZ theta b)
+RXX theta pair = let (a, b) = CNOT pair in CNOT (RX theta a, b)
+RYY theta (a, b) = let (a, b) = RXX theta (Sdg a, Sdg b) in (S a, S b)

@@ -6,7 +6,6 @@ import cmath
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from qmlc_runtime.errors import LimitError, NumberError
 
@@ -14,7 +13,7 @@ Number = int | float | complex
 _FLOAT_BITS = 1000
 
 
-def _quotient(a: Any, b: Any) -> Any:
+def _quotient(a: Number, b: Number) -> Number:
     if isinstance(b, int):
         if isinstance(a, int):
             return a / b if a % b else a // b
@@ -24,49 +23,83 @@ def _quotient(a: Any, b: Any) -> Any:
     return a / b
 
 
-def _analytic(name: str) -> Callable[[Any], Any]:
-    def function(x: Any) -> Any:
+def _analytic(name: str) -> Callable[[Number], Number]:
+    """The real function where it is defined, and else the complex one."""
+    on_reals: Callable[[Number], Number] = getattr(math, name)
+    on_complex: Callable[[Number], Number] = getattr(cmath, name)
+
+    def function(x: Number) -> Number:
         try:
-            return getattr(math, name)(x)
+            return on_reals(x)
         except (TypeError, ValueError):
-            return getattr(cmath, name)(x)
+            return on_complex(x)
 
     return function
 
 
-UNARY: dict[str, Callable[..., Any]] = {
-    "negate": operator.neg, "abs": abs, "floor": math.floor,
-    **{name: _analytic(name) for name in ("sqrt", "exp", "log", "sin", "cos", "asin", "acos")},
+def _atan2(y: float, x: float) -> float:
+    return math.atan2(y + 0.0, x + 0.0)  # adding 0.0 turns -0.0, which equals 0, into 0.0
+
+
+UNARY: dict[str, Callable[..., Number]] = {
+    "negate": operator.neg, "abs": abs, "floor": math.floor, "ceil": math.ceil, "round": round,
+    "real": lambda z: z.real, "imag": lambda z: z.imag, "conj": lambda z: z.conjugate(),
+    "arg": lambda z: _atan2(z.imag, z.real),
+    **{name: _analytic(name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos")},
 }  # fmt: skip
-BINARY: dict[str, Callable[..., Any]] = {
+BINARY: dict[str, Callable[..., Number]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "**": operator.pow,
     "/": _quotient, "//": operator.floordiv, "%": operator.mod,
     "<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">": operator.gt, ">=": operator.ge,
+    "atan2": _atan2, "min": min, "max": max,
 }  # fmt: skip
 OPERATIONS = UNARY | BINARY
 
 
-def calculate(name: str, operands: Sequence[Any], most_bits: int) -> Number:
-    """One of `OPERATIONS`, on numbers that came from measurements."""
-    is_whole_power = name == "**" and all([isinstance(x, int) for x in operands]) and abs(operands[0]) > 1
-    if is_whole_power and operands[1] > most_bits / math.log2(abs(operands[0])):
-        raise _too_large(most_bits)
+def calculate(name: str, operands: Sequence[Number], most_bits: int) -> Number:
+    """One of `OPERATIONS`. A comparison gives a `bool`."""
+    if name == "**":
+        base, exponent = operands
+        is_whole = isinstance(base, int) and isinstance(exponent, int)
+        if is_whole and abs(base) > 1 and exponent.real > most_bits / math.log2(abs(base)):
+            raise _too_large(most_bits)
     try:
-        result: Number = OPERATIONS[name](*operands)
+        result = OPERATIONS[name](*operands)
     except ZeroDivisionError:
-        raise NumberError("division by zero, on one of the measured outcomes", "test the divisor first") from None
+        raise NumberError("division by zero", "test the divisor first") from None
     except TypeError:
-        raise NumberError(f"`{name}` needs real numbers", "`abs` gives the modulus of a complex number") from None
+        message = f"`{name}` needs real numbers, but gets {_listed(operands)}"
+        raise NumberError(message, "`abs` gives the modulus of a complex number") from None
     except (OverflowError, ValueError):
-        result = math.nan
+        result = math.inf
     if isinstance(result, int):
         if result.bit_length() > most_bits:
             raise _too_large(most_bits)
-    elif not cmath.isfinite(result):
-        raise NumberError(
-            f"`{name}` gives no finite number, on one of the measured outcomes", "test its operands first"
-        )
-    return result if isinstance(result, int) or result.imag else result.real
+        return result
+    if not cmath.isfinite(result):
+        message = f"`{name}` of {_listed(operands)} is not a finite number"
+        raise NumberError(message, "real numbers stay below 1e308, and `log` needs more than 0")
+    return result if result.imag else result.real
+
+
+def whole_number(value: Number) -> int | None:
+    """The value as an `int` if it is whole, as `3` and `3.0` are."""
+    if isinstance(value, int):
+        return int(value)
+    return int(value.real) if value.imag == 0 and value.real.is_integer() else None
+
+
+def show_number(value: Number) -> str:
+    """A short form for messages."""
+    if isinstance(value, int):
+        return str(value) if value.bit_length() < 200 else f"a number of {value.bit_length():,} bits"
+    if abs(value.imag) < 1e-12:
+        return f"{value.real:.6g}"
+    return f"{value.imag:.6g}i" if abs(value.real) < 1e-12 else f"{value.real:.6g}{value.imag:+.6g}i"
+
+
+def _listed(operands: Sequence[Number]) -> str:
+    return " and ".join(map(show_number, operands))
 
 
 def _too_large(most_bits: int) -> LimitError:
