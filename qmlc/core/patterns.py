@@ -23,7 +23,7 @@ def show_pattern(pattern: Pattern, *, nested: bool = False, room: int = _DEEPEST
 
     if pattern.written:
         return phrase(pattern.written) if " " in pattern.written and pattern.written[0] != "{" else pattern.written
-    match pattern.form:
+    match Form(pattern.form):
         case Form.NAME | Form.WILDCARD:
             return "_"
         case Form.UNIT:

@@ -6,11 +6,13 @@ import cmath
 import math
 import operator
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from qmlc_runtime.errors import LimitError, NumberError
 
 Number = int | float | complex
 _FLOAT_BITS = 1000
+_ROUNDING = 1e-12
 
 
 def _quotient(a: Number, b: Number) -> Number:
@@ -37,6 +39,17 @@ def _analytic(name: str) -> Callable[[Number], Number]:
     return function
 
 
+def _inverse(name: str) -> Callable[[Number], Number]:
+    """`asin` or `acos`. A sine that rounding has pushed past 1 would give a complex angle, so it counts as 1."""
+    exact = _analytic(name)
+
+    def function(x: Number) -> Number:
+        is_just_past = isinstance(x, float) and 1 < abs(x) <= 1 + _ROUNDING
+        return exact(math.copysign(1, x.real) if is_just_past else x)
+
+    return function
+
+
 def _atan2(y: float, x: float) -> float:
     return math.atan2(y + 0.0, x + 0.0)  # adding 0.0 turns -0.0, which equals 0, into 0.0
 
@@ -45,7 +58,8 @@ UNARY: dict[str, Callable[..., Number]] = {
     "negate": operator.neg, "abs": abs, "floor": math.floor, "ceil": math.ceil, "round": round,
     "real": lambda z: z.real, "imag": lambda z: z.imag, "conj": lambda z: z.conjugate(),
     "arg": lambda z: _atan2(z.imag, z.real),
-    **{name: _analytic(name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "asin", "acos")},
+    **{name: _analytic(name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan")},
+    "asin": _inverse("asin"), "acos": _inverse("acos"),
 }  # fmt: skip
 BINARY: dict[str, Callable[..., Number]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "**": operator.pow,
@@ -53,7 +67,7 @@ BINARY: dict[str, Callable[..., Number]] = {
     "<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">": operator.gt, ">=": operator.ge,
     "atan2": _atan2, "min": min, "max": max,
 }  # fmt: skip
-OPERATIONS = UNARY | BINARY
+OPERATIONS: dict[str, Callable[..., Any]] = UNARY | BINARY
 
 
 def calculate(name: str, operands: Sequence[Number], most_bits: int) -> Number:
@@ -64,7 +78,7 @@ def calculate(name: str, operands: Sequence[Number], most_bits: int) -> Number:
         if is_whole and abs(base) > 1 and exponent.real > most_bits / math.log2(abs(base)):
             raise _too_large(most_bits)
     try:
-        result = OPERATIONS[name](*operands)
+        result: Number = OPERATIONS[name](*operands)
     except ZeroDivisionError:
         raise NumberError("division by zero", "test the divisor first") from None
     except TypeError:
