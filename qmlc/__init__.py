@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from IPython.core.interactiveshell import InteractiveShell
+
     from qmlc.api.circuit import Circuit
     from qmlc.api.denoting import Denotation
     from qmlc.api.program import Program, load, loads
@@ -35,7 +37,7 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-def load_ipython_extension(shell: object) -> None:
+def load_ipython_extension(shell: "InteractiveShell") -> None:
     """`%load_ext qmlc`."""
     from qmlc.api.notebook import load_extension
 

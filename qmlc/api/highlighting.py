@@ -16,7 +16,7 @@ _MOST_CHARACTERS, _MOST_TYPES = 20_000, 200
 
 def program_html(source: Source, types: Mapping[str, str]) -> str:
     """The highlighted text, and a table of the types."""
-    text = source.text[:_MOST_CHARACTERS] + "\n…" * (len(source.text) > _MOST_CHARACTERS)
+    text = source.text if len(source.text) <= _MOST_CHARACTERS else source.text[:_MOST_CHARACTERS] + "\n…"
     formatter = HtmlFormatter(noclasses=True, prestyles="color: #1f2933; background: #f8f8f8; padding: 0.5em")
     cell = '<td style="text-align: left"><code>{}</code></td>'.format
     rows = [

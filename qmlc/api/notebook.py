@@ -10,22 +10,28 @@ import re
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from qmlc.api.program import Program, new_loader
+from qmlc.api.loading import new_loader
+from qmlc.api.program import Program, module_of
 from qmlc.api.session import SESSION_NAME, Session
 from qmlc.base.errors import UsageError
 from qmlc.base.source import Source
 from qmlc.core import Dialect
 
+if TYPE_CHECKING:
+    from IPython.core.interactiveshell import InteractiveShell
+
+_KEPT = "_qmlc_session"  # on the shell, so that `%reload_ext qmlc` keeps the definitions
 _VARIABLE = "program"
 _LIMIT = re.compile(r"--limit[ =](\w+)=(\d{1,30})\b")
 
 
-def load_extension(shell: Any) -> None:
+def load_extension(shell: InteractiveShell) -> None:
     from IPython.core.magic import no_var_expand
 
-    cells = _Cells(shell)
+    cells = getattr(shell, _KEPT, None) or _Cells(shell)
+    setattr(shell, _KEPT, cells)
     for dialect in "qml", "qlc":
         magic = partial(cells.run, dialect)
         magic.__doc__ = __doc__  # what `%%qml?` shows
@@ -33,7 +39,7 @@ def load_extension(shell: Any) -> None:
 
 
 class _Cells:
-    def __init__(self, shell: Any) -> None:
+    def __init__(self, shell: InteractiveShell) -> None:
         self.shell, self.session = shell, Session()
         self.count = 0
 
@@ -57,4 +63,4 @@ class _Cells:
 
     def is_ours(self, value: object) -> bool:
         """Whether the variable can be set without losing something that the user put there."""
-        return value is None or (isinstance(value, Program) and value._module.source.name == SESSION_NAME)
+        return value is None or (isinstance(value, Program) and module_of(value).source.name == SESSION_NAME)

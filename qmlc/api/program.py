@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qmlc import compiler
 from qmlc.api.circuit import Circuit
-from qmlc.base.errors import QmlError, UsageError, raise_all
-from qmlc.base.limits import Limits
+from qmlc.api.loading import entry_in, new_loader, read_file, read_text
+from qmlc.base.errors import UsageError, raise_all
 from qmlc.base.options import options_from
 from qmlc.base.source import Source
 from qmlc.base.stack import deep
 from qmlc.check.group import Checked
-from qmlc.check.module import Loader, Module, dialect_of
-from qmlc.core import Dialect
+from qmlc.check.module import Module
 
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
-
-_MOST_NAMES_SHOWN = 40
 
 
 class Program:
@@ -82,22 +78,16 @@ class Program:
         raise_all(self._module.all_errors(report.errors))
         return report
 
-    @deep
-    def _entry(self, entry: str) -> Checked:
-        module = self._module
-        if not isinstance(entry, str):
-            raise UsageError(f"an entry is a name or a term, as text, not {entry!r}")
-        if entry == "main" and "main" not in module.visible_names():
-            raise self._no_such_entry("main")
-        checked = module.term(Source("<term>", entry))
-        raise_all(checked.errors)
-        return checked
+    def _entry(self, entry: str, arguments: Mapping[str, object] | None = None) -> Checked:
+        return entry_in(self._module, entry, arguments)
 
-    def _no_such_entry(self, name: str) -> QmlError:
-        names = self._module.names()
-        shown = ", ".join(names[:_MOST_NAMES_SHOWN]) + ", ..." * (len(names) > _MOST_NAMES_SHOWN)
-        hint = f"name one of its definitions, or give a term with `-e`. It defines {shown}"
-        return UsageError(f"{self._module.source.name} has no `{name}`", hint=hint if names else "write `main = ...`")
+
+def module_of(program: Program) -> Module:
+    return program._module
+
+
+def checked_entry(program: Program, entry: str, arguments: Mapping[str, object] | None = None) -> Checked:
+    return entry_in(program._module, entry, arguments)
 
 
 def load(
@@ -105,11 +95,11 @@ def load(
     *,
     dialect: str | None = None,
     linear: bool = False,
-    gates: Mapping[str, Any] | None = None,
+    gates: Mapping[str, object] | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> Program:
     """Read and type a `.qml` or `.qlc` file. `gates` makes Qiskit gates and circuits built-in names."""
-    return _accepted(read_file(Path(path), dialect, new_loader(linear, gates, limits)))
+    return accepted(read_file(path, dialect, new_loader(linear, gates, limits)))
 
 
 def loads(
@@ -117,49 +107,15 @@ def loads(
     dialect: str = "qml",
     *,
     linear: bool = False,
-    gates: Mapping[str, Any] | None = None,
+    gates: Mapping[str, object] | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> Program:
     """Like `load`, from text. Its imports are relative to the working directory."""
     if not isinstance(text, str):
         raise UsageError(f"a program is text, not {type(text).__name__}", hint="`qmlc.load` reads a file")
-    return _accepted(read_text(Source("<string>", text), dialect, new_loader(linear, gates, limits)))
+    return accepted(read_text(Source("<string>", text), dialect, new_loader(linear, gates, limits)))
 
 
-def new_loader(linear: bool, gates: Mapping[str, Any] | None, limits: Mapping[str, int] | None) -> Loader:
-    foreign = {}
-    if gates:
-        from qmlc.importers.qiskit_gates import unitary_term
-
-        foreign = {name: unitary_term(name, gate) for name, gate in gates.items()}
-    return Loader(Limits().changed(limits), linear=linear, gates=foreign)
-
-
-@deep
-def read_file(path: Path, dialect: str | None, loader: Loader) -> Module:
-    """The module may have errors."""
-    chosen = _dialect(dialect) if dialect else dialect_of(path)
-    try:
-        if chosen is None:
-            path.open("rb").close()
-            hint = "name it `.qml` or `.qlc`, or pass `--dialect qml` or `--dialect qlc`"
-            raise UsageError(f"the name of {path} does not tell its dialect", hint=hint)
-        return loader.file(path, chosen)
-    except (OSError, ValueError) as error:
-        raise UsageError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
-
-
-@deep
-def read_text(source: Source, dialect: str, loader: Loader, parent: Module | None = None) -> Module:
-    return Module(source, _dialect(dialect), loader, Path(), parent)
-
-
-def _accepted(module: Module) -> Program:
+def accepted(module: Module) -> Program:
     raise_all(module.errors)
     return Program(module)
-
-
-def _dialect(name: str) -> Dialect:
-    if name not in ("qml", "qlc"):
-        raise UsageError(f"there is no dialect `{name}`", hint="the dialects are `qml` and `qlc`")
-    return "qml" if name == "qml" else "qlc"

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from qmlc.base.errors import ProgramError, UsageError
+from qmlc.base.options import require_mapping, require_whole
 from qmlc.base.source import Span
 
 
@@ -35,12 +36,11 @@ class Limits(NamedTuple):
     lines: int = 10_000  # steps that `trace` prints
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:
-        for name, value in (changes or {}).items():
+        given = {} if changes is None else require_mapping("limits", changes, "whole numbers")
+        for name in given:
             if name not in self._fields:
                 raise UsageError(f"there is no limit `{name}`", hint="the limits are " + ", ".join(self._fields))
-            if not isinstance(value, int) or value < 1:
-                raise UsageError(f"the limit `{name}` must be a whole number above 0")
-        return self._replace(**(changes or {}))
+        return self._replace(**{name: require_whole(name, value, 1) for name, value in given.items()})
 
     def how_to_raise(self, name: str) -> str:
         higher = getattr(self, name) * 10

@@ -1,13 +1,18 @@
-"""The options that `compile`, `stats`, `draw` and `run` share."""
+"""The options that `compile`, `stats`, `draw` and `run` share, and checks for what Python callers pass."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, SupportsIndex
 
 from qmlc.base.enums import StrEnum
 from qmlc.base.errors import UsageError
+
+if TYPE_CHECKING:
+    from qiskit.providers import BackendV2
+
+_TARGETS = "the targets are `dynamic`, `static`, `fake:NAME`, `ibm:NAME`, and Qiskit's backends"
 
 
 class Objective(StrEnum):
@@ -22,8 +27,10 @@ class Objective(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Options:
+    """Making one checks each value, and turns numpy's numbers and arrays into Python's."""
+
     size: int | Sequence[int] | None = None
-    target: Any = "dynamic"  # `dynamic`, `static`, a device's name, or a Qiskit backend
+    target: str | BackendV2 = "dynamic"  # `dynamic`, `static`, a device's name, or a Qiskit backend
     optimization_level: int = 2
     ancillas: int | None = None
     depth: int | None = None
@@ -36,25 +43,26 @@ class Options:
     arguments: Mapping[str, object] | None = None  # classical arguments of the entry, by name
 
     def __post_init__(self) -> None:
-        for size in self.sizes:
-            _require_whole("size", size, 0)
-        if self.ancillas is not None:
-            _require_whole("ancillas", self.ancillas, 0)
-        if self.depth is not None:
-            _require_whole("depth", self.depth, 1)
-        if self.optimization_level not in (0, 1, 2):
-            raise UsageError(f"there is no optimization level {self.optimization_level!r}", hint="use 0, 1 or 2")
-        if self.minimize is not None and self.minimize not in list(Objective):
+        plain = {
+            "size": None if self.size is None else _whole_numbers("size", self.size),
+            "layout": None if self.layout is None else _whole_numbers("layout", self.layout),
+            "ancillas": None if self.ancillas is None else require_whole("ancillas", self.ancillas, 0),
+            "depth": None if self.depth is None else require_whole("depth", self.depth, 1),
+            "optimization_level": _level("optimization level", self.optimization_level),
+            "effort": _level("effort", self.effort),
+            **{name: require_flag(name, getattr(self, name)) for name in ("keep_permutation", "measure", "fractional")},
+        }
+        for name, value in plain.items():
+            object.__setattr__(self, name, value)
+        if self.arguments is not None:
+            require_mapping("arguments", self.arguments, "values")
+        if self.minimize is not None and not (isinstance(self.minimize, str) and self.minimize in list(Objective)):
             raise UsageError(f"there is no cost {self.minimize!r} to minimize", hint="use " + ", ".join(Objective))
-        if self.effort not in (0, 1, 2):
-            raise UsageError(f"there is no effort {self.effort!r}", hint="use 0, 1 or 2")
-        if isinstance(self.target, str) and self.is_for_device and self.target.partition(":")[0] not in ("fake", "ibm"):
-            hint = "the targets are `dynamic`, `static`, `fake:NAME` and `ibm:NAME`"
-            raise UsageError(f"there is no target `{self.target}`", hint=hint)
+        _require_target(self.target)
 
     @property
     def sizes(self) -> tuple[int, ...]:
-        return () if self.size is None else tuple(self.size) if isinstance(self.size, Sequence) else (self.size,)
+        return tuple(self.size) if isinstance(self.size, Sequence) else ()
 
     @property
     def objective(self) -> Objective:
@@ -65,9 +73,9 @@ class Options:
         return not isinstance(self.target, str) or self.target not in ("dynamic", "static")
 
 
-def options_from(keywords: dict[str, Any]) -> Options:
-    require_known(keywords, Options.__slots__)
-    return Options(**keywords)
+def options_from(keywords: Mapping[str, object]) -> Options:
+    require_known(keywords, [field.name for field in fields(Options)])
+    return Options(**keywords)  # type: ignore[arg-type]  # it checks them itself
 
 
 def require_known(names: Iterable[str], known: Sequence[str]) -> None:
@@ -76,6 +84,44 @@ def require_known(names: Iterable[str], known: Sequence[str]) -> None:
             raise UsageError(f"there is no option `{name}`", hint="the options are " + ", ".join(known))
 
 
-def _require_whole(name: str, value: object, least: int) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value.__index__() < least:
-        raise UsageError(f"`{name}` must be a whole number of at least {least}, not {value!r}")
+def require_whole(name: str, value: object, least: int) -> int:
+    if isinstance(value, SupportsIndex) and not isinstance(value, bool) and not getattr(value, "ndim", 0):
+        try:
+            if (number := value.__index__()) >= least:
+                return number
+        except TypeError:  # numpy's booleans, and arrays that hold a float
+            pass
+    raise UsageError(f"`{name}` must be a whole number of at least {least}, not {value!r}")
+
+
+def require_flag(name: str, value: object) -> bool:
+    """Text is refused, since `"no"` would count as true."""
+    if isinstance(value, Iterable) and getattr(value, "ndim", None) != 0:
+        raise UsageError(f"`{name}` must be `True` or `False`, not {value!r}")
+    return bool(value)
+
+
+def require_mapping(name: str, value: object, of_what: str) -> Mapping[str, object]:
+    if not isinstance(value, Mapping):
+        raise UsageError(f"`{name}` must be a dictionary from names to {of_what}, not {type(value).__name__}")
+    return value
+
+
+def _whole_numbers(name: str, value: object) -> tuple[int, ...]:
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", None) != 0:
+        return tuple([require_whole(name, item, 0) for item in value])
+    return (require_whole(name, value, 0),)
+
+
+def _level(name: str, value: object) -> int:
+    if isinstance(value, Iterable) or value not in (0, 1, 2):
+        raise UsageError(f"there is no {name} {value!r}", hint="use 0, 1 or 2")
+    return (0, 1, 2).index(value)
+
+
+def _require_target(target: object) -> None:
+    if isinstance(target, str):
+        if target not in ("dynamic", "static") and target.partition(":")[0] not in ("fake", "ibm"):
+            raise UsageError(f"there is no target `{target}`", hint=_TARGETS)
+    elif not any(kind.__name__ in ("BackendV2", "BaseSamplerV2") for kind in type(target).__mro__):
+        raise UsageError(f"a target cannot be {type(target).__name__}", hint=_TARGETS)

@@ -5,15 +5,20 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import Any
 
+from qmlc.api import loading
 from qmlc.api.circuit import Circuit
-from qmlc.api.program import Program, new_loader, read_file, read_text
-from qmlc.base.errors import UsageError, raise_all
+from qmlc.api.program import Program, accepted, module_of
+from qmlc.base.errors import UsageError
+from qmlc.base.files import require_other_file
 from qmlc.base.limits import Limits
 from qmlc.base.options import Objective
 from qmlc.base.source import Source, decode
-from qmlc.check.module import Module
+
+_CIRCUIT_OPTIONS = (
+    "size", "depth", "ancillas", "target", "keep_permutation", "measure", "minimize", "layout", "effort", "fractional",
+)  # fmt: skip
+_OUTPUTS = "output", "plot"
 
 
 def add_file(parser: ArgumentParser) -> None:
@@ -32,6 +37,12 @@ def add_entry(parser: ArgumentParser) -> None:
     add_file(parser)
     parser.add_argument("entry", metavar="ENTRY", nargs="?", help="a definition (default: main)")
     parser.add_argument("-e", "--expression", metavar="EXPR", help="any term in the file's scope, in place of ENTRY")
+    add_argument_option(parser)
+
+
+def add_argument_option(parser: ArgumentParser) -> None:
+    given = "a classical argument of the entry: NAME=TERM, or NAME=@FILE.json"
+    parser.add_argument("--argument", metavar="NAME=VALUE", type=_argument, action="append", default=[], help=given)
 
 
 def add_size_and_depth(parser: ArgumentParser) -> None:
@@ -55,27 +66,35 @@ def add_circuit_options(parser: ArgumentParser) -> None:
     parser.add_argument("--fractional", action="store_true", help="use the device's fractional gates")
 
 
-def circuit_options(arguments: Namespace) -> dict[str, Any]:
-    names: tuple[str, ...] = "size", "depth", "ancillas", "target", "keep_permutation", "measure"
-    names += "minimize", "layout", "effort", "fractional"
-    return {name: getattr(arguments, name) for name in names} | {"optimization_level": arguments.level}
+def entry_options(arguments: Namespace) -> dict[str, object]:
+    """What `--argument` gives, as the keyword `arguments`."""
+    given = {name: _argument_value(text) for name, text in arguments.argument}
+    return {"arguments": given} if given else {}
 
 
-def module(arguments: Namespace) -> Module:
+def circuit_options(arguments: Namespace) -> dict[str, object]:
+    options = {name: getattr(arguments, name) for name in _CIRCUIT_OPTIONS}
+    return options | {"optimization_level": arguments.level} | entry_options(arguments)
+
+
+def module(arguments: Namespace) -> loading.Module:
     """It may have errors."""
-    loader = new_loader(arguments.linear, None, dict(arguments.limit))
+    loader = loading.new_loader(arguments.linear, None, dict(arguments.limit))
     if arguments.file != "-":
-        return read_file(Path(arguments.file), arguments.dialect, loader)
+        return loading.read_file(arguments.file, arguments.dialect, loader)
     if not arguments.dialect:
         raise UsageError("standard input has no extension", hint="pass `--dialect qml` or `--dialect qlc`")
     data = sys.stdin.buffer.read(4 * loader.limits.size + 8) if sys.stdin else b""  # enough to pass the limit `size`
-    return read_text(Source("<stdin>", decode(data)), arguments.dialect, loader)
+    return loading.read_text(Source("<stdin>", decode(data)), arguments.dialect, loader)
 
 
 def program(arguments: Namespace) -> Program:
+    """Also makes sure that no output of the command would replace one of its inputs."""
     loaded = module(arguments)
-    raise_all(loaded.errors)
-    return Program(loaded)
+    data_files = [text[1:] for _, text in getattr(arguments, "argument", ()) if text.startswith("@")]
+    for output in filter(None, [getattr(arguments, name, None) for name in _OUTPUTS]):
+        require_other_file(output, [*loading.source_files(loaded), *data_files])
+    return accepted(loaded)
 
 
 def entry(arguments: Namespace, loaded: Program) -> str:
@@ -84,8 +103,8 @@ def entry(arguments: Namespace, loaded: Program) -> str:
             raise UsageError("give either an entry or `-e`, not both")
         return str(arguments.expression)
     name = arguments.entry or "main"
-    if name.rstrip("'").isidentifier() and name not in loaded._module.visible_names():
-        raise loaded._no_such_entry(name)
+    if name.rstrip("'").isidentifier():
+        loading.require_definition(module_of(loaded), name)
     return name
 
 
@@ -93,6 +112,24 @@ def circuit(arguments: Namespace) -> Circuit:
     """The circuit that the arguments of `add_entry` and `add_circuit_options` ask for."""
     loaded = program(arguments)
     return loaded.compile(entry(arguments, loaded), **circuit_options(arguments))
+
+
+def _argument(text: str) -> tuple[str, str]:
+    name, sign, value = [part.strip() for part in text.partition("=")]
+    if not (name and sign and value):
+        raise ArgumentTypeError(f"expected NAME=TERM or NAME=@FILE.json, not {text!r}")
+    return name, value
+
+
+def _argument_value(text: str) -> object:
+    if not text.startswith("@"):
+        return Source("<argument>", text)
+    import json
+
+    try:
+        return json.loads(decode(Path(text[1:]).read_bytes()))
+    except (OSError, ValueError, RecursionError) as error:
+        raise UsageError(f"cannot read {text[1:]} as JSON: {getattr(error, 'strerror', None) or error}") from None
 
 
 def _sizes(text: str) -> list[int]:

@@ -1,6 +1,7 @@
+"""`qmlc compile`: the circuit in one of the formats."""
+
 from __future__ import annotations
 
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -15,8 +16,8 @@ EXAMPLE = "qmlc compile examples/teleport.qml teleport -o teleport.qasm"
 _FORMATS: dict[str, Callable[[Circuit], str | bytes]] = {
     "qasm3": Circuit.to_qasm,
     "qasm2": lambda circuit: circuit.to_qasm(2),
-    "qpy": Circuit._to_qpy,
-    "fqc": Circuit._to_listing,
+    "qpy": Circuit.to_qpy,
+    "fqc": Circuit.to_listing,
     "json": Circuit.to_json,
 }
 _BY_EXTENSION = {".qpy": "qpy", ".fqc": "fqc", ".json": "json"}
@@ -37,10 +38,7 @@ def run(arguments: Namespace) -> None:
         raise UsageError(f"`compile` does not write pictures such as {arguments.output}", hint="use `qmlc draw`")
     if arguments.to == "qpy" and not is_to_file and sys.stdout.isatty():
         raise UsageError("QPY is binary, so it is not written to a terminal", hint="write it with `-o FILE`")
-    program = shared.program(arguments)
-    if is_to_file and arguments.file != "-" and _is_same_file(arguments.output, arguments.file):
-        raise UsageError(f"the output would replace the program {arguments.file}", hint="give `-o` another name")
-    circuit = program.compile(shared.entry(arguments, program), **shared.circuit_options(arguments))
+    circuit = shared.circuit(arguments)
     written = _FORMATS[arguments.to or _BY_EXTENSION.get(extension, "qasm3")](circuit)
     data = written.encode() if isinstance(written, str) else written
     if is_to_file:
@@ -50,10 +48,3 @@ def run(arguments: Namespace) -> None:
     else:
         sys.stdout.flush()
         sys.stdout.buffer.write(data)
-
-
-def _is_same_file(first: str, second: str) -> bool:
-    try:
-        return os.path.samefile(first, second)
-    except (OSError, ValueError):
-        return False

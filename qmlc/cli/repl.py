@@ -11,21 +11,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from qmlc import __version__
-from qmlc.api.circuit import Circuit
+from qmlc.api import interactive
+from qmlc.api.circuit import Circuit, picture_of
 from qmlc.api.lexer import CONSTANTS, KEYWORDS
-from qmlc.api.program import Program, new_loader, read_file
+from qmlc.api.loading import Dialect, Loader, dialect_of, new_loader, read_file
+from qmlc.api.program import Program, module_of
 from qmlc.api.session import Session
-from qmlc.base.errors import ProgramError, UsageError, suggestion
+from qmlc.base.errors import UsageError, suggestion
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.base.terminal import encoding_of
-from qmlc.check.entry import parameter_types
-from qmlc.check.module import Loader, dialect_of
 from qmlc.cli import arguments as shared
 from qmlc.cli import console, prompts
 from qmlc.cli.stats import table
-from qmlc.core import Dialect
-from qmlc.emit import drawing
 
 EXAMPLE = "qmlc repl examples/teleport.qml"
 
@@ -79,7 +76,7 @@ class _Repl:
         self.inputs = 0
         self.has_quit = False
         self.commands: dict[str, Callable[[str], None]] = {
-            ":type": lambda term: print(f"{term} : {self.type_of(term)[0]}"),
+            ":type": lambda term: print(f"{term} : {interactive.type_of(self.program(), term)}"),
             ":draw": self.draw,
             ":stats": lambda text: print(table([[k, str(n)] for k, n in self.circuit(text).stats().items()])),
             ":quit": self.quit,
@@ -100,7 +97,7 @@ class _Repl:
         return self.session.program(self.dialect, self.loader())
 
     def completions(self) -> set[str]:
-        return {*self.program()._module.visible_names(), *KEYWORDS, *CONSTANTS, *self.commands}
+        return {*module_of(self.program()).visible_names(), *KEYWORDS, *CONSTANTS, *self.commands}
 
     def answer(self, text: str) -> None:
         try:
@@ -108,7 +105,7 @@ class _Repl:
                 self.command(*text.split(None, 1))
             elif (word := text.strip().removesuffix("()")) in _BARE_COMMANDS and word not in self.completions():
                 self.command(_BARE_COMMANDS[word])
-            elif prompts.is_term(text, self.loader().limits):
+            elif interactive.is_term(text, self.loader().limits):
                 self.evaluate(text)
             elif text.strip():
                 self.inputs += 1
@@ -136,26 +133,8 @@ class _Repl:
             console.complain(added.warning)
         return added.program
 
-    @deep
-    def type_of(self, term: str) -> tuple[str, bool]:
-        """The type, and whether it is that of a function."""
-        checked = self.program()._entry(term)
-        return checked.show_type(), bool(parameter_types(checked)[0])
-
     def evaluate(self, term: str) -> None:
-        written, is_function = self.type_of(term)
-        if is_function or "->" in written:
-            print(f"{term.strip()} : {written}")
-            return
-        try:
-            result = self.program().run(term, exact=True)
-        except ProgramError as error:
-            if error.kind != "limit":
-                raise
-            result = self.program().run(term)  # too many outcomes to follow them all
-        bars = result._bars()
-        is_certain = len(bars) == 1 and bars[0].is_value and result.shots is None
-        print(f"{bars[0].label} : {written}" if is_certain else f"{result}\n: {written}")
+        print(interactive.answer(self.program(), term))
 
     def circuit(self, text: str) -> Circuit:
         options = _options(text)
@@ -164,8 +143,7 @@ class _Repl:
 
     def draw(self, text: str) -> None:
         boxes = _options(text).get("boxes")
-        grid = drawing.laid_out(self.circuit(text)._shown(), boxes[0] if boxes else None, self.loader().limits)
-        print(drawing.diagram(grid, None, encoding_of(sys.stdout)))
+        print(picture_of(self.circuit(text), boxes[0] if boxes else None).text(None, encoding_of(sys.stdout)))
 
     def load(self, name: str) -> None:
         path = Path(os.path.expanduser(name.strip("\"'")))
@@ -173,7 +151,7 @@ class _Repl:
         self.files = [*[file for file in self.files if file != path], path]  # a wrong file can be mended and reloaded
         count = len(self.add(module.source, module.dialect, path.parent).types)
         self.dialect = module.dialect
-        print(f"{path}: {count} definition{'s' * (count != 1)}")
+        print(f"{path}: {count} {'definition' if count == 1 else 'definitions'}")
 
     def reload(self, _: str) -> None:
         if not self.files:

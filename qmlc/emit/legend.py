@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 from qmlc.base.source import Span
 from qmlc.ir.circuit import PlacedCircuit
@@ -13,8 +12,9 @@ from qmlc_runtime import outcomes
 
 Namer = Callable[[int], str]
 _LONGEST_FORMULA = 2000
-_INFIX = {"and": " && ", "xor": " ^ ", "append": " ++ ", "pair": ", "}
-_PREFIX = {"not": "!", "negate": "-"}
+_INFIX = {Operator.AND: " && ", Operator.XOR: " ^ ", Operator.APPEND: " ++ ", Operator.PAIR: ", "}
+_PREFIX = {Operator.NOT: "!", Operator.NEGATE: "-"}
+_OF_TWO = Operator.MIN, Operator.MAX, Operator.ATAN2
 
 
 def escaped(text: str) -> str:
@@ -53,15 +53,17 @@ def wire_lines(circuit: PlacedCircuit, starts: Namer, ends: Namer) -> Iterator[s
 def bit_lines(circuit: PlacedCircuit, measurements: Iterable[Op], bit: Namer) -> Iterator[str]:
     places: dict[int, dict[Span | None, None]] = {index: {} for index in range(circuit.bits)}
     for op in measurements:
-        places[op.parameters[0]][users_place(op.span, op.call)] = None
+        places[op.bit][users_place(op.span, op.call)] = None
     lines = {span: span.line for span in {span for spans in places.values() for span in spans} if span}
-    first_output = circuit.bits - len(circuit.outputs) * circuit.is_measured
+    first_output = circuit.bits - len(circuit.outputs) if circuit.is_measured else circuit.bits
     for index, spans in places.items():
         where = ", ".join(map(str, sorted({lines[span] for span in spans if span})))
         if index >= first_output:
             yield f"{bit(index)}: output {index - first_output}, measured"
+        elif where:
+            yield f"{bit(index)}: measured on line {where}"
         else:
-            yield f"{bit(index)}: " + (f"measured on line {where}" if where else "measured" if spans else "0")
+            yield f"{bit(index)}: {'measured' if spans else '0'}"
 
 
 def result_lines(circuit: PlacedCircuit, wire: Namer, bit: Namer) -> Iterator[str]:
@@ -76,7 +78,7 @@ def result_lines(circuit: PlacedCircuit, wire: Namer, bit: Namer) -> Iterator[st
         yield f"unfinished if: {formula(circuit.unfinished, bit, output)}"
 
 
-def formula(root: Any, bit: Namer, output: Namer = str) -> str:
+def formula(root: object, bit: Namer, output: Namer = str) -> str:
     """For reading only: a long one is cut short."""
     text, pending = "", _pieces(root, bit, output, is_bare=True)[::-1]
     while pending and len(text) < _LONGEST_FORMULA:
@@ -85,26 +87,29 @@ def formula(root: Any, bit: Namer, output: Namer = str) -> str:
             text += piece
         else:
             pending += reversed(_pieces(piece, bit, output))
-    return text + " ..." * bool(pending)
+    return f"{text} ..." if pending else text
 
 
-def _pieces(part: Any, bit: Namer, output: Namer, *, is_bare: bool = False) -> list[Any]:
+def _pieces(part: object, bit: Namer, output: Namer, *, is_bare: bool = False) -> list[object]:
     """Text, and the parts still to be written between it."""
     if not isinstance(part, Expr):
+        assert isinstance(part, int | float | complex)
         number = outcomes.number(part)
         return [number.text if is_bare or number.form == "atom" else f"({number.text})"]
     name, operands = part.operator, list(part.operands)
-    if name in (Operator.BIT, Operator.QUBIT, Operator.PARAMETER):
-        return [(bit if name == Operator.BIT else output if name == Operator.QUBIT else str)(operands[0])]
+    if name == Operator.PARAMETER:
+        return [str(operands[0])]
+    if name in (Operator.BIT, Operator.QUBIT):
+        return [(bit if name == Operator.BIT else output)(operands[0])]
     if name in _PREFIX:
         return [_PREFIX[name], *operands]
     while name == Operator.PAIR and isinstance(operands[-1], Expr) and operands[-1].operator == Operator.PAIR:
         operands[-1:] = operands[-1].operands
-    pieces: list[Any]
+    pieces: list[object]
     if name == Operator.IF:
         pieces = ["if ", operands[0], " then ", operands[1], " else ", operands[2]]
-    elif len(operands) == 1 and name != Operator.LIST:
-        pieces = [f"{name} ", *operands]
+    elif name in _OF_TWO or (len(operands) == 1 and name != Operator.LIST):
+        pieces = [name, *[piece for operand in operands for piece in (" ", operand)]]
     else:
         joint = ", " if name == Operator.LIST else _INFIX.get(name, f" {name} ")
         pieces = [piece for operand in operands for piece in (joint, operand)][1:]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.emit.legend import escaped, formula, result_lines
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.kinds import Kind
@@ -27,29 +28,34 @@ def listing(circuit: PlacedCircuit) -> str:
     }
     parts |= {title: items for title, items in optional.items() if items}
     lines = [f"{circuit.name} : {circuit.input_type} -> {circuit.output_type}"]
-    lines += [f"  {title}: {len(items)}" + f" ({', '.join(items)})" * bool(items) for title, items in parts.items()]
+    for title, items in parts.items():
+        lines.append(f"  {title}: {len(items)} ({', '.join(items)})" if items else f"  {title}: 0")
     lines += [f"  {line}" for line in result_lines(circuit, _WIRE, _BIT)]
-    return "\n".join([*map(escaped, [*lines, "  operations:", *_lines(circuit.ops, 4)]), ""])
+    lines.append("  operations:")
+    run(_list(circuit.ops, 4, lines))
+    return "\n".join([*map(escaped, lines), ""])
 
 
-def _lines(ops: Iterable[Op], depth: int) -> Iterator[str]:
+@recursive
+def _list(ops: Iterable[Op], depth: int, lines: list[str]) -> Steps[None]:
     indent = " " * min(depth, _DEEPEST_INDENT)
     for op in ops:
         if not op.blocks:
-            yield indent + _operation(op)
+            lines.append(indent + _operation(op))
             continue
         condition = formula(op.condition, _BIT)
-        yield indent + ("repeat" if op.kind == Kind.LOOP else f"{op.kind} {condition}")
-        yield from _lines(op.blocks[0], depth + 2)
-        if op.kind == Kind.IF and op.blocks[1]:
-            yield indent + "else"
-            yield from _lines(op.blocks[1], depth + 2)
-        yield indent + (f"again if {condition}" if op.kind == Kind.LOOP else "end")
+        lines.append(indent + ("repeat" if op.kind is Kind.LOOP else f"{op.kind} {condition}"))
+        yield from _list(op.blocks[0], depth + 2, lines)
+        if op.kind is Kind.IF and op.blocks[1]:
+            lines.append(indent + "else")
+            yield from _list(op.blocks[1], depth + 2, lines)
+        lines.append(indent + (f"again if {condition}" if op.kind is Kind.LOOP else "end"))
 
 
 def _operation(op: Op) -> str:
-    if op.kind == Kind.MEASURE:
-        return f"{_BIT(op.parameters[0])} = measure {_WIRE(op.targets[0])}"
+    if op.kind is Kind.MEASURE:
+        return f"{_BIT(op.bit)} = measure {_WIRE(op.targets[0])}"
     angles = f"({', '.join([formula(angle, _BIT) for angle in op.parameters])})" if op.parameters else ""
+    gate = " ".join([op.kind + angles, *map(_WIRE, op.targets)])
     controls = " and ".join([_WIRE(wire) if wire >= 0 else f"not {_WIRE(~wire)}" for wire in op.controls])
-    return " ".join([op.kind + angles, *map(_WIRE, op.targets)]) + f" where {controls}" * bool(controls)
+    return f"{gate} where {controls}" if controls else gate

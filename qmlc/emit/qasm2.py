@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+
+from qiskit.circuit import Bit, QuantumCircuit
 
 from qmlc.emit.device_qasm import header
 from qmlc.emit.formulas import WITHOUT_PARAMETERS, beyond_format, bit_test
@@ -27,6 +28,8 @@ def require_qasm2(placed: PlacedCircuit) -> None:
             )
         if any(isinstance(angle, Expr) for angle in op.parameters):
             raise beyond_format("OpenQASM 2 has no parameters", op, f"use `--to qasm3`, or {WITHOUT_PARAMETERS}")
+        if op.kind is Kind.DELAY:
+            raise beyond_format("OpenQASM 2 has no `delay`", op, "use `--to qasm3`")
         if op.kind == Kind.IF:
             _require_flat(op)
 
@@ -38,11 +41,11 @@ def _require_flat(op: Op) -> None:
     for inner in *op.blocks[0], *op.blocks[1]:
         if inner.kind == Kind.IF:
             raise beyond_format("OpenQASM 2 has no condition inside a condition", inner, _WAY_OUT)
-        if inner.kind == Kind.MEASURE and inner.parameters[0] == test[0]:
+        if inner.kind == Kind.MEASURE and inner.bit == test[0]:
             raise beyond_format("a branch in OpenQASM 2 cannot measure into the bit that it tests", inner, _WAY_OUT)
 
 
-def qasm2_text(placed: PlacedCircuit, circuit: Any) -> str:
+def qasm2_text(placed: PlacedCircuit, circuit: QuantumCircuit) -> str:
     """`circuit` is the Qiskit form of `placed`, which has passed `require_qasm2`.
 
     A condition tests a whole register, so where there are conditions each bit is a register of its own.
@@ -50,7 +53,8 @@ def qasm2_text(placed: PlacedCircuit, circuit: Any) -> str:
     is_dynamic = "if_else" in circuit.count_ops()
     bit = ("c{}[0]" if is_dynamic else "c[{}]").format
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', *header(placed, circuit, "q[{}]".format, bit)]
-    lines += [f"qreg q[{circuit.num_qubits}];"] * bool(circuit.num_qubits)
+    if circuit.num_qubits:
+        lines.append(f"qreg q[{circuit.num_qubits}];")
     if is_dynamic:
         lines += [f"creg c{index}[1];" for index in range(circuit.num_clbits)]
     elif circuit.num_clbits:
@@ -60,7 +64,7 @@ def qasm2_text(placed: PlacedCircuit, circuit: Any) -> str:
     return "\n".join([*lines, *_statements(circuit, names, ""), ""])
 
 
-def _statements(circuit: Any, names: Mapping[Any, str], guard: str) -> Iterator[str]:
+def _statements(circuit: QuantumCircuit, names: Mapping[Bit, str], guard: str) -> Iterator[str]:
     for instruction in circuit.data:
         if instruction.name == "if_else":
             clbit, value = instruction.operation.condition
@@ -73,10 +77,10 @@ def _statements(circuit: Any, names: Mapping[Any, str], guard: str) -> Iterator[
             angles = f"({', '.join([_real(angle) for angle in part.params])})" if part.params else ""
             qubits = ", ".join([names[qubit] for qubit in part.qubits])
             into = f" -> {names[part.clbits[0]]}" if part.clbits else ""
-            yield f"{guard * (part.name != 'barrier')}{_NAMES[part.name]}{angles} {qubits}{into};"
+            yield f"{'' if part.name == 'barrier' else guard}{_NAMES[part.name]}{angles} {qubits}{into};"
 
 
-def _real(angle: Any) -> str:
+def _real(angle: float) -> str:
     """The grammar wants a decimal point before an exponent."""
     text = repr(float(angle))
     return text if "." in text else text.replace("e", ".0e")

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from qmlc.base.errors import UsageError
-from qmlc.emit.formulas import respelled
+from qmlc.emit.respelling import respell
 from qmlc.emit.table import Table, expressions
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr, Operator
@@ -60,7 +60,7 @@ def _records(ops: Iterable[Op], table: Table) -> Iterator[dict[str, Any]]:
         elif op.kind == Kind.MEASURE:
             yield {"name": op.kind, "targets": op.targets, "bit": op.parameters[0]}
         elif op.kind == Kind.UNITARY:
-            yield from _records(respelled(op), table)
+            yield from _records(respell(op), table)
         else:
             record = {
                 "name": op.kind,

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import cmath
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from qmlc.base.errors import UsageError, raise_all
 from qmlc.base.source import Source
@@ -38,18 +37,26 @@ def names_of(arguments: Iterable[Argument]) -> list[str]:
     return names
 
 
-def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:
-    """A number for each name. A list under the name `xs` stands for `xs[0]`, `xs[1]` and so on."""
+def values_of(given: object, names: Sequence[str]) -> dict[str, Number]:
+    """Numbers for some of the names. A list under the name `xs` stands for `xs[0]`, `xs[1]` and so on."""
     if not isinstance(given, Mapping):
         hint = 'write `parameters={"theta": 0.5}`, or a list of such dictionaries for a sweep'
         raise UsageError(f"parameters are a dictionary from names to numbers, not {type(given).__name__}", hint=hint)
-    point: dict[str, Number] = {}
+    known, values = set(names), {}
     for name, value in given.items():
-        point |= _numbers(str(name), value)
-    for name in point:
-        if name not in names:
+        for item, number in _numbers(str(name), value):
+            only = f"{item}[0]"  # the command line cannot tell a list of one number from the number
+            values[only if item not in known and only in known else item] = number
+    for name in values:
+        if name not in known:
             hint = "its parameters are " + ", ".join(names) if names else "it has none"
             raise UsageError(f"the entry has no parameter `{name}`", hint=hint)
+    return values
+
+
+def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:
+    """A number for each of the names, in their order."""
+    point = values_of(given, names)
     for name in names:
         if name not in point:
             hint = f'give it with `--parameter {name}=0.5` (`parameters={{"{name}": 0.5}}` in Python), or in `-e`'
@@ -57,15 +64,17 @@ def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:
     return {name: point[name] for name in names}
 
 
-def _numbers(name: str, value: Any) -> dict[str, Number]:
+def _numbers(name: str, value: object) -> Iterator[tuple[str, Number]]:
     value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, list | tuple):
-        return {inner: x for k, item in enumerate(value) for inner, x in _numbers(f"{name}[{k}]", item).items()}
-    if isinstance(value, int):
-        return {name: int(value)}
-    if not isinstance(value, numbers.Complex) or not cmath.isfinite(number := complex(value)):
+    if isinstance(value, list | tuple | range):
+        for k, item in enumerate(value):
+            yield from _numbers(f"{name}[{k}]", item)
+    elif isinstance(value, int):
+        yield name, int(value)
+    elif isinstance(value, numbers.Complex) and cmath.isfinite(number := complex(value)):
+        yield name, number if number.imag else number.real
+    else:
         raise UsageError(f"the parameter `{name}` must be a finite number, not {value!r}")
-    return {name: number if number.imag else number.real}
 
 
 def applied(checked: Checked, arguments: Sequence[Argument], point: Mapping[str, Number], module: Module) -> Checked:

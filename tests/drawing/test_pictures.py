@@ -8,9 +8,10 @@ from matplotlib.image import imread
 
 import qmlc
 from commands import TELEPORT
+from qmlc.base.files import PICTURE_EXTENSIONS as EXTENSIONS
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source, Span
-from qmlc.emit.drawing import EXTENSIONS, draw, labels, svg
+from qmlc.emit.drawing import labels, svg
 from qmlc.emit.drawing.boxes import boxed
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr, Operator
@@ -19,6 +20,10 @@ from qmlc.ir.ops import Call, Op
 
 HOSTILE = "</text>&\\input{x}$^%#_~\n\x00\x1b量θ"
 CALLS = "turn q = T (H q)\nbell q = CNOT (turn q, new 0)\nmain a = let (a, b) = bell a in (X a, b)"
+
+
+def draw(placed, *arguments, limits=None, **options):
+    return qmlc.Circuit(placed, limits=limits).draw(*arguments, **options)
 
 
 def compiled(text, entry="main", **options):

@@ -119,7 +119,7 @@ def test_an_array_binds_to_a_long_list_of_angles_in_order(text, size):
     compiled = qmlc.loads(text).compile(size=size, optimization_level=0)
     wrapped = QuantumCircuit(compiled.to_qiskit().num_qubits)
     wrapped.append(compiled.to_gate(), wrapped.qubits)
-    stored = qpy.load(io.BytesIO(compiled._to_qpy()))[0]
+    stored = qpy.load(io.BytesIO(compiled.to_qpy()))[0]
     for circuit in compiled.to_qiskit(), qasm3.loads(compiled.to_qasm()), stored, wrapped:
         values = list(range(1, circuit.num_parameters + 1))
         bound = circuit.assign_parameters(values).decompose("main")

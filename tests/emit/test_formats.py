@@ -36,7 +36,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*annotated:DeprecationWarning")
 READERS = {
     "qiskit": lambda circuit: circuit.to_qiskit(),
     "qasm3": lambda circuit: qasm3.loads(circuit.to_qasm()),
-    "qpy": lambda circuit: qpy.load(io.BytesIO(circuit._to_qpy()))[0],
+    "qpy": lambda circuit: qpy.load(io.BytesIO(circuit.to_qpy()))[0],
     "json": lambda circuit: qmlc.Circuit.from_json(circuit.to_json()).to_qiskit(),
 }
 THETA = Expr(expr.Operator.PARAMETER, "theta")
@@ -172,7 +172,7 @@ def test_a_condition_that_explodes_as_a_tree_is_refused():
     for write in circuit.to_qasm, circuit.to_qiskit:
         with pytest.raises(qmlc.ProgramError, match="parts"):
             write()
-    assert len(circuit._to_listing()) < 5000 and len(circuit.to_json()) < 5000
+    assert len(circuit.to_listing()) < 5000 and len(circuit.to_json()) < 5000
 
 
 def test_a_device_circuit_names_its_physical_outputs():

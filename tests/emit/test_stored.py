@@ -39,7 +39,7 @@ def test_a_circuit_loads_back_whole(seed):
         (None, "not a qmlc circuit"),
         (SAMPLE.replace('"version": 1', '"version": 2'), "upgrade qmlc"),
         (SAMPLE.replace('"width": 2', '"width": 1000000000000'), "`width`"),
-        (SAMPLE.replace('"h"', '"w"'), "unknown operation"),
+        (SAMPLE.replace('"h"', '"w"'), "is malformed"),
         (SAMPLE.replace("[0.5]", "[NaN]"), "operation 8"),
         (SAMPLE.replace('"loop", "condition": 7', '"else"'), "operation 0"),
         (SAMPLE.replace('"bits": 2,', '"bits": 2, "device_qpy": "AAAA",'), "Qiskit cannot read"),

@@ -1,6 +1,6 @@
 """Calls below a depth as single operations.
 
-A box is an `Op` named `call` whose parameters are the function's name and the bits that it measures, and whose
+A box is an `Op` of the kind `call`, whose parameters are the bits that the call measures, and whose
 condition stands for the bits that it reads. The order of any two operations on a wire or a bit is kept, so a call
 that the optimizer has interleaved with others may take several boxes.
 """
@@ -10,11 +10,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from qmlc.base.source import Source, Span
+from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.emit.origins import Origins
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr, Operator, leaves
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk, wires
+from qmlc.ir.ops import Call, Op, walk, wires
+
+_NOWHERE = Span(Source("", ""), 0, 0)
 
 
 @dataclass(slots=True)
@@ -27,12 +31,17 @@ class _Box:
     def add(self, op: Op) -> None:
         self.wires.update(wires(op))
         for inner in walk([op]):
-            self.written.update(inner.parameters if inner.kind == Kind.MEASURE else ())
+            self.written.update(written_bits(inner))
             self.read.update(leaves([inner.condition], Operator.BIT) if inner.condition else ())
 
     def op(self) -> Op:
         reads = Expr(Operator.AND, *[Expr(Operator.BIT, bit) for bit in self.read])
-        return Op(Kind.CALL, tuple(sorted(self.wires)), (), (self.name, *sorted(self.written)), condition=reads)
+        call = Call(self.name, _NOWHERE, None)
+        return Op(Kind.CALL, tuple(sorted(self.wires)), (), tuple(sorted(self.written)), None, call, reads)
+
+
+def written_bits(op: Op) -> list[int]:
+    return [bit for bit in op.parameters if isinstance(bit, int)] if op.kind in (Kind.MEASURE, Kind.CALL) else []
 
 
 def boxed(circuit: PlacedCircuit, depth: int) -> list[Op]:
@@ -45,10 +54,11 @@ def boxed(circuit: PlacedCircuit, depth: int) -> list[Op]:
     origins = Origins(circuit)
     outermost = {id(calls[0]) if (calls := origins.calls(op)) else None for op in circuit.ops if op.span}
     is_one_call = len(outermost) == 1 and None not in outermost  # such as `-e "w 16"`: one box would show nothing
-    return _grouped(circuit.ops, origins, depth if is_one_call else depth - 1)
+    return list(run(_grouped(circuit.ops, origins, depth if is_one_call else depth - 1)))
 
 
-def _grouped(ops: Sequence[Op], origins: Origins, level: int) -> list[Op]:
+@recursive
+def _grouped(ops: Sequence[Op], origins: Origins, level: int) -> Steps[tuple[Op, ...]]:
     items: list[Op | _Box] = []
     open_box: dict[int, int] = {}  # the latest item of each call
     latest: dict[int, int] = {}  # the latest item on each wire `w` and bit `~b`
@@ -58,7 +68,8 @@ def _grouped(ops: Sequence[Op], origins: Origins, level: int) -> list[Op]:
         touched, calls = [*own.wires, *[~bit for bit in own.written | own.read]], origins.calls(op)
         if len(calls) <= level or not own.wires:
             position = len(items)
-            items.append(op._replace(blocks=tuple([tuple(_grouped(block, origins, level)) for block in op.blocks])))
+            blocks = yield from each([_grouped(block, origins, level) for block in op.blocks])
+            items.append(op._replace(blocks=tuple(blocks)))
         else:
             position = open_box.get(id(calls[level]), -1)
             if position < 0 or any(latest.get(place, -1) > position for place in touched):
@@ -68,4 +79,4 @@ def _grouped(ops: Sequence[Op], origins: Origins, level: int) -> list[Op]:
             assert isinstance(box, _Box)
             box.add(op)
         latest.update(dict.fromkeys(touched, position))
-    return [item.op() if isinstance(item, _Box) else item for item in items]
+    return tuple([item.op() if isinstance(item, _Box) else item for item in items])

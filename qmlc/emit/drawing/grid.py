@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.emit.drawing import labels
-from qmlc.emit.drawing.boxes import boxed
+from qmlc.emit.drawing.boxes import boxed, written_bits
 from qmlc.emit.transpiled import Transpiled
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Angle, Expr, Operator, added, leaves
@@ -68,7 +69,7 @@ def grid_of(circuit: PlacedCircuit, boxes: int | None, places: int, advice: str)
         return grid
     grid.wires = _wires(circuit)
     try:
-        _Layout(grid, places // max(width, 1), places // _PLACES_PER_OPERATION).block(ops)
+        run(_Layout(grid, places // max(width, 1), places // _PLACES_PER_OPERATION).block(ops))
     except _Full:
         grid.cut = (
             f"cut after {len(grid.columns):,} columns, of {sum(1 for _ in walk(ops)):,} operations in all: {advice}"
@@ -107,8 +108,8 @@ def _title(circuit: PlacedCircuit) -> str:
     phase: Angle = 0.0
     for op in circuit.ops:
         if op.kind == Kind.GPHASE and not op.controls:
-            phase = added(phase, op.parameters[0])
-    signature = f"{labels.shortened(circuit.input_type)} -> " * (circuit.input_type != "unit")
+            phase = added(phase, op.angle)
+    signature = "" if circuit.input_type == "unit" else f"{labels.shortened(circuit.input_type)} -> "
     title = f"{labels.shortened(circuit.name)} : {signature}{labels.shortened(circuit.output_type)}"
     is_shown = isinstance(phase, Expr) or abs(phase) > 1e-12
     return f"{title}   (global phase {labels.expression(phase)})" if is_shown else title
@@ -144,35 +145,36 @@ class _Layout:
         self.written: dict[int, int] = {}  # the column after each bit's latest measurement
         self.read: dict[int, int] = {}  # and after its latest use
 
-    def block(self, ops: Iterable[Op]) -> None:
+    @recursive
+    def block(self, ops: Iterable[Op]) -> Steps[None]:
         for op in map(_plain, ops):
             if not (touched := wires(op)):
                 continue
             read = leaves([op.condition], Operator.BIT) if op.condition else []
-            written = op.parameters if op.kind == Kind.MEASURE else op.parameters[1:] if op.kind == Kind.CALL else ()
+            written = written_bits(op)
             after = [self.written.get(bit, 0) for bit in (*read, *written)] + [self.read.get(bit, 0) for bit in written]
             earliest = max(after, default=0)
             if op.kind == Kind.IF and (gate := _lone_gate(op)):
                 label = f"{labels.gate(gate)} if {labels.expression(op.condition)}"
                 column = self.place((Mark("gate", touched[0], touched[0], label),), earliest)
             elif op.blocks:
-                column = self.framed(op, min(touched), max(touched), earliest)
+                column = yield from self.framed(op, min(touched), max(touched), earliest)
             else:
                 column = self.place(tuple(sorted(_marks(op), key=lambda mark: mark.top)), earliest)
             self.written.update(dict.fromkeys(written, column + 1))
             self.read.update({bit: max(column + 1, self.read.get(bit, 0)) for bit in read})
 
-    def framed(self, op: Op, top: int, bottom: int, earliest: int) -> int:
+    def framed(self, op: Op, top: int, bottom: int, earliest: int) -> Steps[int]:
         condition = labels.expression(op.condition)
         opening, closing = (
             ("repeat", f"again if {condition}") if op.kind == Kind.LOOP else (f"{op.kind} {condition}", "end")
         )
         first, last = self.place((Mark("tag", top, bottom, opening),), earliest), self.most_columns
         try:
-            self.block(op.blocks[0])
+            yield from self.block(op.blocks[0])
             if op.kind == Kind.IF and op.blocks[1]:
                 self.place((Mark("tag", top, bottom, "else"),), 0)
-                self.block(op.blocks[1])
+                yield from self.block(op.blocks[1])
             last = self.place((Mark("tag", top, bottom, closing),), 0)
         finally:
             self.grid.frames.append(Frame(first, last, top, bottom))
@@ -195,8 +197,8 @@ def _plain(op: Op) -> Op:
     """A phase under a control as a phase gate on that control, and a phase gate by its name if it has one."""
     if op.kind == Kind.GPHASE and (wire := max(op.controls, default=-1)) >= 0:
         op = op._replace(kind=Kind.P, targets=(wire,), controls=tuple([c for c in op.controls if c != wire]))
-    if op.kind == Kind.P and (not op.controls or op.parameters[0] == math.pi):
-        name = next((name for name, angle in FIXED_PHASES.items() if op.parameters[0] == angle), None)
+    if op.kind == Kind.P and (not op.controls or op.angle == math.pi):
+        name = next((name for name, angle in FIXED_PHASES.items() if op.angle == angle), None)
         return op._replace(kind=name, parameters=()) if name else op
     return op
 
@@ -204,7 +206,7 @@ def _plain(op: Op) -> Op:
 def _lone_gate(op: Op) -> Op | None:
     """The one plain gate that an `if` holds, which needs no frame."""
     then, otherwise = ([_plain(inner) for inner in block if wires(inner)] for block in op.blocks)
-    if otherwise or len(then) != 1 or then[0].kind in (Kind.MEASURE, Kind.RESET, Kind.BARRIER, "call"):
+    if otherwise or len(then) != 1 or then[0].kind in (Kind.MEASURE, Kind.RESET, Kind.BARRIER, Kind.CALL):
         return None
     return then[0] if len(then[0].targets) == 1 and not then[0].controls else None
 
@@ -215,20 +217,22 @@ def _marks(op: Op) -> list[Mark]:
         wire, label = wire_of(controls[-1]), labels.gate(op._replace(kind=Kind.P))
         return [*_controls(controls[:-1]), Mark("gate", wire, wire, f"X·{label}·X")]
     if name == Kind.CALL:
-        bits = ", ".join([f"c{bit}" for bit in op.parameters[1:]])
-        return _runs("call", targets, labels.shortened(op.parameters[0] + f"→{bits}" * bool(bits)))
+        bits = ", ".join([f"c{bit}" for bit in written_bits(op)])
+        return _runs("call", targets, labels.shortened(f"{op.call.name if op.call else ''}→{bits}".removesuffix("→")))
     if name == Kind.BARRIER:
         return _runs("barrier", targets, "")
     shape: Shape = "gate"
     label = "|0⟩" if name == Kind.RESET else ""
     if name == Kind.MEASURE:
-        shape, label = "measure", f"c{op.parameters[0]}"
-    elif name == Kind.SWAP or (controls and name in (Kind.X, Kind.Z)):
-        shape = "cross" if name == Kind.SWAP else "plus" if name == Kind.X else "dot"
+        shape, label = "measure", f"c{op.bit}"
+    elif name == Kind.SWAP:
+        shape = "cross"
+    elif controls and name in (Kind.X, Kind.Z):
+        shape = "plus" if name == Kind.X else "dot"
     elif not label:
         label = labels.gate(op)
-    is_numbered = shape == "gate" and len(targets) > 1  # the order of a matrix's qubits matters
-    marks = [Mark(shape, wire, wire, label + f":{k}" * is_numbered) for k, wire in enumerate(targets)]
+    is_numbered = shape == "gate" and len(targets) > 1 and name != Kind.DELAY  # the order of a matrix's qubits matters
+    marks = [Mark(shape, wire, wire, f"{label}:{k}" if is_numbered else label) for k, wire in enumerate(targets)]
     return [*_controls(controls), *marks]
 
 

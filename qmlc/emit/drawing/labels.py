@@ -9,9 +9,9 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 _LONGEST = 48
-_GATES = {"sdg": "S†", "tdg": "T†", "sxdg": "SX†", "unitary": "U"}
-_JOINERS = {"and": " && ", "xor": " xor ", "*": "*", "/": "/", "**": "**"}
-_PREFIXES = {"not": "not ", "negate": "-"}
+_GATES = {Kind.SDG: "S†", Kind.TDG: "T†", Kind.SXDG: "SX†", Kind.UNITARY: "U"}
+_JOINERS = {Operator.AND: " && ", Operator.MULTIPLY: "*", Operator.DIVIDE: "/", Operator.POWER: "**"}
+_PREFIXES = {Operator.NOT: "not ", Operator.NEGATE: "-"}
 _DENOMINATORS = (1, 2, 3, 4, 5, 6, 8, 12, *[2**k for k in range(4, 21)])
 
 
@@ -20,6 +20,8 @@ def shortened(text: str) -> str:
 
 
 def gate(op: Op) -> str:
+    if op.kind is Kind.DELAY:
+        return f"delay({op.angle:.3g} s)"
     name = _GATES.get(op.kind, op.kind.upper())
     has_angles = op.parameters and op.kind != Kind.UNITARY
     return f"{name}({', '.join(map(expression, op.parameters))})" if has_angles else name
@@ -31,7 +33,7 @@ def number(value: float) -> str:
         multiple = value * denominator / math.pi
         if 0.5 < abs(multiple) < 64 and abs(multiple - round(multiple)) < 1e-9:
             factor = {1: "", -1: "-"}.get(round(multiple), str(round(multiple)))
-            return f"{factor}π" + f"/{denominator}" * (denominator > 1)
+            return f"{factor}π/{denominator}" if denominator > 1 else f"{factor}π"
     return f"{value + 0.0:.4g}"
 
 
@@ -47,13 +49,13 @@ def expression(root: object) -> str:
     for node in nodes([root]):
         operator, parts = node.operator, [written(operand, as_operand=True) for operand in node.operands]
         if operator in (Operator.BIT, Operator.PARAMETER):
-            text = "c" * (operator == Operator.BIT) + parts[0]
+            text = f"c{parts[0]}" if operator == Operator.BIT else parts[0]
         elif operator in _PREFIXES:
             text = _PREFIXES[operator] + parts[0]
         elif operator == Operator.IF:
             text = "if {} then {} else {}".format(*parts)
-        elif len(parts) == 1:
-            text = f"{operator}({written(node.operands[0])})"
+        elif len(parts) == 1 or operator in (Operator.MIN, Operator.MAX, Operator.ATAN2):
+            text = f"{operator}({', '.join(map(written, node.operands))})"
         else:
             text = _JOINERS.get(operator, f" {operator} ").join(parts)
         texts[node] = shortened(text)

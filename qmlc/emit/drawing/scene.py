@@ -101,7 +101,7 @@ def _length(text: str) -> float:
 def _width(mark: Mark) -> float:
     if mark.shape in _RADII:
         return 2 * _RADII["plus"]
-    return max(2 * _HALF_BOX, _length(mark.label) + _GAP + _METER * (mark.shape == "measure"))
+    return max(2 * _HALF_BOX, _length(mark.label) + _GAP + (_METER if mark.shape == "measure" else 0))
 
 
 class _Fold:

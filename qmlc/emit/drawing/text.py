@@ -29,7 +29,7 @@ class _Writer:
         grid = self.grid
         digits = len(str(max([wire.number for wire in grid.wires], default=0)))
         names = self.margin([f"{wire.number:>{digits}} {wire.name}".rstrip() + " " for wire in grid.wires], " ")
-        starts = self.margin(["⊢" * wire.is_heap for wire in grid.wires], self.stroke)
+        starts = self.margin(["⊢" if wire.is_heap else "" for wire in grid.wires], self.stroke)
         onward, back = self.margin(["─»"] * len(grid.wires), " "), self.margin(["«"] * len(grid.wires), " ")
         ends = self.margin(["─⊣" if wire.is_garbage else f"─ {wire.ending}" for wire in grid.wires], " ")
         columns = [self.column(elements) for elements in grid.columns]

@@ -1,0 +1,59 @@
+"""A circuit with some of its parameters set to numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.core.arithmetic import Number, real_angle
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.expr import Angle, Expr, Operator, evaluate, leaves, nodes
+from qmlc.ir.ops import Op, users_place
+
+
+def bind(circuit: PlacedCircuit, values: Mapping[str, Number]) -> PlacedCircuit:
+    binding = _Binding(values)
+    return replace(
+        circuit,
+        ops=run(binding.block(circuit.ops)),
+        result=binding.formula(circuit.result) if isinstance(circuit.result, Expr) else circuit.result,
+        unfinished=binding.formula(circuit.unfinished) if isinstance(circuit.unfinished, Expr) else circuit.unfinished,
+        parameters=tuple([name for name in circuit.parameters if name not in values]),
+    )
+
+
+class _Binding:
+    def __init__(self, values: Mapping[str, Number]) -> None:
+        self.values = values
+        self.copies: dict[Expr, Expr] = {}
+
+    def formula(self, root: Expr) -> Expr:
+        """Nothing is worked out, since only the decoder knows which parts a shot needs."""
+        for node in nodes([root]) if root not in self.copies else ():
+            if node.operator is Operator.PARAMETER and (name := str(node.operands[0])) in self.values:
+                self.copies[node] = Expr(Operator.MULTIPLY, 1, self.values[name])
+            elif node not in self.copies:
+                operands = [self.copies[part] if isinstance(part, Expr) else part for part in node.operands]
+                self.copies[node] = Expr(node.operator, *operands)
+        return self.copies[root]
+
+    def angle(self, angle: Angle, op: Op) -> Angle:
+        if not isinstance(angle, Expr):
+            return angle
+        bound = self.formula(angle)
+        if leaves([bound], Operator.PARAMETER):
+            return bound
+        return real_angle(evaluate(bound, {}, {}), users_place(op.span, op.call))
+
+    @recursive
+    def block(self, ops: Iterable[Op]) -> Steps[tuple[Op, ...]]:
+        result = []
+        for op in ops:
+            if op.condition is not None:
+                blocks = yield from each(map(self.block, op.blocks))
+                op = op._replace(condition=self.formula(op.condition), blocks=tuple(blocks))
+            elif Expr in map(type, op.parameters):
+                op = op._replace(parameters=tuple([self.angle(angle, op) for angle in op.angles]))
+            result.append(op)
+        return tuple(result)
