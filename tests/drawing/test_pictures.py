@@ -97,8 +97,8 @@ def test_boxes_never_change_the_order_on_a_wire():
     f, g = Call("f", place, None), Call("g", place, None)
     apart = [Op(Kind.H, (0,), call=f), Op(Kind.H, (1,), call=g), Op(Kind.T, (0,), call=f)]
     between = [apart[0], Op(Kind.X, (1,), (0,), call=g), apart[2]]
-    assert [box.parameters[0] for box in boxed(circuit(2, *apart), 1)] == ["f", "g"]
-    assert [box.parameters[0] for box in boxed(circuit(2, *between), 1)] == ["f", "g", "f"]
+    assert [box.call.name for box in boxed(circuit(2, *apart), 1)] == ["f", "g"]
+    assert [box.call.name for box in boxed(circuit(2, *between), 1)] == ["f", "g", "f"]
 
 
 @pytest.mark.parametrize(
