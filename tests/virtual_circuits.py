@@ -8,7 +8,9 @@ from qmlc.ir.circuit import LogicalCircuit, qubit_tuple
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, walk
+from qmlc.ir.validate import validate
 from qmlc.optimize.pipeline import optimized
+from qmlc.target.target import Target
 from simulation import assert_same_channel, assert_same_operator, branches, isometry
 
 THETA = Expr(Operator.PARAMETER, "theta")
@@ -31,8 +33,8 @@ def circuit_of(inputs, ops, outputs=None, **fields):
 
 
 def compiled(circuit, inputs=None, **options):
-    """The optimised circuit, checked against the original."""
-    result = optimized(circuit, Options(**options))
+    """The optimised circuit, validated after each pass and checked against the original."""
+    result = optimized(circuit, Target.of(Options(**options)), observe=lambda _, step: validate(step))
     if circuit.is_strict:
         assert_same_operator(isometry(result, inputs, PARAMETERS), isometry(circuit, inputs, PARAMETERS))
     else:

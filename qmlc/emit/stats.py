@@ -1,31 +1,30 @@
 """What a placed circuit costs.
 
-`gates` and `depth` count operations as they are written. `cx`, `t` and `rotations` count each gate unrolled on its
-own, as Qiskit unrolls it; `rotations` are the turns that are neither Clifford nor T. Both branches of an `if`
-count, and the body of a loop counts once.
+`gates` and `depth` count operations as they are written. `cx`, `cx_depth`, `t` and `rotations` count each gate unrolled
+on its own, as Qiskit unrolls it; `rotations` are the turns that are neither Clifford nor T. `toffoli` counts Toffoli
+gates and ANDs, also those that are written out. Both branches of an `if` count, and the body of a loop counts once.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from qmlc.base.stack import deep
 from qmlc.emit.origins import Origins
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Angle, Expr, Operator, leaves, scaled
+from qmlc.ir.expr import Expr, Operator, leaves
 from qmlc.ir.gates import FIXED_PHASES, GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
+from qmlc.target.resources import Resources, gate_resources, turn_resources
 
-_EIGHTH = math.pi / 4
-_ROTATIONS = (Kind.P, Kind.RX, Kind.RY, Kind.RZ)
-# For a name and a number of controls, the CX and T of Qiskit's definition.
-_FIXED = {
-    (Kind.X, 1): (1, 0), (Kind.Y, 1): (1, 0), (Kind.Z, 1): (1, 0), (Kind.H, 1): (1, 2),
-    (Kind.X, 2): (6, 7), (Kind.Z, 2): (6, 7), (Kind.SWAP, 0): (3, 0), (Kind.SWAP, 1): (8, 7),
-}  # fmt: skip
+# By the number of controls, the gates for which `gate_resources` is what Qiskit unrolls them to.
+_STANDARD = {
+    0: GATES.keys() - {Kind.UNITARY},
+    1: {Kind.X, Kind.Y, Kind.H, Kind.P, Kind.RX, Kind.RY, Kind.RZ, Kind.GPHASE, *FIXED_PHASES},
+    2: {Kind.X, Kind.Z},
+}
 
 
 class _Cost(NamedTuple):
@@ -38,10 +37,20 @@ class _Cost(NamedTuple):
 
 @deep
 def stats_of(placed: PlacedCircuit) -> dict[str, int]:
-    total = _total(map(_Prices(placed).of, walk(placed.ops)))
-    sizes = {"qubits": placed.width, "heap": placed.heap, "garbage": len(placed.garbage)}
+    prices = _Prices(placed)
+    total = _total(map(prices.of, walk(placed.ops)))
     measurements = total.pop("measurements")
-    return {**sizes, **total, "depth": _depth(placed.ops, {}, 0), "measurements": measurements}
+    ands = [gate_resources(op).toffoli for op in walk(placed.ops) if op.controls and op.kind is not Kind.UNITARY]
+    return {
+        "qubits": placed.width,
+        "heap": placed.heap,
+        "garbage": len(placed.garbage),
+        **total,
+        "toffoli": placed.written_out_ands + sum(ands),
+        "depth": _depth(placed.ops, lambda op: op.kind is not Kind.BARRIER),
+        "cx_depth": _depth(placed.ops, lambda op: prices.of(op).cx),
+        "measurements": measurements,
+    }
 
 
 @deep
@@ -64,19 +73,22 @@ def _total(costs: Iterable[_Cost]) -> dict[str, int]:
     return dict(zip(_Cost._fields, map(sum, zip(_Cost(), *costs, strict=True)), strict=True))
 
 
-def _depth(ops: Iterable[Op], reached: dict[int, int], floor: int) -> int:
-    """`reached` has the depth so far of each wire `w` and bit `~b`. No operation comes before `floor`."""
-    deepest = 0
-    for op in ops:
-        if op.blocks:
-            known = max([floor, *[reached.get(~bit, 0) for bit in leaves([op.condition], Operator.BIT)]])
-            deepest = max(deepest, *[_depth(block, reached, known) for block in op.blocks])
-        elif places := (*op.targets, ~op.parameters[0]) if op.kind == Kind.MEASURE else wires(op):
-            depth = max(floor, *[reached.get(place, 0) for place in places]) + (op.kind != Kind.BARRIER)
-            for place in places:
-                reached[place] = depth
-            deepest = max(deepest, depth)
-    return deepest
+def _depth(ops: Iterable[Op], layers_of: Callable[[Op], int]) -> int:
+    reached: dict[int, int] = {}  # the depth so far of each wire `w` and bit `~b`
+    pending = [(iter(ops), 0)]  # each open block, with the depth at which its condition is known
+    while pending:
+        block, start = pending[-1]
+        for op in block:
+            if op.blocks:
+                known = max([start, *[reached.get(~bit, 0) for bit in leaves([op.condition], Operator.BIT)]])
+                pending += [(iter(inner), known) for inner in reversed(op.blocks)]
+                break
+            places = (*op.targets, ~op.bit) if op.kind is Kind.MEASURE else wires(op)
+            depth = max([start, *[reached.get(place, 0) for place in places]]) + layers_of(op)
+            reached.update(dict.fromkeys(places, depth))
+        else:
+            pending.pop()
+    return max(reached.values(), default=0)
 
 
 class _Prices:
@@ -84,35 +96,30 @@ class _Prices:
 
     def __init__(self, circuit: PlacedCircuit) -> None:
         self.width = circuit.width
-        self.known: dict[tuple[Any, ...], _Cost] = {}
+        self.known: dict[object, _Cost] = {}
 
     def of(self, op: Op) -> _Cost:
-        if op.kind == Kind.MEASURE:
+        if op.kind is Kind.MEASURE:
             return _Cost(measurements=1)
         if op.blocks or op.kind in (Kind.RESET, Kind.BARRIER, Kind.DELAY) or not (op.targets or op.controls):
             return _Cost()
         key = op.kind, tuple([control < 0 for control in op.controls]), op.parameters
         if key not in self.known:
-            self.known[key] = self.unrolled(op)
+            used = self.unrolled(op)
+            self.known[key] = _Cost(1, used.cx, used.t, used.rotations)
         return self.known[key]
 
-    def unrolled(self, op: Op) -> _Cost:
-        name, controls, angles = op.kind, len(op.controls), op.parameters
-        if name not in GATES:  # a device's own gate
-            return _gate(len(op.targets) - 1, ())
-        if (name, controls) in _FIXED:
-            return _Cost(1, *_FIXED[name, controls])
-        if name == Kind.GPHASE and (controls == 1 or op.controls[-1] >= 0):
-            name, controls = Kind.P, controls - 1
-        elif name in FIXED_PHASES:
-            name, angles = Kind.P, (FIXED_PHASES[name],)
-        if not controls and name != Kind.UNITARY:
-            return _gate(0, angles)
-        if controls == 1 and name in _ROTATIONS:
-            return _gate(2, [scaled(0.5, angles[0])] * (3 if name == Kind.P else 2))
-        return self.by_qiskit(op)
+    def unrolled(self, op: Op) -> Resources:
+        if op.kind not in GATES:  # a device's own gate
+            return Resources(cx=len(op.targets) - 1)
+        is_phase_on_two = op.kind is Kind.GPHASE and len(op.controls) == 2 and op.controls[-1] >= 0
+        return (
+            gate_resources(op)
+            if is_phase_on_two or op.kind in _STANDARD.get(len(op.controls), ())
+            else self.by_qiskit(op)
+        )
 
-    def by_qiskit(self, op: Op) -> _Cost:
+    def by_qiskit(self, op: Op) -> Resources:
         from qiskit import transpile
 
         from qmlc.emit.qiskit import qiskit_circuit
@@ -123,19 +130,11 @@ class _Prices:
         width = min(self.width, 2 * len(places))  # Qiskit borrows idle wires
         circuit = qiskit_circuit(PlacedCircuit((), tuple(renamed([gate], places)), (), width=width))
         steps = transpile(circuit, basis_gates=["cx", "u"], optimization_level=0, qubits_initially_zero=False).data
-        return _gate(sum(step.name == "cx" for step in steps), [a for step in steps for a in _turns(step.params)])
+        return turn_resources(
+            sum(step.name == "cx" for step in steps), [a for step in steps for a in _turns(step.params)]
+        )
 
 
 def _turns(angles: Sequence[float]) -> Sequence[float]:
     """The angles of a `u`. Where the first is 0, the others are about one axis."""
     return [angles[1] + angles[2]] if angles and not angles[0] else angles
-
-
-def _gate(cx: int, angles: Iterable[Angle]) -> _Cost:
-    t = rotations = 0
-    for angle in angles:
-        if isinstance(angle, Expr) or abs(math.remainder(angle, _EIGHTH)) > 1e-12:
-            rotations += 1
-        else:
-            t += round(angle / _EIGHTH) % 2
-    return _Cost(1, cx, t, rotations)

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 from qmlc.ir.expr import Condition, Expr, Operator
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk
+from qmlc.ir.ops import Op, Rewrite, rewrite_blocks, walk
 
 _LOSSY = (Kind.MEASURE, Kind.DISCARD, Kind.RESET)
 
@@ -29,6 +29,7 @@ class Circuit:
     name: str = "main"
     is_measured: bool = False  # whether the last `len(outputs)` bits hold the outputs, in order
     names: Mapping[int, str] = field(default_factory=dict)  # the first variable that held a heap wire
+    written_out_ands: int = 0  # the Toffoli gates and ANDs that have become smaller gates, for `stats`
 
     @property
     def is_strict(self) -> bool:
@@ -81,6 +82,14 @@ class PlacedCircuit(Circuit):
     @property
     def is_strict(self) -> bool:
         return not self.garbage and not any(op.kind in _LOSSY for op in walk(self.ops))
+
+
+def rewritten(circuit: AnyStage, *rewrites: Rewrite) -> AnyStage:
+    """With each rewrite applied to every block. The circuit itself if nothing changes."""
+    ops: Sequence[Op] = circuit.ops
+    for rewrite in rewrites:
+        ops = rewrite_blocks(rewrite, ops)
+    return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
 
 
 def qubit_tuple(count: int) -> Expr:

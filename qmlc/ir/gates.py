@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qmlc.base.enums import StrEnum
 from qmlc.ir.kinds import Kind
@@ -73,6 +73,8 @@ GATES = {
     Kind.UNITARY: Gate(_rows, Kind.UNITARY),  # its parameters are its entries, row by row
 }
 
+ROTATION_ABOUT = {Axis.X: Kind.RX, Axis.Y: Kind.RY, Axis.Z: Kind.RZ}
+
 # The gates that are `p` at a fixed angle.
 FIXED_PHASES = {
     Kind.Z: math.pi,
@@ -83,5 +85,5 @@ FIXED_PHASES = {
 }
 
 
-def matrix(kind: Kind, parameters: Sequence[Any]) -> Matrix:
+def matrix(kind: Kind, parameters: Sequence[complex]) -> Matrix:
     return GATES[kind].matrix(*parameters)

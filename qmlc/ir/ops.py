@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple, cast
 
 from qmlc.base.source import Span
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.ir.expr import Angle, Expr, negated
-from qmlc.ir.gates import GATES, matrix
+from qmlc.ir.gates import GATES, Matrix, matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical
 
@@ -53,6 +55,24 @@ class Op(NamedTuple):
     def meaning(self) -> Logical:
         return cast("Logical", self.parameters[0])
 
+    @property
+    def seconds(self) -> float:
+        """How long a delay lasts."""
+        return cast("float", self.parameters[0])
+
+    @property
+    def matrix(self) -> Matrix:
+        """Of a gate whose angles are numbers, without its controls."""
+        return matrix(self.kind, cast("tuple[complex, ...]", self.parameters))
+
+    @property
+    def is_numeric(self) -> bool:
+        return Expr not in map(type, self.parameters)
+
+
+Rewrite = Callable[[Sequence[Op]], Sequence[Op]]  # of one block; it returns its argument if nothing changes
+_BLOCKS = attrgetter("blocks")
+
 
 def logical(meaning: Logical, targets: Iterable[int], controls: tuple[int, ...] = ()) -> Op:
     return Op(Kind.LOGICAL, tuple(targets), controls, (meaning,))
@@ -78,74 +98,124 @@ def walk(ops: Iterable[Op]) -> Iterator[Op]:
 def wires(op: Op) -> tuple[int, ...]:
     """The wires that an operation touches, each once."""
     if op.blocks:
-        return tuple(dict.fromkeys([wire for block in op.blocks for inner in block for wire in wires(inner)]))
+        return tuple(dict.fromkeys([wire for inner in walk([op]) if not inner.blocks for wire in wires(inner)]))
     if not op.controls:
         return op.targets
     return (*[control if control >= 0 else ~control for control in op.controls], *op.targets)
 
 
+def is_nested(op: Op) -> bool:
+    """Whether a block holds blocks. Passes take that to touch every wire, to stay linear in deep recursion."""
+    return any([inner.blocks for block in op.blocks for inner in block])
+
+
+def rewrite_blocks(rewrite: Rewrite, ops: Sequence[Op]) -> Sequence[Op]:
+    """Rewrites each block, innermost first, and then `ops`. Returns `ops` if nothing changes."""
+    return run(_rewrite_blocks(rewrite, ops)) if any(map(_BLOCKS, ops)) else rewrite(ops)
+
+
+@recursive
+def _rewrite_blocks(rewrite: Rewrite, ops: Sequence[Op]) -> Steps[Sequence[Op]]:
+    changed: dict[int, Sequence[Op]] = {}
+    for index in [index for index, op in enumerate(ops) if op.blocks]:
+        op, blocks = ops[index], []
+        for block in op.blocks:
+            blocks.append((yield from _rewrite_blocks(rewrite, block)) if any(map(_BLOCKS, block)) else rewrite(block))
+        if any([new is not old for new, old in zip(blocks, op.blocks, strict=True)]):
+            changed[index] = (op._replace(blocks=tuple(map(tuple, blocks))),)
+    return rewrite(spliced(ops, changed))
+
+
+def spliced(ops: Sequence[Op], replacements: Mapping[int, Sequence[Op]]) -> Sequence[Op]:
+    """Each operation whose index is a key gives way to those of the value."""
+    if not replacements:
+        return ops
+    result: list[Op] = []
+    start = 0
+    for index in sorted(replacements):
+        result += ops[start:index]
+        result += replacements[index]
+        start = index + 1
+    result += ops[start:]
+    return result
+
+
+def stamped(ops: Iterable[Op], origin: Op) -> list[Op]:
+    """The operations, with the place in the source of the one that they stand for."""
+    span, call = origin.span, origin.call
+    return [Op(op.kind, op.targets, op.controls, op.parameters, span, call, op.condition, op.blocks) for op in ops]
+
+
+def _mapped(rewrite: Callable[[Sequence[Op]], list[Op]], ops: Iterable[Op]) -> list[Op]:
+    return cast("list[Op]", rewrite_blocks(rewrite, ops if isinstance(ops, list | tuple) else list(ops)))
+
+
 def renamed(ops: Iterable[Op], names: Mapping[int, int]) -> list[Op]:
     """Wires that `names` doesn't mention stay."""
     new = names.get
-    return [
-        Op(
-            op.kind,
-            tuple([new(wire, wire) for wire in op.targets]),
-            tuple([new(c, c) if c >= 0 else ~new(~c, ~c) for c in op.controls]),
-            op.parameters,
-            op.span,
-            op.call,
-            op.condition,
-            op.blocks and tuple([tuple(renamed(block, names)) for block in op.blocks]),
-        )
-        for op in ops
-    ]
+
+    def rename(block: Sequence[Op]) -> list[Op]:
+        return [
+            Op(
+                kind,
+                tuple([new(wire, wire) for wire in targets]),
+                controls and tuple([new(c, c) if c >= 0 else ~new(~c, ~c) for c in controls]),
+                parameters,
+                span,
+                call,
+                condition,
+                blocks,
+            )
+            for kind, targets, controls, parameters, span, call, condition, blocks in block
+        ]
+
+    return _mapped(rename, ops)
 
 
 def inverse(op: Op) -> Op:
     """Raises `ValueError` for what measures, discards or loops."""
-    name, parameters = op.kind, op.parameters
-    if name == Kind.IF:
-        return op._replace(blocks=tuple([tuple(inverted(block)) for block in op.blocks]))
-    if name in GATES:
-        if name == Kind.UNITARY:
-            parameters = tuple(
-                [z.conjugate() for column in zip(*matrix(name, parameters), strict=True) for z in column]
-            )
+    kind, parameters = op.kind, op.parameters
+    if kind is Kind.IF:
+        return inverted([op])[0]
+    if kind in GATES:
+        if kind is Kind.UNITARY:
+            parameters = tuple([entry.conjugate() for column in zip(*op.matrix, strict=True) for entry in column])
         elif parameters:
-            angles = [negated(angle) for angle in parameters]
-            parameters = (angles[0], angles[2], angles[1]) if name == Kind.U else tuple(angles)
-        name = GATES[name].inverse
-    elif name in (Kind.ALLOC, Kind.FREE):
-        name = Kind.FREE if name == Kind.ALLOC else Kind.ALLOC
-    elif name is Kind.LOGICAL:
+            angles = [negated(angle) for angle in op.angles]
+            parameters = (angles[0], angles[2], angles[1]) if kind is Kind.U else tuple(angles)
+        kind = GATES[kind].inverse
+    elif kind in (Kind.ALLOC, Kind.FREE):
+        kind = Kind.FREE if kind is Kind.ALLOC else Kind.ALLOC
+    elif kind is Kind.LOGICAL:
         parameters = (op.meaning.inverse(),)
-    elif name not in (Kind.BARRIER, Kind.DELAY):
-        raise ValueError(f"`{name}` has no inverse")
-    return Op(name, op.targets, op.controls, parameters, op.span, op.call)
+    elif kind not in (Kind.RCCX, Kind.BARRIER, Kind.DELAY):
+        raise ValueError(f"`{kind}` has no inverse")
+    return Op(kind, op.targets, op.controls, parameters, op.span, op.call)
 
 
 def inverted(ops: Sequence[Op]) -> list[Op]:
-    return [inverse(op) for op in reversed(ops)]
+    return _mapped(lambda block: [op if op.kind is Kind.IF else inverse(op) for op in reversed(block)], ops)
 
 
 def controlled(ops: Iterable[Op], controls: tuple[int, ...]) -> list[Op]:
     """Each gate under these further controls, on wires that no gate targets. Raises like `inverse`."""
-    result = []
-    for op in ops:
-        if op.kind in GATES or op.kind is Kind.LOGICAL:
-            own = op.controls
-            if own and any([~control in own for control in controls]):
-                continue
-            joined = controls + tuple([control for control in own if control not in controls]) if own else controls
-            result.append(Op(op.kind, op.targets, joined, op.parameters, op.span, op.call))
-        elif op.kind == Kind.IF:
-            result.append(op._replace(blocks=tuple([tuple(controlled(block, controls)) for block in op.blocks])))
-        elif op.kind in (Kind.ALLOC, Kind.FREE, Kind.BARRIER, Kind.DELAY):
-            result.append(op)
-        else:
-            raise ValueError(f"`{op.kind}` cannot be controlled")
-    return result
+
+    def control(block: Sequence[Op]) -> list[Op]:
+        result = []
+        for op in block:
+            if op.kind in GATES or op.kind is Kind.LOGICAL:
+                own = op.controls
+                if own and any([~control in own for control in controls]):
+                    continue
+                joined = controls + tuple([control for control in own if control not in controls]) if own else controls
+                result.append(Op(op.kind, op.targets, joined, op.parameters, op.span, op.call))
+            elif op.kind in (Kind.IF, Kind.ALLOC, Kind.FREE, Kind.BARRIER, Kind.DELAY):
+                result.append(op)
+            else:
+                raise ValueError(f"`{op.kind}` cannot be controlled")
+        return result
+
+    return _mapped(control, ops)
 
 
 def swaps(moves: Mapping[int, int], zeros: Iterable[int] = (), origin: Op | None = None) -> list[Op]:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from qmlc.ir.gates import matrix
+from qmlc.ir.angles import ROUNDING
 from qmlc.ir.ops import Op, wire_of
 
 State = dict[int, complex]
-_NEGLIGIBLE = 1e-14
 
 
 def apply(op: Op, state: State) -> State:
@@ -16,7 +15,7 @@ def apply(op: Op, state: State) -> State:
     patterns = [0]
     for wire in reversed(op.targets):
         patterns += [pattern | 1 << wire for pattern in patterns]
-    rows, targeted = matrix(op.kind, op.parameters), patterns[-1]
+    rows, targeted = op.matrix, patterns[-1]
     columns = {
         pattern: [(patterns[row], rows[row][column]) for row in range(len(patterns)) if rows[row][column]]
         for column, pattern in enumerate(patterns)
@@ -29,4 +28,4 @@ def apply(op: Op, state: State) -> State:
         rest = basis & ~targeted
         for pattern, entry in columns[basis & targeted]:
             result[rest | pattern] = result.get(rest | pattern, 0) + entry * amplitude
-    return {basis: amplitude for basis, amplitude in result.items() if abs(amplitude) > _NEGLIGIBLE}
+    return {basis: amplitude for basis, amplitude in result.items() if abs(amplitude) > ROUNDING}

@@ -6,23 +6,25 @@ import math
 from collections.abc import Sequence
 from itertools import product as words
 
+from qmlc.ir.angles import is_multiple
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
-from qmlc.ir.ops import Op, wires
-from qmlc.synthesis.elementary import gate, global_phase, is_multiple, is_nested, is_numeric, spliced, stamped
+from qmlc.ir.ops import Op, is_nested, spliced, stamped, wires
+from qmlc.synthesis.elementary import gate, global_phase
 from qmlc.synthesis.matrices import phase_between, product, tolerance
+from qmlc.target.target import Target
 
 CLIFFORD = (Kind.H, Kind.S, Kind.X, Kind.Z, Kind.SDG, Kind.Y, Kind.SX, Kind.SXDG)
-ONE_QUBIT = frozenset(GATES) - {"swap", "gphase", "unitary"}
+ONE_QUBIT = frozenset(GATES) - {Kind.SWAP, Kind.GPHASE, Kind.UNITARY}
 _LONGEST_NAMED = 3  # a run of Clifford and T gates up to this length reads better than `u`
 
 
-def fused(ops: Sequence[Op]) -> Sequence[Op]:
+def fuse_runs(ops: Sequence[Op], target: Target) -> Sequence[Op]:
     current: dict[int, list[int]] = {}
     runs = []
     for index, op in enumerate(ops):
-        if not op.controls and op.kind in ONE_QUBIT and is_numeric(op):
+        if not op.controls and op.kind in ONE_QUBIT and op.is_numeric:
             run = current.setdefault(op.targets[0], [])
             run.append(index)
             if len(run) == 2:
@@ -38,7 +40,7 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
         gates = [ops[index] for index in run]
         key = tuple([(op.kind, op.parameters) for op in gates])
         if key not in known:
-            known[key] = _shorter(gates)
+            known[key] = _shorter(gates, target)
         shorter = known[key]
         if shorter is not None:
             replacements.update(dict.fromkeys(run, ()))
@@ -47,7 +49,7 @@ def fused(ops: Sequence[Op]) -> Sequence[Op]:
     return spliced(ops, replacements)
 
 
-def _shorter(gates: list[Op]) -> list[Op] | None:
+def _shorter(gates: list[Op], target: Target) -> list[Op] | None:
     """The same on wire 0, or None to leave the run."""
     unitary = product(gates)
     if all([op.kind in CLIFFORD for op in gates]):
@@ -60,6 +62,8 @@ def _shorter(gates: list[Op]) -> list[Op] | None:
         return None
     ops = one_qubit_ops(unitary, 0)
     has_angles = any([op.targets and op.parameters for op in ops])
-    angles = [angle for op in gates for angle in op.parameters]
+    angles = [angle for op in gates for angle in op.angles]
+    if has_angles and target.counts_t and target.cost_of(ops) >= target.cost_of(gates):
+        return None
     is_named = len(gates) <= _LONGEST_NAMED and all([is_multiple(angle, math.pi / 4) for angle in angles])
     return None if has_angles and is_named else ops

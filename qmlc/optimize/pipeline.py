@@ -1,146 +1,108 @@
-"""The order of the passes. Each keeps the meaning of the circuit, global phase included.
+"""From a logical circuit to a placed one. Every pass keeps the meaning of the circuit, global phase included.
 
-| pass | from | does |
-|---|---|---|
-| `flow` | `-O0` | gives classical control the form that the target accepts |
-| `unitaries` | `-O0` | turns each matrix into gates of the table |
-| `idioms` | `-O1` | finds swaps that are spelt out, ANDs with one use, two X gates that are one, and Peres gates |
-| `relabel` | `-O1` | turns swaps into new names for the wires |
-| `cancel` | `-O1` | cancels gates and merges rotations, through gates that commute with them |
-| `nesting` | `-O2` | tries XORs for the ANDs of nested branches on new wires |
-| `staircases` | `-O2` | under a budget, tries counting in the Fourier basis |
-| `values` | `-O1` | finds Toffoli gates that may have a relative phase, and targets that are 0 |
-| `tables` | `-O2` | builds logic on few inputs again from its truth table |
-| `states` | `-O2` | prepares a tree of superpositions on few wires from its amplitudes |
-| `multiplex` | `-O2` | turns runs of gates under few controls into Gray-code multiplexers |
-| `controls` | `-O1` | ANDs shared controls once, and builds each controlled gate within the budget |
-| `two_qubit`, `one_qubit` | `-O2` | build blocks on two wires and on one again, where that is cheaper |
-| `place` | `-O0` | reuses wires, and puts the outputs in order |
-| `margolus` | `-O1` | writes out the Toffoli gates with a relative phase |
-
-From `-O1` on, what is left is one-qubit gates, at most one global phase in each block, `swap`, and
+From level 1 on, what is left is one-qubit gates, at most one global phase in each block, `swap`, and
 `cx cy cz ch cp crx cry crz ccx` with positive controls.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic
 
 from qmlc.base.options import Options
-from qmlc.ir.circuit import AnyStage, GateCircuit, LogicalCircuit, PlacedCircuit
-from qmlc.ir.expansion import expanded
+from qmlc.ir.circuit import AnyStage, Circuit, GateCircuit, LogicalCircuit, PlacedCircuit, rewritten
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk
-from qmlc.optimize.cancel import cancelled
-from qmlc.optimize.one_qubit import fused
-from qmlc.optimize.place import placed
-from qmlc.optimize.relabel import relabelled
-from qmlc.optimize.two_qubit import resynthesised
-from qmlc.optimize.values import with_known_values
-from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
-from qmlc.synthesis.controlled import Synthesis
-from qmlc.synthesis.controls import is_elementary, without_controls
-from qmlc.synthesis.elementary import cx_count, everywhere
-from qmlc.synthesis.idioms import condensed, with_joined_controls, with_peres_gates
+from qmlc.ir.ops import Rewrite, walk
+from qmlc.optimize.cancel import cancel
+from qmlc.optimize.idioms import condense, fuse_peres_gates
+from qmlc.optimize.one_qubit import fuse_runs
+from qmlc.optimize.place import place
+from qmlc.optimize.relabel import relabel
+from qmlc.optimize.two_qubit import rebuild_pairs
+from qmlc.synthesis.budget import OverBudget, capacity_of
 from qmlc.synthesis.margolus import has_neighbours, without_rccx
-from qmlc.synthesis.multiplex import multiplexed
-from qmlc.synthesis.nesting import without_nesting
-from qmlc.synthesis.staircases import in_fourier_basis
-from qmlc.synthesis.states import from_amplitudes
-from qmlc.synthesis.tables import from_truth_tables
-from qmlc.synthesis.unitaries import without_unitaries
-from qmlc.target.flow import for_target
-from qmlc.target.target import ControlFlow, Target
+from qmlc.synthesis.stage import synthesise
+from qmlc.target.flow import legalised
+from qmlc.target.target import Target
 
 __all__ = ["OverBudget", "optimized"]
 
 _ROUNDS = 4
-_MOST_TO_RETRY = 4000  # controls in all, up to which several ways of spending work wires are compared
+
+Observer = Callable[[str, Circuit], None]
 
 
-def optimized(circuit: LogicalCircuit, target: Target | Options) -> PlacedCircuit:
-    """From a virtual circuit to a placed one. Raises `OverBudget` if the work wires that it has are too many."""
-    target = Target.of(target) if isinstance(target, Options) else target
-    level, resets = target.level, target.has_resets
-    flow = {ControlFlow.STATIC: "static", ControlFlow.FLAT: "fake:flat", ControlFlow.FULL: "dynamic"}
-    lowered = for_target(expanded(circuit), Options(target=flow[target.control_flow], ancillas=target.ancillas))
-    circuit = _rewritten(lowered, without_unitaries)
-    if level:
-        circuit = _rewritten(relabelled(_rewritten(circuit, condensed)), cancelled, with_joined_controls)
-    capacity = None
-    if target.ancillas is not None:
-        held = most_in_use(lowered.ops, len(lowered.inputs), resets=resets, ignored=lowered.work)
-        capacity, needed = held + target.ancillas, most_in_use(circuit.ops, len(circuit.inputs), resets=resets)
-        if needed > capacity:
-            raise OverBudget(needed - held)
-    if not level or all(map(is_elementary, walk(circuit.ops))):
-        return _finished(circuit, target)
-    forms = [circuit, *(_other_forms(circuit, capacity) if level > 1 else ())]
-    results = [result for form in forms for result in _synthesised(form, capacity, target)]
-    return min(results, key=lambda result: (cx_count(result.ops), result.width)) if len(results) > 1 else results[0]
+@dataclass(frozen=True)
+class Pass(Generic[AnyStage]):
+    """`run` returns its argument if nothing changes."""
+
+    name: str
+    level: int  # the lowest at which it runs
+    run: Callable[[AnyStage, Target], AnyStage]
 
 
-def _other_forms(circuit: LogicalCircuit, capacity: int | None) -> Iterator[LogicalCircuit]:
-    """Rewritings that may gain much, or may hide something better from the later passes."""
-    if any([len(op.controls) > 2 or (len(op.controls) == 2 and op.kind != Kind.X) for op in walk(circuit.ops)]):
-        for rewrite in (without_nesting,) if capacity is None else (without_nesting, in_fourier_basis):
-            form = _rewritten(circuit, rewrite)
-            if form is not circuit:
-                yield _rewritten(form, cancelled)
+def _in_each_block(*rewrites: Rewrite) -> Callable[[AnyStage, Target], AnyStage]:
+    return lambda circuit, _: rewritten(circuit, *rewrites)
 
 
-def _synthesised(circuit: LogicalCircuit, capacity: int | None, target: Target) -> Iterator[PlacedCircuit]:
-    """A finished circuit for each way of spending work wires."""
-    level, resets = target.level, target.has_resets
-    size, marked = _size(circuit), _rewritten(circuit, with_known_values)
-    circuit = _rewritten(marked, from_truth_tables, from_amplitudes, multiplexed) if level > 1 else marked
-    for is_wide, shares in _strategies(circuit, target):
-        synthesis = Synthesis(Workspace(circuit, capacity, resets=resets), is_wide=is_wide)
-        result = without_controls(circuit, synthesis, shares=shares)
-        if circuit is not marked or _size(result) != size:
-            result = _rewritten(result, cancelled)
-        yield _finished(_rewritten(result, with_peres_gates) if level > 1 else result, target)
+def _simplify(circuit: AnyStage) -> AnyStage:
+    return rewritten(relabel(circuit), cancel)
 
 
-def _size(circuit: LogicalCircuit) -> int:
-    return len(list(walk(circuit.ops)))
-
-
-def _rewritten(circuit: AnyStage, *rewrites: Callable[[Sequence[Op]], Sequence[Op]]) -> AnyStage:
-    """The circuit itself if nothing changes."""
-    ops: Sequence[Op] = circuit.ops
-    for rewrite in rewrites:
-        ops = everywhere(rewrite, ops)
-    return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
-
-
-def _strategies(circuit: LogicalCircuit, target: Target) -> list[tuple[bool, bool]]:
-    """(a wire for each AND of a gate, ANDs shared between gates). The first is seldom far from the best."""
-    counts = [len(op.controls) for op in walk(circuit.ops) if len(op.controls) > 2]
-    strategies = [(False, True)]
-    if target.level > 1 and len(counts) > 1 and sum(counts) <= _MOST_TO_RETRY:
-        strategies += [(False, False), (True, False), (True, True)]
-    return strategies
-
-
-def _finished(synthesised: LogicalCircuit, target: Target) -> PlacedCircuit:
-    """Placement makes new neighbours: `rccx` on one work wire, and the swaps that order the outputs."""
-    level = target.level
-    gates = _tidied(synthesised.at_stage(GateCircuit), level)
-    circuit = placed(gates, resets=target.has_resets, keep_permutation=target.keep_permutation)
-    may_merge = level > 1 and has_neighbours(circuit.ops)
-    circuit = _rewritten(circuit, without_rccx)
-    if may_merge:
-        return _tidied(_rewritten(circuit, cancelled), level)
-    return _tidied(circuit, level) if circuit.ops and circuit.ops[-1].kind == Kind.SWAP else circuit
-
-
-def _tidied(circuit: AnyStage, level: int) -> AnyStage:
-    """For a circuit of elementary gates in which nothing more cancels."""
-    for _ in range(_ROUNDS if level > 1 else 0):
-        rebuilt = _rewritten(circuit, resynthesised, fused)
+def _tidy(circuit: AnyStage, target: Target) -> AnyStage:
+    """Rebuilds blocks on two wires and on one until nothing is gained. Nothing must cancel in its argument."""
+    for _ in range(_ROUNDS):
+        rebuilt = rewritten(circuit, lambda ops: rebuild_pairs(ops, target), lambda ops: fuse_runs(ops, target))
         if rebuilt is circuit:
             break
-        circuit = _rewritten(rebuilt, cancelled)
+        circuit = rewritten(rebuilt, cancel)
+    return circuit
+
+
+def _counting_ands(before: AnyStage, after: AnyStage) -> AnyStage:
+    """`after`, with a note of the Toffoli gates and ANDs of `before` that are written out in it."""
+    if after is before:
+        return after
+    had, has = [sum([len(op.controls) == 2 for op in walk(circuit.ops)]) for circuit in (before, after)]
+    return replace(after, written_out_ands=before.written_out_ands + had - has)
+
+
+def _fuse_peres_gates(circuit: GateCircuit, _: Target) -> GateCircuit:
+    return _counting_ands(circuit, rewritten(circuit, fuse_peres_gates))
+
+
+def _finish(circuit: PlacedCircuit, target: Target) -> PlacedCircuit:
+    """Placement makes new neighbours: ANDs on one work wire, and the swaps that order the outputs."""
+    may_merge = has_neighbours(circuit.ops) or (circuit.ops and circuit.ops[-1].kind is Kind.SWAP)
+    circuit = _counting_ands(circuit, rewritten(circuit, without_rccx))
+    return _tidy(rewritten(circuit, cancel), target) if may_merge and target.level > 1 else circuit
+
+
+LOGICAL_PASSES: Sequence[Pass[LogicalCircuit]] = (Pass("idioms", 1, _in_each_block(condense)),)
+GATE_PASSES: Sequence[Pass[GateCircuit]] = (
+    Pass("Peres gates", 2, _fuse_peres_gates),
+    Pass("small blocks", 2, _tidy),
+)
+PLACED_PASSES: Sequence[Pass[PlacedCircuit]] = (Pass("ANDs", 0, _finish),)
+
+
+def optimized(circuit: LogicalCircuit, target: Target | Options, observe: Observer = lambda *_: None) -> PlacedCircuit:
+    """`observe` sees the circuit after each step. Raises `OverBudget` if it needs too many work wires."""
+    target = Target.of(target) if isinstance(target, Options) else target
+    circuit = legalised(circuit, target)
+    observe("control flow", circuit)
+    capacity = capacity_of(circuit, target)
+    gates = synthesise(_run(LOGICAL_PASSES, circuit, target, observe), target, capacity, _simplify)
+    observe("synthesis", gates)
+    placed = place(_run(GATE_PASSES, gates, target, observe), target)
+    observe("placement", placed)
+    return _run(PLACED_PASSES, placed, target, observe)
+
+
+def _run(passes: Sequence[Pass[AnyStage]], circuit: AnyStage, target: Target, observe: Observer) -> AnyStage:
+    for step in passes:
+        if target.level >= step.level:
+            circuit = step.run(circuit, target)
+            observe(step.name, circuit)
     return circuit

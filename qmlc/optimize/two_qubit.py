@@ -11,33 +11,22 @@ import math
 from collections.abc import Sequence
 from itertools import permutations
 
+from qmlc.ir.angles import ROUNDING
 from qmlc.ir.gates import Matrix
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, renamed, wires
+from qmlc.ir.ops import Op, inverted, is_nested, renamed, spliced, stamped, wires
 from qmlc.optimize.one_qubit import CLIFFORD, ONE_QUBIT
-from qmlc.synthesis.elementary import (
-    REFLECTIONS,
-    cx_count,
-    gate,
-    global_phase,
-    is_nested,
-    is_numeric,
-    phase_gate,
-    spliced,
-    stamped,
-    undone,
-)
+from qmlc.synthesis.elementary import gate, global_phase, phase_gate
 from qmlc.synthesis.matrices import euler_angles, phase_between, product, tolerance, unitary_of
+from qmlc.target.resources import resources_of
+from qmlc.target.target import Target
 
-_TOLERANCE = 1e-12
-_TO_Z = {
-    Kind.X: (Kind.H,),
-    Kind.Y: (Kind.SDG, Kind.H),
-    Kind.Z: (),
-}  # the change of basis on a target that makes the gate `cz`
+_TOLERANCE = 100 * ROUNDING
+# The change of basis on its target that makes a controlled gate `cz`.
+_TO_Z = {Kind.X: (Kind.H,), Kind.Y: (Kind.SDG, Kind.H), Kind.Z: ()}
 
 
-def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
+def rebuild_pairs(ops: Sequence[Op], target: Target) -> Sequence[Op]:
     """For gates whose controls are all positive, but for those of `rccx`."""
     known: dict[object, list[Op] | None] = {}
     replacements: dict[int, Sequence[Op]] = {}
@@ -46,14 +35,16 @@ def resynthesised(ops: Sequence[Op]) -> Sequence[Op]:
     for block in blocks:
         a, b = wires(ops[block[0]])
         zero, start = newcomers.get(block[0], (None, []))
-        if zero is not None and cx_count([ops[index] for index in block]) > 2:
+        if zero is not None and resources_of([ops[index] for index in block]).cx > 2:
             a, b, block = a + b - zero, zero, start + block
         else:
             zero = None
         gates = [ops[index] for index in block]
         key = zero is None, *[(op.kind, op.targets[0] == a, not op.controls, op.parameters) for op in gates]
         if key not in known:
-            known[key] = _cheaper(renamed(gates, {a: 0, b: 1}), is_on_zero=zero is not None)
+            old = renamed(gates, {a: 0, b: 1})
+            new = _with_fewer_cx(old, target, is_on_zero=zero is not None)
+            known[key] = new if new is not None and target.cost_of(new) < target.cost_of(old) else None
         cheaper = known[key]
         if cheaper is not None:
             replacements.update(dict.fromkeys(block, ()))
@@ -67,7 +58,7 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
     ends: dict[int, tuple[list[int], int]] = {}  # by its first index, each block and the size up to its last pair
     for index, op in enumerate(ops):
         touched = op.controls + op.targets
-        if len(touched) == 2 and op.kind != Kind.BARRIER and (not op.parameters or is_numeric(op)):
+        if len(touched) == 2 and op.kind not in (Kind.BARRIER, Kind.DELAY) and (not op.parameters or op.is_numeric):
             a, b = touched
             block = current.get(a)
             if block is not None and block is current.get(b):
@@ -75,7 +66,7 @@ def _blocks(ops: Sequence[Op]) -> list[list[int]]:
                 ends[block[0]] = block, len(block)
             else:
                 current[a] = current[b] = [index]
-        elif len(touched) == 1 and op.kind in ONE_QUBIT and is_numeric(op):
+        elif len(touched) == 1 and op.kind in ONE_QUBIT and op.is_numeric:
             block = current.get(touched[0])
             if block is not None:
                 block.append(index)
@@ -92,22 +83,22 @@ def _newcomers(ops: Sequence[Op]) -> dict[int, tuple[int, list[int]]]:
     alone: dict[int, list[int]] = {}
     found = {}
     for index, op in enumerate(ops):
-        if op.kind == Kind.ALLOC:
+        if op.kind is Kind.ALLOC:
             alone[op.targets[0]] = []
         elif op.blocks:
             alone.clear()
         elif alone:
             for wire in alone.keys() & wires(op):
-                if not op.controls and op.kind in ONE_QUBIT and is_numeric(op):
+                if not op.controls and op.kind in ONE_QUBIT and op.is_numeric:
                     alone[wire].append(index)
                 else:
                     found[index] = wire, alone.pop(wire)
     return found
 
 
-def _cheaper(gates: list[Op], *, is_on_zero: bool) -> list[Op] | None:
+def _with_fewer_cx(gates: list[Op], target: Target, *, is_on_zero: bool) -> list[Op] | None:
     """With `is_on_zero`, wire 1 starts in 0."""
-    cost = cx_count(gates)
+    cost = resources_of(gates).cx
     if cost == 2 and gates[0].kind in _TO_Z and gates[-1].kind in _TO_Z:
         return _one_for_two(gates)
     unitary = unitary_of(gates, 2)
@@ -115,21 +106,20 @@ def _cheaper(gates: list[Op], *, is_on_zero: bool) -> list[Op] | None:
     if least == 3 and is_on_zero:
         angle = _easing_angle(unitary)
         least, start, unitary = 2, [gate(Kind.RZ, 0, 2 * angle)], _after_zz(unitary, angle)
-    if least >= cost:
+    is_clifford = not start and all([op.kind in (_TO_Z if op.controls else (*CLIFFORD, Kind.SWAP)) for op in gates])
+    if least >= cost or (target.counts_t and not is_clifford):
         return None
 
     from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
 
-    paulis = REFLECTIONS - {"h"}
-    is_clifford = all([op.kind == Kind.SWAP or op.kind in (paulis if op.controls else CLIFFORD) for op in gates])
-    ops = two_qubit_gates(unitary, is_clifford=is_clifford and not start, accuracy=tolerance(gates))
-    return start + ops if ops is not None and cx_count(ops) < cost else None
+    ops = two_qubit_gates(unitary, is_clifford=is_clifford, accuracy=tolerance(gates))
+    return None if ops is None else start + ops
 
 
 def _one_for_two(gates: list[Op]) -> list[Op] | None:
     """Between two `cz` only the tilts matter. A tilt by 0 or π passes through, and one by π/2 leaves one `cz`."""
     opening, closing = [[gate(name, op.targets[0]) for name in _TO_Z[op.kind]] for op in (gates[0], gates[-1])]
-    between = [*undone(opening), *gates[1:-1], *closing]
+    between = [*inverted(opening), *gates[1:-1], *closing]
     sides = [[op for op in between if op.targets == (wire,)] for wire in (0, 1)]
     angles = [euler_angles(product(side)) for side in sides]
     quarters = [round(tilt / (math.pi / 2)) for _, _, tilt, _ in angles]
@@ -146,12 +136,11 @@ def _one_for_two(gates: list[Op]) -> list[Op] | None:
             Op(Kind.Z, (1,), (0,)),
             gate(Kind.SXDG, wire),
         ]
-        ops = [*phase_gate(wire, (), before), *core, *[gate(Kind.Z, wire)] * (quarters[other] // 2)]
-        ops += phase_gate(wire, (), after)
+        ops = [*phase_gate(wire, (), before), *core, *phase_gate(wire, (), after)]
     else:
-        ops = sides[wire] + [gate(Kind.Z, other)] * (quarters[wire] // 2)
-        ops += [gate(Kind.Z, wire)] * (quarters[other] // 2)
-    ops = [*opening, *ops, *sides[other], *undone(closing)]
+        ops = sides[wire]
+    signs = [gate(Kind.Z, 1 - side) for side in (wire, other) if quarters[side] == 2]
+    ops = [*opening, *ops, *signs, *sides[other], *inverted(closing)]
     phase = phase_between(unitary_of(ops, 2), unitary_of(gates, 2), tolerance(gates))
     return None if phase is None else ops + global_phase(phase)
 

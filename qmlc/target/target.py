@@ -31,6 +31,7 @@ class Target:
     ancillas: int | None = None  # the most work wires
     level: int = 2  # of optimisation: 0 translates, 1 takes the standard constructions, 2 searches
     keep_permutation: bool = False  # whether the outputs may end on any wires
+    reuses_qubits: bool = True  # whether a wire that has ended may start again as another
 
     @staticmethod
     def of(options: Options) -> Target:
@@ -48,6 +49,11 @@ class Target:
     @property
     def has_resets(self) -> bool:
         return self.control_flow is not ControlFlow.STATIC
+
+    @property
+    def counts_t(self) -> bool:
+        """Whether gates of Clifford+T must stay in it."""
+        return self.objective is Objective.T
 
     def cost(self, used: Resources) -> Cost:
         match self.objective:

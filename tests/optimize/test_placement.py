@@ -4,14 +4,14 @@ from itertools import permutations
 
 import pytest
 
-from qmlc.base.options import Options
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
-from qmlc.optimize.place import placed
+from qmlc.optimize.place import place
 from qmlc.synthesis.budget import OverBudget
 from qmlc.synthesis.elementary import cx_count
+from qmlc.target.target import Target
 from simulation import assert_same_channel, kraus
 from virtual_circuits import circuit_of, compiled, op
 
@@ -77,7 +77,7 @@ def test_a_dirty_wire_that_a_block_may_clean_is_still_reset_afterwards(kind):
         block = Op(Kind(kind), condition=Expr(Operator.BIT, 1), blocks=((*body, *coin(5, 1, angle=0.1)),))
     outer = Op(Kind.LOOP, condition=Expr(Operator.BIT, 2), blocks=((*coin(4, 1), block, *coin(6, 2, angle=0.002)),))
     circuit = circuit_of(1, [*coin(1, 0), outer, op("alloc", 3), op("h", 3)], bits=3)
-    result = placed(circuit, resets=True, keep_permutation=False)
+    result = place(circuit, Target())
     assert result.width == 2
     assert_same_channel(kraus(result), kraus(circuit))
 
@@ -108,5 +108,5 @@ def test_too_small_a_budget_names_the_least(level):
     compute = [op("x", 3, 0, 1), op("x", 4, 3, 2)]
     ops = [op("alloc", 3), op("alloc", 4), *compute, op("t", 4), *compute[::-1], op("free", 4), op("free", 3)]
     with pytest.raises(OverBudget) as caught:
-        optimized(circuit_of(3, ops, work=frozenset({3, 4})), Options(ancillas=1, optimization_level=level))
+        optimized(circuit_of(3, ops, work=frozenset({3, 4})), Target(ancillas=1, level=level))
     assert caught.value.least == 2

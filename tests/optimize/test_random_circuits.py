@@ -2,9 +2,9 @@
 
 import pytest
 
-from qmlc.base.options import Options
 from qmlc.synthesis.budget import OverBudget, most_in_use
-from qmlc.target.flow import for_target
+from qmlc.target.flow import legalised
+from qmlc.target.target import Target
 from virtual_circuits import Generator, compiled
 
 
@@ -24,5 +24,5 @@ def test_a_budget_is_met_or_the_least_is_named(budget):
         except OverBudget as over:
             assert over.least > budget
             allowed, result = over.least, compiled(circuit, ancillas=over.least)
-        ops = for_target(circuit, Options()).ops
+        ops = legalised(circuit, Target()).ops
         assert result.width <= most_in_use(ops, len(circuit.inputs), resets=True, ignored=circuit.work) + allowed

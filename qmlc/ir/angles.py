@@ -1,4 +1,4 @@
-"""Sums of angles with parameters, kept short and shallow, as readers of the text recurse on them."""
+"""Angles: when two are the same, and their sums."""
 
 from __future__ import annotations
 
@@ -8,9 +8,34 @@ from collections.abc import Sequence
 
 from qmlc.ir.expr import Angle, Expr, Operator, added, negated, nodes, scaled
 
+ROUNDING = 1e-14  # how far a few floating-point operations may take an angle or an amplitude
+
+
+def is_multiple(angle: Angle, period: float, offset: float = 0.0) -> bool:
+    """Whether the angle is `offset` and whole periods. Only an exact 0 counts as no angle."""
+    if isinstance(angle, Expr):
+        return False
+    if abs(angle) < ROUNDING:
+        return angle == offset
+    return abs(math.remainder(angle - offset, period)) < ROUNDING
+
+
+def summed(a: Angle, b: Angle) -> Angle:
+    """Exactly 0 if the two cancel but for rounding. Tiny angles still add up."""
+    if isinstance(a, Expr) or isinstance(b, Expr):
+        return 0.0 if _is_negation(a, b) or _is_negation(b, a) else added(a, b)
+    return 0.0 if abs(a + b) < ROUNDING * min(1, abs(a)) else a + b
+
+
+def _is_negation(a: Angle, b: Angle) -> bool:
+    return isinstance(a, Expr) and a.operator is Operator.NEGATE and a.operands[0] is b
+
 
 def collected(angles: Sequence[Angle]) -> tuple[Angle, float]:
-    """The sum in two parts: a balanced sum of the terms with parameters, each once, and a number."""
+    """The sum in two parts: the terms with parameters, each once, and a number.
+
+    The first is a balanced tree, because readers of OpenQASM recurse on it.
+    """
     weights: defaultdict[Angle, float] = defaultdict(float)
     for angle in angles:
         weights[angle] += 1
