@@ -13,19 +13,16 @@ from qmlc.base.stack import deep
 from qmlc.core.arithmetic import Number, real_angle
 from qmlc.emit.table import decoder_of
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Expr, Operator, evaluate, leaves
-from qmlc.ir.gates import GATES, matrix
+from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, users_place, walk, wire_of
+from qmlc.ir.ops import Op, users_place, walk
 from qmlc_runtime import LimitError, Result, samplers, spreading
-from qmlc_runtime.exact import steps
 from qmlc_runtime.seeds import derived
 
 Point = Mapping[str, Any]  # a value for each parameter
 NEGLIGIBLE = 1e-9
 _Task = Callable[[], dict[int, int]]
 _SLOW, _LONGEST_TRY = 4, 60  # seconds
-_SPARSE = 1 << 21  # amplitudes
 
 
 @deep
@@ -59,10 +56,9 @@ class Simulator:
         decoder = decoder_of(circuit, self.limits.number_bits)
         answers: list[tuple[dict[int, float], float]] = [({0: 1.0}, 0.0)] * len(points)
         if _needs_simulation(circuit):
-            from qmlc_runtime.exact.histories import distribution
+            from qmlc.execution import sparse
 
-            bounds = _bounds(self.limits)
-            tasks = [partial(distribution, _steps(bound(circuit, at).ops), decoder.needed, bounds) for at in points]
+            tasks = [partial(sparse.distribution, circuit, at, decoder.needed, self.limits) for at in points]
             answers = (
                 deep(spreading.answers)(tasks) if self.executor is None else spreading.answers(tasks, self.executor)
             )
@@ -137,17 +133,13 @@ class Simulator:
         """Where no backend is named, a circuit that is hard for Aer is first tried as a sparse state."""
         if self.backend is not None:
             return []
-        from qmlc_runtime.exact.shots import counts
+        from qmlc.execution import sparse
+        from qmlc_runtime.simulator.budget import Budget, OutOfBudget
 
-        limits = self.limits._replace(
-            exact_rounds=self.limits.loop_rounds, amplitudes=min(self.limits.amplitudes, _SPARSE)
-        )
-        words = counts(_steps(circuit.ops), needed, _bounds(limits), shots, derived(seed), seconds)
-        return [] if words is None else [words.copy]
-
-
-def _bounds(limits: Limits) -> steps.Bounds:
-    return steps.Bounds(limits.exact_rounds, limits.histories, limits.amplitudes, limits.outcomes)
+        try:
+            return [sparse.counts(circuit, {}, needed, self.limits, shots, derived(seed), Budget(seconds)).copy]
+        except (LimitError, OutOfBudget):
+            return []
 
 
 def device_behind(backend: Any) -> Any:
@@ -158,28 +150,3 @@ def device_behind(backend: Any) -> Any:
 
 def _needs_simulation(circuit: PlacedCircuit) -> bool:
     return any(op.kind in (Kind.MEASURE, Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
-
-
-@deep
-def _steps(ops: Iterable[Op]) -> list[steps.Step]:
-    result: list[steps.Step] = []
-    for op in ops:
-        if op.kind in GATES:
-            watched = sum([1 << wire_of(control) for control in op.controls])
-            wanted = sum([1 << control for control in op.controls if control >= 0])
-            result.append(steps.Gate(matrix(op.kind, op.parameters), op.targets, watched, wanted))
-        elif op.kind == Kind.MEASURE:
-            result.append(steps.Measure(op.targets[0], op.parameters[0]))
-        elif op.kind == Kind.RESET:
-            result.append(steps.Reset(op.targets[0]))
-        elif op.blocks:
-            bits, then = leaves([op.condition], Operator.BIT), _steps(op.blocks[0])
-            otherwise = _steps(op.blocks[1]) if op.kind == Kind.IF else None
-            result += then if op.kind == Kind.LOOP else []
-            test = partial(_holds, op.condition, bits)
-            result.append(steps.Branch(test, sum([1 << bit for bit in bits]), then, otherwise))
-    return result
-
-
-def _holds(condition: Any, bits: Sequence[int], word: int) -> bool:
-    return bool(evaluate(condition, {bit: bool(word >> bit & 1) for bit in bits}, {}))
