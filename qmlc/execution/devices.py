@@ -26,6 +26,7 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
 from qmlc.optimize.pipeline import OverBudget, optimized
 from qmlc.target.flow.guarded import LoopError
+from qmlc.target.target import Target
 from qmlc_runtime import Result
 from qmlc_runtime.hardware.account import Notify
 from qmlc_runtime.hardware.cost import Cost, cost_of
@@ -172,7 +173,7 @@ class _Run:
         bits = Expr(Operator.LIST, *[Expr(Operator.BIT, k) for k in range(virtual.bits)])
         ops = (*virtual.ops, *[Op(Kind.DISCARD, (wire,)) for wire in virtual.outputs])
         try:
-            return optimized(replace(virtual, ops=ops, outputs=(), result=bits, is_measured=False), options)
+            return optimized(replace(virtual, ops=ops, outputs=(), result=bits, is_measured=False), Target.of(options))
         except OverBudget as over:
             message = f"a round needs at least {over.least} work wires, but the budget is {options.ancillas}"
             raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None

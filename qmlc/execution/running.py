@@ -19,6 +19,7 @@ from qmlc.execution import parameters, simulating
 from qmlc.execution.failures import reported
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc_runtime import LimitError, Result, samplers, spreading
+from qmlc_runtime.hosting import protect_qiskit
 from qmlc_runtime.seeds import derived
 
 _CHECK_DEPTH = 3
@@ -51,6 +52,7 @@ class _Request:
 
 def run(checked: Checked, module: Module, **keywords: Any) -> Any:
     """A `Result`, or a list of them for a sweep. With `detach` or `dry_run`, what `devices.run` gives."""
+    protect_qiskit()
     request, options = _read(keywords)
     arguments = deep(parameters.arguments_of)(checked, options.sizes, module)
     given = {} if request.parameters is None else request.parameters

@@ -18,7 +18,7 @@ from qmlc_runtime.simulator.instructions import Gate
 from qmlc_runtime.simulator.steps import Again, If, Live, Mark, Measure, Reset, Step
 from qmlc_runtime.simulator.store import Store
 
-Point = Mapping[str, Number]  # a value for each parameter
+Point = Mapping[str, float]  # a value for each parameter
 _SAMPLED_AMPLITUDE_COST = 8  # against the limit, since a denser state is better left to Aer
 
 
