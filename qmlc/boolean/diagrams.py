@@ -7,9 +7,10 @@ would need more gives None.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.ir.expr import Condition, Expr, Operator
 
 FALSE, TRUE = 0, 1
@@ -45,34 +46,31 @@ class Diagrams:
         self.paths = [0, 1]  # for each diagram, the number of its `disjoint_cubes`
         self._numbers: dict[Node, int] = {}
         self._of: dict[Expr, int | None] = {}
-        self._combined: dict[tuple[str, int, int], int] = {}
+        self._combined: dict[tuple[Operator, int, int], int] = {}
         self._expansions = {FALSE: _Expansion(0, 0, ()), TRUE: _Expansion(1, 0, ())}
         self._effort = _SAVED_AT_FIRST
 
     def of(self, condition: Condition) -> int | None:
-        if not isinstance(condition, Expr):
-            return int(condition)
-        if condition not in self._of:
-            self._of[condition] = self._built(condition)
-        return self._of[condition]
+        return run(self._built(condition))
 
     def given(self, diagram: int, known: Mapping[int, bool]) -> int | None:
         """What is left to decide once these bits are known."""
         done = {FALSE: FALSE, TRUE: TRUE}
 
-        def visit(diagram: int) -> int:
+        @recursive
+        def visit(diagram: int) -> Steps[int]:
             if diagram not in done:
                 self._spend()
                 bit, low, high = self.nodes[diagram]
-                is_known = bit in known
-                done[diagram] = (
-                    visit(high if known[bit] else low) if is_known else self._node(bit, visit(low), visit(high))
-                )
+                if bit in known:
+                    done[diagram] = yield from visit(high if known[bit] else low)
+                else:
+                    done[diagram] = self._node(bit, (yield from visit(low)), (yield from visit(high)))
             return done[diagram]
 
         self._effort += _EARNED
         try:
-            return visit(diagram) if known else diagram
+            return run(visit(diagram)) if known else diagram
         except _TooLarge:
             return None
 
@@ -81,63 +79,79 @@ class Diagrams:
 
     def disjoint_cubes(self, diagram: int) -> list[Cube]:
         """Exactly one of them holds where the diagram does."""
-        if diagram <= TRUE:
-            return [{}] * diagram
-        bit, low, high = self.nodes[diagram]
-        sides = (False, low), (True, high)
-        return [cube | {bit: value} for value, side in sides for cube in self.disjoint_cubes(side)]
+        return self._cubes(diagram, lambda node: ((False, self.nodes[node].low), (True, self.nodes[node].high)))
 
     def parity_cubes(self, diagram: int, most: int) -> list[Cube] | None:
         """At most `most` cubes, of which an odd number hold where the diagram does."""
-
-        def cubes(diagram: int) -> list[Cube]:
-            if diagram <= TRUE:
-                return [{}] * diagram
-            bit, parts = self.nodes[diagram].bit, self._expansions[diagram].parts
-            return [cube if value is None else cube | {bit: value} for value, part in parts for cube in cubes(part)]
-
         self._effort += _EARNED
         try:
-            return cubes(diagram) if self._expanded(diagram).cubes <= most else None
+            is_small = run(self._expanded(diagram)).cubes <= most
         except _TooLarge:
             return None
+        return self._cubes(diagram, lambda node: self._expansions[node].parts) if is_small else None
 
-    def _expanded(self, diagram: int) -> _Expansion:
+    def _cubes(self, diagram: int, parts_of: Callable[[int], _Parts]) -> list[Cube]:
+        """One for each path to `TRUE`."""
+        cubes: list[Cube] = []
+        path: list[tuple[int, bool]] = []
+        pending: list[tuple[int, int, list[tuple[int, bool]]]] = [(diagram, 0, [])]
+        while pending:
+            node, shared, tests = pending.pop()
+            path[shared:] = tests
+            if node == TRUE:
+                cubes.append(dict(reversed(path)))
+            elif node != FALSE:
+                for value, part in reversed(parts_of(node)):
+                    pending.append((part, len(path), [] if value is None else [(self.nodes[node].bit, value)]))
+        return cubes
+
+    @recursive
+    def _expanded(self, diagram: int) -> Steps[_Expansion]:
         """The pseudo-Kronecker form: at each node the best of Shannon's and Davio's expansions."""
         if diagram not in self._expansions:
             self._spend()
             _, low, high = self.nodes[diagram]
-            change = self._combine("xor", low, high)
+            change = yield from self._combine(Operator.XOR, low, high)
+            yield from each(map(self._expanded, (low, high, change)))
             ways = ((False, low), (True, high)), ((None, low), (True, change)), ((None, high), (False, change))
             self._expansions[diagram] = min(map(self._expansion, ways), key=lambda way: (way.cubes, way.tests))
         return self._expansions[diagram]
 
     def _expansion(self, parts: _Parts) -> _Expansion:
-        inner = [(value, self._expanded(part)) for value, part in parts]
-        tests = sum([part.tests + part.cubes * (value is not None) for value, part in inner])
+        inner = [(value, self._expansions[part]) for value, part in parts]
+        tests = sum([part.tests if value is None else part.tests + part.cubes for value, part in inner])
         return _Expansion(sum([part.cubes for _, part in inner]), tests, parts)
 
-    def _built(self, condition: Expr) -> int | None:
-        operator = condition.operator
-        if operator == Operator.BIT:
+    @recursive
+    def _built(self, condition: Condition) -> Steps[int | None]:
+        if not isinstance(condition, Expr):
+            return int(condition)
+        if condition.operator is Operator.BIT:
             return self._node(condition.operands[0], FALSE, TRUE)
-        parts = [part for part in map(self.of, condition.operands) if part is not None]
-        if len(parts) < len(condition.operands):
-            return None
+        if condition not in self._of:
+            operands = yield from each(map(self._built, condition.operands))
+            parts = [part for part in operands if part is not None]
+            is_known = len(parts) == len(operands)
+            self._of[condition] = (yield from self._applied(condition.operator, parts)) if is_known else None
+        return self._of[condition]
+
+    def _applied(self, operator: Operator, parts: list[int]) -> Steps[int | None]:
         self._effort += _EARNED + _EARNED_PER_OPERAND * len(parts)
-        result = FALSE if operator == Operator.XOR else TRUE
+        result = FALSE if operator is Operator.XOR else TRUE
+        join = Operator.AND if operator is Operator.AND else Operator.XOR  # NOT is an XOR with `TRUE`
         try:
             for part in sorted(parts, key=lambda part: self.nodes[part].bit):
-                result = self._combine("and" if operator == Operator.AND else "xor", result, part)
+                result = yield from self._combine(join, result, part)
         except _TooLarge:
             return None
         return result
 
-    def _combine(self, operator: str, a: int, b: int) -> int:
+    @recursive
+    def _combine(self, operator: Operator, a: int, b: int) -> Steps[int]:
         a, b = min(a, b), max(a, b)
-        if operator == "and" and (a <= TRUE or a == b):
-            return a and b
-        if operator == "xor" and a in (FALSE, b):
+        if operator is Operator.AND and (a <= TRUE or a == b):
+            return FALSE if a == FALSE else b
+        if operator is Operator.XOR and a in (FALSE, b):
             return FALSE if a else b
         key = operator, a, b
         if key not in self._combined:
@@ -145,8 +159,8 @@ class Diagrams:
             x, y = self.nodes[a], self.nodes[b]
             bit = max(x.bit, y.bit)
             x, y = x if x.bit == bit else Node(bit, a, a), y if y.bit == bit else Node(bit, b, b)
-            low, high = self._combine(operator, x.low, y.low), self._combine(operator, x.high, y.high)
-            self._combined[key] = self._node(bit, low, high)
+            low = yield from self._combine(operator, x.low, y.low)
+            self._combined[key] = self._node(bit, low, (yield from self._combine(operator, x.high, y.high)))
         return self._combined[key]
 
     def _spend(self) -> None:
