@@ -7,7 +7,6 @@ from dataclasses import replace
 import pytest
 
 from qmlc.base.errors import ProgramError
-from qmlc.base.stack import deep
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator, evaluate, leaves, nodes
 from qmlc.ir.gates import GATES
@@ -43,7 +42,7 @@ def after_coins(count, *ops):
 
 
 def compiled(circuit, target, **options):
-    return deep(legalised)(circuit, Target(control_flow=FLOWS[target], **options))
+    return legalised(circuit, Target(control_flow=FLOWS[target], **options))
 
 
 def instrument(circuit):

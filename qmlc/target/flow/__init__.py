@@ -7,17 +7,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qmlc.base.options import Options
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.kinds import Kind
 from qmlc.target.flow.deferred import deferred
 from qmlc.target.flow.flat import flat
 from qmlc.target.flow.single_bits import on_single_bits
 from qmlc.target.target import ControlFlow, Target
-
-
-def for_target(circuit: LogicalCircuit, options: Options) -> LogicalCircuit:
-    return legalised(circuit, Target.of(options))
 
 
 def legalised(circuit: LogicalCircuit, target: Target) -> LogicalCircuit:
