@@ -7,12 +7,16 @@ the same, one can be made for all paths.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
 
 from qmlc import core
+from qmlc.base.trampoline import Steps, recursive, run
+from qmlc.core.traversal import certain_parts, subterms
+from qmlc.core.traversal import paths_of as paths_of
 
 IsRecursive = Callable[[core.Term], bool]  # whether a `Global` or `Local` refers to an enclosing recursive function
+_Calls = dict[Hashable, list[core.Apply]]  # by their spelling
 
 
 class CommonCall(NamedTuple):
@@ -23,23 +27,15 @@ class CommonCall(NamedTuple):
     contested: list[core.Variable]
 
 
-def paths_of(choice: core.If | core.Match) -> list[core.Term]:
-    return [choice.then, choice.otherwise] if isinstance(choice, core.If) else [body for _, body in choice.arms]
-
-
 def always_recurs(term: core.Term, is_recursive: IsRecursive) -> bool:
     """Whether every path through the term makes a recursive call."""
-    if isinstance(term, core.Apply) and is_recursive(term.function):
-        return True
-    if any([always_recurs(part, is_recursive) for part in _certain_parts(term)]):
-        return True
-    return isinstance(term, core.If | core.Match) and all(always_recurs(p, is_recursive) for p in paths_of(term))
+    return run(_always_recurs(term, is_recursive))
 
 
 def common_calls(choice: core.If | core.Match, is_recursive: IsRecursive) -> list[CommonCall]:
     """The recursive calls, on variables and arithmetic alone, that are the same on every path."""
     found = []
-    for calls in _on_all_paths(choice, is_recursive).values():
+    for calls in run(_on_all_paths(choice, is_recursive)).values():
         inside = Counter([use.variable for call in calls for use in _uses(call)])
         anywhere = Counter([use.variable for path in paths_of(choice) for use in _uses(path)])
         marks = {(use.variable, use.last) for call in calls for use in _uses(call)}
@@ -48,58 +44,67 @@ def common_calls(choice: core.If | core.Match, is_recursive: IsRecursive) -> lis
     return found
 
 
-def _on_all_paths(choice: core.If | core.Match, is_recursive: IsRecursive) -> dict[object, list[core.Apply]]:
-    common: dict[object, list[core.Apply]] | None = None
+def _certain_terms(whole: core.Term) -> Iterator[core.Term]:
+    """The term and those of its parts that are evaluated whenever it is."""
+    pending = [whole]
+    while pending:
+        term = pending.pop()
+        yield term
+        if not isinstance(term, core.Superpose):
+            pending += reversed(certain_parts(term))
+
+
+@recursive
+def _always_recurs(whole: core.Term, is_recursive: IsRecursive) -> Steps[bool]:
+    for term in _certain_terms(whole):
+        if isinstance(term, core.Apply) and is_recursive(term.function):
+            return True
+        if isinstance(term, core.If | core.Match):
+            for path in paths_of(term):
+                if not (yield from _always_recurs(path, is_recursive)):
+                    break
+            else:
+                return True
+    return False
+
+
+@recursive
+def _on_all_paths(choice: core.If | core.Match, is_recursive: IsRecursive) -> Steps[_Calls]:
+    common: _Calls | None = None
     for path in paths_of(choice):
-        own = _certain_calls(path, is_recursive)
+        own: _Calls = {}
+        for term in _certain_terms(path):
+            if isinstance(term, core.Apply) and is_recursive(term.function) and (spelling := _spelling(term)):
+                own.setdefault(spelling, [term])
+            elif isinstance(term, core.If | core.Match):
+                own = (yield from _on_all_paths(term, is_recursive)) | own
         common = own if common is None else {key: calls + own[key] for key, calls in common.items() if key in own}
         if not common:
             break
     return common or {}
 
 
-def _certain_calls(term: core.Term, is_recursive: IsRecursive) -> dict[object, list[core.Apply]]:
-    if isinstance(term, core.Apply) and is_recursive(term.function) and (key := _key(term)) is not None:
-        return {key: [term]}
-    found = _on_all_paths(term, is_recursive) if isinstance(term, core.If | core.Match) else {}
-    for part in reversed(_certain_parts(term)):
-        found |= _certain_calls(part, is_recursive)
-    return found
-
-
-def _key(term: core.Term) -> object:
-    if isinstance(term, core.Local | core.Global):
-        return term.variable if isinstance(term, core.Local) else term.definition
-    if isinstance(term, core.Constant | core.BasisState | core.Builtin):
-        return type(term), term.name if isinstance(term, core.Builtin) else repr(term.value)
-    if not isinstance(term, core.Apply | core.Primitive):
-        return None
-    keys = [_key(part) for part in _certain_parts(term)]
-    return None if None in keys else (term.operator if isinstance(term, core.Primitive) else "apply", *keys)
-
-
-def _certain_parts(term: core.Term) -> tuple[core.Term, ...]:
-    """The terms directly inside that are evaluated whenever this one is."""
-    if isinstance(term, core.Apply):
-        return term.function, *term.arguments
-    if isinstance(term, core.Let):
-        return term.value, term.body
-    if isinstance(term, core.If | core.Match):
-        return (term.condition if isinstance(term, core.If) else term.subject,)
-    return term.operands if isinstance(term, core.Primitive) else (term.body,) if isinstance(term, core.Drop) else ()
+def _spelling(call: core.Apply) -> tuple[Hashable, ...] | None:
+    """Equal for equal calls. There is none unless the call is made of names, constants, operators and calls."""
+    tokens: list[Hashable] = []
+    for term in subterms(call):
+        match term:
+            case core.Local():
+                tokens.append(term.variable)
+            case core.Global():
+                tokens.append(term.definition)
+            case core.Builtin():
+                tokens.append(term.name)
+            case core.Constant() | core.BasisState():
+                tokens.append((isinstance(term, core.Constant), repr(term.value)))
+            case core.Apply():
+                tokens.append(len(term.arguments))
+            case core.Primitive():
+                tokens.append((term.operator, len(term.operands)))
+            case _:
+                return None
+    return tuple(tokens)
 
 
 def _uses(whole: core.Term) -> list[core.Local]:
-    uses, pending = [], [whole]
-    while pending:
-        term = pending.pop()
-        pending += _certain_parts(term)
-        if isinstance(term, core.Local):
-            uses.append(term)
-        elif isinstance(term, core.Lambda):
-            uses += term.captures
-        elif isinstance(term, core.If | core.Match):
-            pending += paths_of(term)
-        elif isinstance(term, core.Superpose):
-            pending += [*term.factors, *term.summands]
-    return uses
+    return [term for term in subterms(whole, into_functions=False) if isinstance(term, core.Local)]
