@@ -106,12 +106,13 @@ def _opened_quantum(
     types: Sequence[TypeNode], node: TypeNode, bits: tuple[Hashable, ...]
 ) -> tuple[_Build, list[tuple[int, Hashable]]]:
     size = (len(node.names) - 1).bit_length()
-    number, rest = sum([1 << k for k, bit in enumerate(bits[:size]) if bit]), iter(bits[size:])
+    number: int = sum(1 << k for k, bit in enumerate(bits[:size]) if bit == 1)
+    rest = iter(bits[size:])
     if number < len(node.names):
         parts = [(part, _from_bits(types, part, rest)) for part in types[node.parts[number]].parts]
         if not any(rest):
             return partial(outcomes.constructed, node.names[number]), parts
-    wires = outcomes.listed([outcomes.number(bool(bit)) for bit in bits])
+    wires = outcomes.listed([outcomes.number(1 if bit else 0) for bit in bits])
     return lambda parts: outcomes.constructed("?", [wires]), []  # noise can leave a state that is no value
 
 
