@@ -14,7 +14,7 @@ class Source:
     def __init__(self, name: str, text: str, *, library: bool = False) -> None:
         self.name = name
         self.text = text.removeprefix("\ufeff")
-        for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
+        for line_end in ("\r\r\n", "\r\n", "\r", "\v", "\x85", "\u2028", "\u2029"):
             self.text = self.text.replace(line_end, "\n")
         self.library = library  # errors in the standard library are blamed on the user's call
 

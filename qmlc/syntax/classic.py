@@ -8,20 +8,36 @@ A definition that is replaced further down gets a hidden name.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import count
-
-from parsimonious.exceptions import ParseError
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source, Span
-from qmlc.syntax import layout, mistakes, peg, tree
-from qmlc.syntax.peg import Parsed, separated
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.syntax import grammar, layout, mistakes, peg, tree
+from qmlc.syntax.peg import Mismatch, Node
+from qmlc.syntax.reader import Reader, enclosed
+from qmlc.syntax.tree import BinaryOperator, ConstantName, PatternForm, TypeForm
 
-Shape = tuple["Shape", ...] | None  # None is a qubit, () the unit, and a pair a pair
-_Shaped = tuple[tree.Term, Shape]
-_OPENING = re.compile(r"\s*([\w']+)\s*(?:\([^|=;]*\)\s*)?\|\s*-")
+_Tree = TypeVar("_Tree")
+
+# A shape is a type in prefix notation, so that comparing deep ones needs no recursion: `*q*qq` is qb*(qb*qb).
+_Shape = str
+_QUBIT, _UNIT, _PAIR = "q", "u", "*"
+_Scope = dict[str, _Shape]
+_OPENING = re.compile(r"\s*([\w']+)\s*(?:\([^|=;]*\)\s*)?\|\s*-(?!>)")
+
+
+class _Shaped(NamedTuple):
+    term: tree.Term
+    shape: _Shape
+
+
+class _Callee(NamedTuple):
+    name: str
+    parameters: list[_Shape]
+    result: _Shape
 
 
 def is_classic(source: Source) -> bool:
@@ -36,224 +52,255 @@ def is_hidden(name: str) -> bool:
 def parse_file(source: Source, limits: Limits) -> tuple[list[tree.Item], list[tuple[str, ProgramError]]]:
     """The valid definitions with their signatures, and the name and error of each invalid one."""
     layout.check_size(source, limits)
-    whole, rule = Span(source, 0, len(source.text)), peg.grammar("classic")["file"]
-    text = layout.mark_tuples(layout.without_line_comments(source).rstrip(), whole, limits)
-    try:
-        _, first, rest, _, _ = rule.match(text).children
-    except ParseError:
-        raise mistakes.classic_syntax_error(whole, text, *peg.furthest_failure(rule, text)) from None
-    nodes = [first, *[more.children[1] for more in rest.children]]
-    translation = _Translation(whole)
-    last = {translation.word(node.children[0]): node for node in nodes}
+    whole = Span(source, 0, len(source.text))
+    reader = Reader(whole, layout.mark_tuples(layout.without_line_comments(source).rstrip(), whole, limits), limits)
+    parsed = peg.match(grammar.load("classic"), "file", reader.text)
+    if isinstance(parsed, Mismatch):
+        raise mistakes.classic_syntax_error(reader, parsed)
+    nodes = parsed.parts("file")[::2]
+    last = {reader.word(node.children[0]): node for node in nodes}
+    translation = _Translation(reader)
     items: list[tree.Item] = []
     broken = []
-    for index, node in enumerate(nodes):
-        written = translation.word(node.children[0])
-        name = written if last[written] is node else f"{written}#{index + 1}"
-        parameters = [(parameter.children[1], _shape(parameter.children[3])) for parameter in node.children[1].children]
-        result = _shape(node.children[5])
+    for number, node in enumerate(nodes, 1):
+        written = reader.word(node.children[0])
+        name = written if last[written] is node else f"{written}#{number}"
+        parameters = [run(_shape(parameter.children[3])) for parameter in node.children[1:-4]]
+        callee = _Callee(name, parameters, run(_shape(node.children[-1])))
         try:
-            items += translation.definition(name, node, parameters, result)
+            items += translation.definition(node, callee)
         except ProgramError as error:
             broken.append((name, error))
-        translation.defined[written] = name, [shape for _, shape in parameters], result
+        translation.defined[written] = callee
     return items, broken
 
 
-def _shape(node: Parsed) -> Shape:
-    atoms = [atom.children[0] for atom in separated(node)]
-    first, *rest = [_shape(atom.children[1]) if atom.children else None for atom in atoms]
-    for factor in rest:
-        first = (first, factor)
-    return first
+@recursive
+def _shape(node: Node) -> Steps[_Shape]:
+    if node.rule == "qb":
+        return _QUBIT
+    factors = yield from each(map(_shape, enclosed(node) if node.rule == "round_type" else node.children[::2]))
+    return _PAIR * (len(factors) - 1) + "".join(factors)
 
 
-def _size(shape: Shape) -> int:
-    return 1 if shape is None else sum([_size(part) for part in shape])
+def _halves(pair: _Shape) -> tuple[_Shape, _Shape]:
+    end, missing = 1, 1
+    while missing:
+        missing += 1 if pair[end] == _PAIR else -1
+        end += 1
+    return pair[1:end], pair[end:]
 
 
-def _type(shape: Shape, span: Span) -> tree.Type:
-    if shape is None:
-        return tree.TypeApply(span, "qbit")
-    return tree.TypeApply(span, "pair" if shape else "unit", tuple([_type(part, span) for part in shape]))
+def _fold(shape: _Shape, first: int, qubit: Callable[[str], _Tree], group: Callable[..., _Tree]) -> _Tree:
+    """`qubit` gets the variable of each qubit, numbered from `first`, and `group` no part or two."""
+    built, number = [], first + shape.count(_QUBIT)
+    for symbol in reversed(shape):
+        if symbol == _QUBIT:
+            number -= 1
+            built.append(qubit(f"q{number}"))
+        else:
+            built.append(group(built.pop(), built.pop()) if symbol == _PAIR else group())
+    return built[0]
 
 
-def _pattern(shape: Shape, numbers: Iterator[int], span: Span) -> tree.Pattern:
-    if shape is None:
-        return tree.NamePattern(span, f"q{next(numbers)}")
-    return tree.FormPattern(span, "pair" if shape else "unit", tuple([_pattern(p, numbers, span) for p in shape]))
+def _type(shape: _Shape, span: Span) -> tree.Type:
+    def group(*parts: tree.Type) -> tree.Type:
+        return tree.TypeApply(span, TypeForm.PAIR if parts else TypeForm.UNIT, parts)
+
+    return _fold(shape, 0, lambda _: tree.TypeApply(span, TypeForm.QBIT), group)
 
 
-def _value(shape: Shape, numbers: Iterator[int], span: Span) -> tree.Term:
-    if shape is None:
-        return tree.Name(span, f"q{next(numbers)}")
-    if not shape:
-        return tree.Constant(span, "unit")
-    return tree.Binary(span, "⊗", _value(shape[0], numbers, span), _value(shape[1], numbers, span))
+def _pattern(shape: _Shape, first: int, span: Span) -> tree.Pattern:
+    def group(*parts: tree.Pattern) -> tree.Pattern:
+        return tree.FormPattern(span, PatternForm.PAIR if parts else PatternForm.UNIT, parts)
+
+    return _fold(shape, first, lambda name: tree.NamePattern(span, name), group)
 
 
-def _require_size(shape: Shape, wanted: int, span: Span) -> None:
-    if _size(shape) != wanted:
-        message = f"expected {wanted} qubit{'s' * (wanted != 1)}, but this has {_size(shape)}"
+def _value(shape: _Shape, first: int, span: Span) -> tree.Term:
+    def group(*parts: tree.Term) -> tree.Term:
+        return tree.Binary(span, BinaryOperator.PAIR, *parts) if parts else tree.Constant(span, ConstantName.UNIT)
+
+    return _fold(shape, first, lambda name: tree.Name(span, name), group)
+
+
+def _numbered(shapes: list[_Shape]) -> list[tuple[_Shape, int]]:
+    """Each shape with the number of its first qubit."""
+    numbered, first = [], 0
+    for shape in shapes:
+        numbered.append((shape, first))
+        first += shape.count(_QUBIT)
+    return numbered
+
+
+def _require_same_size(shape: _Shape, wanted: _Shape, span: Span) -> None:
+    found, size = shape.count(_QUBIT), wanted.count(_QUBIT)
+    if found != size:
+        message = f"expected {size} {'qubit' if size == 1 else 'qubits'}, but this has {found}"
         raise ProgramError("type", message, span, hint="classic types agree when their numbers of qubits do")
 
 
-def _regrouped(shaped: _Shaped, wanted: Shape) -> tree.Term:
+def _regrouped(shaped: _Shaped, wanted: _Shape) -> tree.Term:
     term, shape = shaped
     if shape == wanted:
         return term
-    _require_size(shape, _size(wanted), term.span)
-    return tree.Let(term.span, _pattern(shape, count(), term.span), term, _value(wanted, count(), term.span))
+    _require_same_size(shape, wanted, term.span)
+    return tree.Let(term.span, _pattern(shape, 0, term.span), term, _value(wanted, 0, term.span))
 
 
 def _weakened(term: tree.Term, names: list[tree.Name], span: Span) -> tree.Term:
     return tree.Weaken(span, term, tuple(names)) if names else term
 
 
-class _Translation(peg.Reader):
-    def __init__(self, whole: Span) -> None:
-        super().__init__(whole)
-        self.defined: dict[str, tuple[str, list[Shape], Shape]] = {}
+class _Translation:
+    def __init__(self, reader: Reader) -> None:
+        self.reader, self.span, self.word = reader, reader.span, reader.word
+        self.defined: dict[str, _Callee] = {}
 
-    def definition(
-        self, name: str, node: Parsed, parameters: list[tuple[Parsed, Shape]], result: Shape
-    ) -> list[tree.Item]:
-        span, written_type = self.span(node.children[0]), _type(result, self.span(node.children[5]))
-        body = _regrouped(self.term(node.children[3], {self.word(v): shape for v, shape in parameters}), result)
+    def definition(self, node: Node, callee: _Callee) -> list[tree.Item]:
+        span, written = self.span(node.children[0]), _type(callee.result, self.span(node.children[-1]))
+        variables = [self.binder(parameter.children[1]) for parameter in node.children[1:-4]]
+        parameters = list(zip(variables, callee.parameters, strict=True))
+        scope = {variable.name: shape for variable, shape in parameters}
+        body = _regrouped(run(self.term(node.children[-3], scope)), callee.result)
         for variable, shape in reversed(parameters):
-            written_type = tree.TypeApply(span, "function", (_type(shape, self.span(variable)), written_type))
+            written = tree.TypeApply(span, TypeForm.FUNCTION, (_type(shape, variable.span), written))
         if parameters:
-            body = tree.Lambda(self.span(node), tuple([self.binder(variable) for variable, _ in parameters]), body)
-        return [tree.Signature(span, name, written_type), tree.Definition(span, name, body)]
+            body = tree.Lambda(self.span(node), tuple(variables), body)
+        return [tree.Signature(span, callee.name, written), tree.Definition(span, callee.name, body)]
 
-    def binder(self, variable: Parsed) -> tree.Pattern:
+    def binder(self, variable: Node) -> tree.NamePattern:
         return tree.NamePattern(self.span(variable), self.word(variable))
 
-    def variable(self, node: Parsed, scope: dict[str, Shape]) -> tree.Name:
-        if self.word(node) not in scope:
+    def variable(self, node: Node, scope: _Scope) -> tree.Name:
+        name = self.reader.name(node)
+        if name.name not in scope:
             hint = "bind it as a parameter or with `let`"
-            raise ProgramError("name", f"`{self.word(node)}` is not defined", self.span(node), hint=hint)
-        return tree.Name(self.span(node), self.word(node))
+            raise ProgramError("name", f"`{name.name}` is not defined", name.span, hint=hint)
+        return name
 
-    def weakening(self, optional: Parsed, scope: dict[str, Shape]) -> list[tree.Name]:
-        return [self.variable(name, scope) for found in optional.children for name in found.children[1].children]
+    def weakening(self, last: Node, scope: _Scope) -> list[tree.Name]:
+        """The variables that the last part of a constant or a use discards."""
+        return [self.variable(name, scope) for name in last.children[1:-1]]
 
-    def term(self, choice: Parsed, scope: dict[str, Shape]) -> _Shaped:
-        node = choice.children[0]
-        return self.sum(node, scope) if node.expr_name == "sum" else self.simple(node, scope)
+    @recursive
+    def term(self, node: Node, scope: _Scope) -> Steps[_Shaped]:
+        span = self.span(node)
+        match node.rule:
+            case "constant" | "basis_state":
+                parts = node.parts("constant")
+                state = next(part for part in parts if part.rule == "basis_state")
+                constant = tree.Constant(self.span(state), ConstantName(self.word(state)))
+                signed = constant if state is parts[0] else tree.Negate(span, constant)
+                return _Shaped(_weakened(signed, self.weakening(parts[-1], scope), span), _QUBIT)
+            case "use" | "variable":
+                parts = node.parts("use")
+                name, discarded = self.variable(parts[0], scope), self.weakening(parts[-1], scope)
+                if name in discarded:
+                    hint = "take it out of the brackets"
+                    raise ProgramError("name", f"`{name.name}` discards itself", span, hint=hint)
+                return _Shaped(_weakened(name, discarded, span), scope[name.name])
+            case "bracketed":
+                inside = yield from self.terms(enclosed(node), scope)
+                if len(inside) < 2:
+                    return inside[0] if inside else _Shaped(tree.Constant(span, ConstantName.UNIT), _UNIT)
+                left, right = inside
+                pair = tree.Binary(span, BinaryOperator.PAIR, left.term, right.term)
+                return _Shaped(pair, _PAIR + left.shape + right.shape)
+            case "if":
+                condition, then, (otherwise, shape) = yield from self.terms(node.children[1::2], scope)
+                branch, quantum = _regrouped(then, shape), self.word(node.children[0]) == "ifo"
+                return _Shaped(tree.If(span, _regrouped(condition, _QUBIT), branch, otherwise, quantum), shape)
+            case "sum":
+                return (yield from self.sum(node, scope))
+            case "let":
+                return (yield from self.let(node, scope))
+            case _:
+                return (yield from self.call(node, scope))
 
-    def sum(self, node: Parsed, scope: dict[str, Shape]) -> _Shaped:
+    def terms(self, nodes: list[Node], scope: _Scope) -> Steps[list[_Shaped]]:
+        return each(self.term(node, scope) for node in nodes)
+
+    def sum(self, node: Node, scope: _Scope) -> Steps[_Shaped]:
+        span, simples = self.span(node), node.children[2::4]
+        summands = yield from self.terms(simples, scope)
+        shape = summands[1].shape
         discarded: dict[str, tree.Name] = {}
-        summands = []
-        for simple in node.children[2], node.children[6]:
-            term, shape = self.simple(simple, scope)
-            if simple.children[0].expr_name == "constant" and isinstance(term, tree.Weaken):
+        weighed: list[tuple[int, tree.Term]] = []
+        for factor, simple, (term, own_shape) in zip(node.children[::4], simples, summands, strict=True):
+            if simple.rule == "constant" and isinstance(term, tree.Weaken):
                 discarded |= {name.name: name for name in term.names}
                 term = term.term
-            summands.append((term, shape))
-        span, shape = self.span(node), summands[1][1]
-        weighed = [
-            (
-                1,
-                tree.Binary(
-                    self.span(factor).to(summand[0].span), "*", self.number(factor), _regrouped(summand, shape)
-                ),
-            )
-            for factor, summand in zip((node.children[0], node.children[4]), summands, strict=True)
-        ]
+            amplitude, state = run(_amplitude(self.reader, factor)), _regrouped(_Shaped(term, own_shape), shape)
+            weighed.append((1, tree.Binary(self.span(factor).to(term.span), BinaryOperator.TIMES, amplitude, state)))
         # The `let` keeps an enclosing sum from reading through this one: each has its own norm.
         whole = tree.Let(span, tree.NamePattern(span, "q0"), tree.Sum(span, tuple(weighed)), tree.Name(span, "q0"))
-        return _weakened(whole, list(discarded.values()), span), shape
+        return _Shaped(_weakened(whole, list(discarded.values()), span), shape)
 
-    def simple(self, choice: Parsed, scope: dict[str, Shape]) -> _Shaped:
-        node = choice.children[0]
-        span, rule = self.span(node), node.expr_name
-        if rule == "constant":
-            minus, state, weakening = node.children
-            constant = tree.Constant(self.span(state), self.word(state))
-            signed = tree.Negate(span, constant) if minus.children else constant
-            return _weakened(signed, self.weakening(weakening, scope), span), None
-        if rule == "use":
-            name, discarded = self.variable(node.children[0], scope), self.weakening(node.children[1], scope)
-            if name in discarded:
-                raise ProgramError("name", f"`{name.name}` discards itself", span, hint="take it out of the brackets")
-            return _weakened(name, discarded, span), scope[name.name]
-        if rule == "bracketed":
-            inside = [self.term(term, scope) for pair in node.children[1].children for term in separated(pair)]
-            if len(inside) == 2:
-                return tree.Binary(span, "⊗", inside[0][0], inside[1][0]), (inside[0][1], inside[1][1])
-            return inside[0] if inside else (tree.Constant(span, "unit"), ())
-        if rule == "if":
-            condition, then, otherwise = [self.term(term, scope) for term in node.children[1::2]]
-            quantum = self.word(node.children[0]) == "ifo"
-            branch = _regrouped(then, otherwise[1])
-            return tree.If(span, _regrouped(condition, None), branch, otherwise[0], quantum), otherwise[1]
-        return self.let(node, scope) if rule == "let" else self.call(node, scope)
-
-    def let(self, node: Parsed, scope: dict[str, Shape]) -> _Shaped:
-        target = node.children[1].children[0]
-        value, shape = self.term(node.children[3], scope)
-        if target.expr_name == "variable":
+    def let(self, node: Node, scope: _Scope) -> Steps[_Shaped]:
+        target = node.children[1]
+        value, shape = yield from self.term(node.children[3], scope)
+        pattern: tree.Pattern
+        if target.rule == "variable":
             pattern, bound = self.binder(target), {self.word(target): shape}
-        elif not shape:
+        elif not shape.startswith(_PAIR):
             raise ProgramError("type", "expected a pair here", value.span, hint="bind it to one variable")
         else:
-            variables = target.children[1], target.children[3]
-            pattern = tree.FormPattern(self.span(target), "pair", tuple([self.binder(v) for v in variables]))
-            bound = {self.word(variable): part for variable, part in zip(variables, shape, strict=True)}
+            variables = [self.binder(variable) for variable in enclosed(target)]
+            pattern = tree.FormPattern(self.span(target), PatternForm.PAIR, tuple(variables))
+            bound = {variable.name: half for variable, half in zip(variables, _halves(shape), strict=True)}
         hidden = {name: scope[name] for name in bound if name in scope}
         scope |= bound
-        body, result = self.term(node.children[5], scope)
+        body, result = yield from self.term(node.children[5], scope)
         for name in bound:
             del scope[name]
         scope |= hidden
-        return tree.Let(self.span(node), pattern, value, body), result
+        return _Shaped(tree.Let(self.span(node), pattern, value, body), result)
 
-    def call(self, node: Parsed, scope: dict[str, Shape]) -> _Shaped:
-        span, written = self.span(node), self.word(node.children[0])
-        if written not in self.defined:
+    def call(self, node: Node, scope: _Scope) -> Steps[_Shaped]:
+        span, written = self.span(node), self.reader.name(node.children[0])
+        if written.name not in self.defined:
             hint = "a classic definition can call only those above it"
-            raise ProgramError("name", f"`{written}` is not defined", self.span(node.children[0]), hint=hint)
-        name, parameters, result = self.defined[written]
-        arguments = [self.term(term, scope) for terms in node.children[2].children for term in separated(terms)]
-        shapes = [shape for _, shape in arguments]
-        _require_size(tuple(shapes), _size(tuple(parameters)), span)
-        numbers = count()
-        values = (
-            [term for term, _ in arguments] if shapes == parameters else [_value(p, numbers, span) for p in parameters]
-        )
-        call: tree.Term = tree.Name(self.span(node.children[0]), name)
+            raise ProgramError("name", f"`{written.name}` is not defined", written.span, hint=hint)
+        name, parameters, result = self.defined[written.name]
+        arguments = yield from self.terms(node.children[2:-1:2], scope)
+        terms, shapes = [term for term, _ in arguments], [shape for _, shape in arguments]
+        _require_same_size("".join(shapes), "".join(parameters), span)
+        values = terms if shapes == parameters else [_value(*numbered, span) for numbered in _numbered(parameters)]
+        call: tree.Term = tree.Name(written.span, name)
         if values:
             call = tree.Apply(span, call, tuple(values))
         if shapes != parameters:
-            numbers = count()
-            for pattern, (term, _) in reversed([(_pattern(a[1], numbers, span), a) for a in arguments]):
-                call = tree.Let(span, pattern, term, call)
-        return call, result
+            for numbered, term in reversed(list(zip(_numbered(shapes), terms, strict=True))):
+                call = tree.Let(span, _pattern(*numbered, span), term, call)
+        return _Shaped(call, result)
 
-    def number(self, node: Parsed) -> tree.Term:
-        span, rule = self.span(node), node.expr_name
-        if rule in ("amplitude", "product"):
-            total = self.number(node.children[0])
-            for operator, operand in [more.children for more in node.children[1].children]:
-                symbol, right = self.word(operator), self.number(operand)
-                if rule == "product":
-                    total = tree.Binary(span, symbol, total, right)
+
+@recursive
+def _amplitude(reader: Reader, node: Node) -> Steps[tree.Term]:
+    span, children = reader.span(node), node.children
+    match node.rule:
+        case "amplitude" | "product":
+            total, *operands = yield from each(_amplitude(reader, child) for child in children[::2])
+            for symbol, right in zip(map(reader.word, children[1::2]), operands, strict=True):
+                if node.rule == "product":
+                    total = tree.Binary(span, BinaryOperator(symbol), total, right)
                 else:
                     total = tree.Sum(span, ((1, total), (1 if symbol == "+" else -1, right)))
             return total
-        if rule == "factor":
-            value = self.number(node.children[1].children[0])
-            return tree.Negate(span, value) if len(node.children[0].children) % 2 else value
-        if rule == "named_number":
-            return tree.Name(span, "pi") if self.word(node) == "pi" else tree.Number(span, 0.5**0.5)
-        if rule == "applied":
-            inner = self.number(node.children[2])
-            return tree.Apply(span, tree.Name(span, f), (inner,)) if (f := self.word(node.children[0])) else inner
-        real = tree.Number(span, float(node.children[0].text))
-        if not node.children[1].children:
-            return real
-        # A classic variable may be called `i`, but never `sqrt`.
-        unit = tree.Apply(span, tree.Name(span, "sqrt"), (tree.Negate(span, tree.Number(span, 1.0)),))
-        imaginary = tree.Number(span, float(node.children[1].children[0].children[1].text))
-        return tree.Sum(span, ((1, real), (1, tree.Binary(span, "*", imaginary, unit))))
+        case "factor":
+            *signs, magnitude = children
+            value = yield from _amplitude(reader, magnitude)
+            return tree.Negate(span, value) if len(signs) % 2 else value
+        case "named_number":
+            return tree.Name(span, "pi") if reader.word(node) == "pi" else tree.Number(span, 0.5**0.5)
+        case "applied":
+            inner = yield from _amplitude(reader, children[-2])
+            return tree.Apply(span, reader.name(children[0]), (inner,)) if children[0].rule == "function" else inner
+        case "literal":
+            real, imaginary = [tree.Number(span, float(reader.word(part))) for part in children[::2]]
+            # A classic variable may be called `i`, but never `sqrt`.
+            unit = tree.Apply(span, tree.Name(span, "sqrt"), (tree.Negate(span, tree.Number(span, 1.0)),))
+            return tree.Sum(span, ((1, real), (1, tree.Binary(span, BinaryOperator.TIMES, imaginary, unit))))
+        case _:
+            return tree.Number(span, float(reader.word(node)))

@@ -1,329 +1,150 @@
-"""Text to the surface tree, by `language.peg`. Each method of `_Builder` reads the rule of its name."""
+"""Text to the surface tree, by `language.peg`: whole files, their items, and lone terms."""
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Callable, Sequence
-from typing import TypeVar
-
-from parsimonious.exceptions import ParseError
 
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source, Span
-from qmlc.syntax import layout, mistakes, peg, tree
-from qmlc.syntax.peg import Parsed, separated
+from qmlc.base.trampoline import run
+from qmlc.syntax import grammar, layout, mistakes, peg, tree
+from qmlc.syntax.peg import Mismatch, Node
+from qmlc.syntax.reader import Reader
+from qmlc.syntax.terms import read_binding, read_function, read_term
+from qmlc.syntax.types import BUILT_IN_TYPES, read_type, read_types
 
-_Node = TypeVar("_Node", bound=tree.Node)
-
-PRECEDENCE = {
-    ";": 1, "||": 2, "xor": 3, "&&": 4, "==": 5, "!=": 5, "<": 5, "<=": 5, ">": 5, ">=": 5,
-    "⊗": 6, "::": 7, "++": 7, "+": 8, "-": 8, "*": 9, "/": 9, "//": 9, "%": 9, "negate": 10, "**": 11,
-}  # fmt: skip
-RIGHT_ASSOCIATIVE = {";", "⊗", "::", "++", "**"}
-_TYPE_NAMES = {
-    "qbit": "qbit", "qubit": "qbit", "Q2": "qbit", "qb": "qbit", "bit": "bit", "num": "num",
-    "unit": "unit", "1": "unit", "⊤": "unit", "Q1": "unit",
-}  # fmt: skip
-_LONGEST_DIGIT_RUN = 4000  # Python refuses to convert much more at once
+_DECLARES = re.compile(r"(?:type|data)\b")
+_SIGNATURE_WITH_TWO_COLONS = re.compile(r"[\w', ]+::\s*[!(\[]*(?:qu?bit|qb|Q2|bit|num|list)\b")
 
 
 def parse_file(source: Source, limits: Limits) -> tuple[list[tree.Item], list[tuple[str, ProgramError]]]:
+    items, errors = read_file(source, limits)
+    return _released(items), errors
+
+
+def parse_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item]:
+    return _released(read_item(span, cleaned, limits))
+
+
+def _released(items: list[tree.Item | tree.NewItem]) -> list[tree.Item]:
+    chosen = [item.definition if isinstance(item, tree.Ambiguous) else item for item in items]
+    return [item for item in chosen if isinstance(item, tree.Item)]
+
+
+def read_file(source: Source, limits: Limits) -> tuple[list[tree.Item | tree.NewItem], list[tuple[str, ProgramError]]]:
     """The items that parse, and for each that doesn't, the name that it starts with and its error."""
     text = layout.clean(source, limits)
-    mistakes.refuse_qt_quick(source, text)
-    items: list[tree.Item] = []
+    items: list[tree.Item | tree.NewItem] = []
     errors = []
     is_cut_short = False
     for start, end in layout.item_ranges(source, text):
         if is_cut_short and not layout.NAMES_SOMETHING.match(text, start, end):
             continue  # the rest of a definition that lacks its indentation
         try:
-            items += parse_item(Span(source, start, end), text, limits)
+            items += read_item(Span(source, start, end), text, limits)
             is_cut_short = False
         except ProgramError as error:
             names = layout.leading_names(text, start) if layout.NAMES_SOMETHING.match(text, start, end) else []
             errors += [(name, error) for name in names or [text[start:end].split()[0]]]
             is_cut_short = error.span is not None and error.span.start >= end
+    if errors:
+        mistakes.refuse_qt_quick(source, text)
     return items, errors
 
 
-def parse_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item]:
+def read_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item | tree.NewItem]:
     """The item at `span`. A signature for several names gives one item each."""
-    return _Builder(span, limits).item(_parse("item", span, cleaned, limits))
+    reader = item_reader(span, cleaned, limits)
+    node, *others = readings(reader)
+    items = _items(reader, node)
+    if others and isinstance(items[0], tree.Definition):
+        try:
+            return [tree.Ambiguous(span, items[0], _declaration(reader, others[0]))]
+        except ProgramError:
+            pass  # `type bit = bit` can only be a definition
+    return items
 
 
 def parse_term(source: Source, limits: Limits) -> tree.Term:
     text = layout.clean(source, limits).rstrip()
-    span = Span(source, 0, len(text))
-    return _Builder(span, limits).term(_parse("lone_term", span, text, limits))
+    reader = item_reader(Span(source, 0, len(text)), text, limits)
+    (node,) = _matches(reader, ["lone_term"])
+    return run(read_term(reader, node))
 
 
-def _parse(rule_name: str, span: Span, cleaned: str, limits: Limits) -> Parsed:
-    rule = peg.grammar("language")[rule_name]
-    text = layout.mark_tuples(cleaned[span.start : span.end], span, limits)
-    try:
-        return rule.match(text).children[1]
-    except ParseError:
-        raise mistakes.syntax_error(span, text, *peg.furthest_failure(rule, text)) from None
+def item_reader(span: Span, cleaned: str, limits: Limits) -> Reader:
+    return Reader(span, layout.mark_tuples(cleaned[span.start : span.end], span, limits), limits)
 
 
-def _nest_right(parts: Sequence[_Node], join: Callable[[Span, _Node, _Node], _Node], whole: Span | None) -> _Node:
-    nested = parts[-1]
-    for part in parts[-2::-1]:
-        nested = join(part.span.to(nested.span), part, nested)
-    if whole and len(parts) > 1:
-        nested.span = whole
-    return nested
+def readings(reader: Reader) -> list[Node]:
+    """The parse of an item. `data Box = Box` has two, the definition and then the declaration."""
+    return _matches(reader, ["item", "declaration"] if _DECLARES.match(reader.text) else ["item"])
 
 
-class _Builder(peg.Reader):
-    def __init__(self, span: Span, limits: Limits) -> None:
-        super().__init__(span)
-        self.limits = limits
+def _matches(reader: Reader, rules: list[str]) -> list[Node]:
+    results = [peg.match(grammar.load("language"), rule, reader.text) for rule in rules]
+    if nodes := [result for result in results if isinstance(result, Node)]:
+        return nodes
+    mismatches = [result for result in reversed(results) if isinstance(result, Mismatch)]
+    raise mistakes.syntax_error(reader, max(mismatches, key=lambda mismatch: mismatch.position))
 
-    def item(self, choice: Parsed) -> list[tree.Item]:
-        node = choice.children[0]
-        if node.expr_name == "import":
-            target = node.children[1].children[0]
-            library = target.expr_name == "module"
-            written = self.span(target).text
-            return [tree.Import(self.span(node), written if library else written[1:-1], library)]
-        if node.expr_name == "signature":
-            first, rest, _, written_type = node.children
-            names = [first, *[more.children[1] for more in rest.children]]
-            return [tree.Signature(self.span(name), self.word(name), self.type(written_type)) for name in names]
-        if node.expr_name == "term" and re.match(r"[\w', ]+::\s*[!(\[]*(?:qu?bit|qb|Q2|bit|num|list)\b", node.text):
-            raise mistakes.double_colon(self.span(node))
-        if node.expr_name == "definition":
-            name, parameters, _, body = node.children
-            return [tree.Definition(self.span(name), self.word(name), self.function(name, parameters, body))]
-        return [tree.Definition(self.span(node), "main", self.term(node))]
 
-    def function(self, start: Parsed, parameters: Parsed, body: Parsed) -> tree.Term:
-        term = self.term(body)
-        if not parameters.children:
-            return term
-        patterns = tuple([self.simple_pattern(parameter) for parameter in parameters.children])
-        return tree.Lambda(self.span(start).to(term.span), patterns, term)
+def _items(reader: Reader, node: Node) -> list[tree.Item | tree.NewItem]:
+    span, children = reader.span(node), node.children
+    match node.rule:
+        case "definition":
+            name, *parameters, _, body = children
+            function = run(read_function(reader, name, parameters, body))
+            return [tree.Definition(reader.span(name), reader.word(name), function, bool(parameters))]
+        case "signature":
+            written, is_strict = run(read_type(reader, children[-1])), children[-2].rule == "strict"
+            names = [child for child in children if child.rule == "name"]
+            return [tree.Signature(reader.span(name), reader.word(name), written, is_strict) for name in names]
+        case "import":
+            alias = reader.word(children[3]) if len(children) > 2 else None
+            if children[1].rule == "module":
+                return [tree.Import(span, reader.word(children[1]), True, alias)]
+            return [tree.Import(span, reader.span(children[1]).text[1:-1], False, alias)]
+        case "test":
+            return [_test(reader, children)]
+        case "type_declaration" | "data_declaration":
+            return [_declaration(reader, node)]
+        case "bindings":
+            return [_top_level_binding(reader, binding) for binding in children[1:]]
+    if _SIGNATURE_WITH_TWO_COLONS.match(reader.text):
+        raise mistakes.double_colon(span)
+    return [tree.Definition(span, "main", run(read_term(reader, node)))]
 
-    # Terms
 
-    def term(self, node: Parsed) -> tree.Term:
-        first, rest = node.children
-        if not rest.children and not first.children[0].children:
-            return self.unsigned(first)
-        tokens: list[tuple[str, Parsed]] = []
-        for operator, operand in [(None, first), *[more.children for more in rest.children]]:
-            if operator is not None:
-                tokens.append((self.word(operator).replace("×", "*"), operator))
-            tokens += [("negate", minus) for minus in operand.children[0].children]
-            tokens.append(("operand", operand))
-        tokens.reverse()
-        return self.climb(tokens, 0)
+def _top_level_binding(reader: Reader, binding: Node) -> tree.Definition:
+    pattern, value = run(read_binding(reader, binding))
+    if not isinstance(pattern, tree.NamePattern):
+        hint = "go on with `in`, as in `let (a, b) = CNOT (a, b) in meas a`"
+        raise ProgramError("syntax", "a `let` without `in` can only define a name", pattern.span, hint=hint)
+    return tree.Definition(pattern.span, pattern.name, value, binding.children[0].rule == "function_head")
 
-    def climb(self, tokens: list[tuple[str, Parsed]], lowest: int) -> tree.Term:
-        """Take from the reversed `tokens` a term whose operators bind at least as tightly as `lowest`."""
-        kind, node = tokens.pop()
-        if kind == "negate":
-            operand = self.climb(tokens, PRECEDENCE["negate"])
-            left: tree.Term = tree.Negate(self.span(node).to(operand.span), operand)
-        else:
-            left = self.unsigned(node)
-        while tokens and (level := PRECEDENCE[tokens[-1][0]]) >= lowest:
-            if level == PRECEDENCE["+"]:
-                summands = [(1, left)]
-                while tokens and tokens[-1][0] in ("+", "-"):
-                    summands.append((1 if tokens.pop()[0] == "+" else -1, self.climb(tokens, level + 1)))
-                left = tree.Sum(left.span.to(summands[-1][1].span), tuple(summands))
-            else:
-                operator = tokens.pop()[0]
-                right = self.climb(tokens, level if operator in RIGHT_ASSOCIATIVE else level + 1)
-                left = tree.Binary(left.span.to(right.span), operator, left, right)
-        return left
 
-    def unsigned(self, operand: Parsed) -> tree.Term:
-        node = operand.children[1].children[0]
-        if node.expr_name == "application":
-            head = self.weakened(node.children[0])
-            arguments = tuple([self.weakened(argument) for argument in node.children[1].children])
-            return tree.Apply(self.span(node), head, arguments) if arguments else head
-        if node.expr_name == "let":
-            return self.let(node)
-        if node.expr_name == "lambda":
-            parameters = node.children[1].children[0].children[0]
-            if parameters.expr_name == "pattern":  # as in `λx ⊗ y. M`
-                return tree.Lambda(self.span(node), (self.pattern(parameters),), self.term(node.children[2]))
-            return self.function(node.children[0], parameters, node.children[2])
-        if node.expr_name == "if":
-            word, condition, _, then, _, otherwise = node.children
-            quantum = self.word(word) != "if"
-            return tree.If(self.span(node), self.term(condition), self.term(then), self.term(otherwise), quantum)
-        return tree.Match(self.span(node), self.term(node.children[1]), self.arms(node.children[3].children[0]))
+def _test(reader: Reader, children: list[Node]) -> tree.Test:
+    _, title, _, subject, *comparison = children
+    span = reader.span(title)
+    test = tree.Test(span, span.text[1:-1].replace('\\"', '"'), run(read_term(reader, subject)))
+    if comparison:
+        test.claim, test.expected = tree.Claim(reader.word(comparison[0])), run(read_term(reader, comparison[1]))
+    return test
 
-    def weakened(self, node: Parsed) -> tree.Term:
-        inner = node.children[-2].children[0]
-        term = self.atom(inner.children[0]) if inner.expr_name == "atom" else tree.Constant(self.span(inner), "unit")
-        for weakening in node.children[-1].children:
-            target = weakening.children[1].children[0]
-            names = [target]
-            if target.expr_name == "names":
-                names = [target.children[1], *[more.children[1] for more in target.children[2].children]]
-            variables = tuple([tree.Name(self.span(name), self.word(name)) for name in names])
-            term = tree.Weaken(term.span.to(self.span(weakening)), term, variables)
-        return term
 
-    def atom(self, node: Parsed) -> tree.Term:
-        span, rule = self.span(node), node.expr_name
-        if rule == "name":
-            return tree.Name(span, self.word(node))
-        if rule == "number":
-            return tree.Number(span, self.whole_number(node) if self.word(node).isdigit() else self.real(node))
-        if rule == "constant":
-            word = self.word(node)
-            return tree.ListOf(span, ()) if word == "nil" else tree.Constant(span, word.replace("skip", "unit"))
-        inside = [node.children[1]] if rule == "angled" else node.children[1].children
-        annotation = []
-        if rule == "bracketed" and inside:
-            inside, annotation = inside[0].children[:1], inside[0].children[1].children
-        items = [self.term(item) for item in separated(inside[0])] if inside else []
-        if rule == "list":
-            return tree.ListOf(span, tuple(items))
-        term = _nest_right(items or [tree.Constant(span, "unit")], lambda s, a, b: tree.Binary(s, "⊗", a, b), span)
-        if annotation:
-            return tree.Annotated(span, term, self.type(annotation[0].children[1]))
-        if not isinstance(term, tree.Name):
-            term.span = span
-        return term
-
-    def real(self, node: Parsed) -> float:
-        value = float(node.text)
-        if math.isinf(value):
-            hint = "a real number stays below 1e308; whole numbers may be larger"
-            raise ProgramError("arithmetic", "this number is too large", self.span(node), hint=hint)
-        return value
-
-    def whole_number(self, node: Parsed) -> int:
-        digits = self.word(node).lstrip("-")
-        if len(digits) * math.log2(10) > self.limits.number_bits:
-            raise self.limits.exceeded("number_bits", "this number is too large", self.span(node))
-        value = 0
-        for start in range(0, len(digits), _LONGEST_DIGIT_RUN):
-            run = digits[start : start + _LONGEST_DIGIT_RUN]
-            value = value * 10 ** len(run) + int(run)
-        return -value if node.text.startswith("-") else value
-
-    def let(self, node: Parsed) -> tree.Term:
-        body = self.term(node.children[1])
-        for block in reversed(node.children[0].children):
-            word, first, more, _ = block.children
-            recursive = self.word(word) != "let"
-            for binding in reversed([first, *[line.children[1] for line in more.children]]):
-                pattern, value = self.binding(binding)
-                is_function = isinstance(pattern, tree.NamePattern) and isinstance(value, tree.Lambda)
-                if recursive and binding is first and not is_function:
-                    hint = "give it a parameter, as in `let rec f x = ...`, or drop `rec`"
-                    raise ProgramError("syntax", "`let rec` defines a function", pattern.span, hint=hint)
-                start = self.span(word) if binding is first else pattern.span
-                body = tree.Let(start.to(body.span), pattern, value, body, recursive and is_function)
-        return body
-
-    def binding(self, node: Parsed) -> tuple[tree.Pattern, tree.Term]:
-        head, body = node.children[0].children[0], node.children[2]
-        if head.expr_name == "pattern_head":
-            return self.pattern(head.children[0]), self.term(body)
-        name, parameters = head.children
-        return tree.NamePattern(self.span(name), self.word(name)), self.function(name, parameters, body)
-
-    def arms(self, node: Parsed) -> tuple[tuple[tree.Pattern, tree.Term], ...]:
-        if node.expr_name == "arms":
-            arms = [node.children[1], *[more.children[1] for more in node.children[2].children]]
-            return tuple([(self.pattern(arm.children[0]), self.term(arm.children[2])) for arm in arms])
-        _, left, _, first, _, right, _, second, _ = node.children
-        return (
-            (tree.FormPattern(self.span(left), "inl", (self.simple_pattern(left),)), self.term(first)),
-            (tree.FormPattern(self.span(right), "inr", (self.simple_pattern(right),)), self.term(second)),
-        )
-
-    # Patterns
-
-    def pattern(self, node: Parsed) -> tree.Pattern:
-        factors = [
-            self.joined("cons", [self.tagged_pattern(part) for part in separated(factor)]) for factor in separated(node)
-        ]
-        return self.joined("pair", factors)
-
-    def joined(self, form: str, parts: list[tree.Pattern], whole: Span | None = None) -> tree.Pattern:
-        return _nest_right(parts, lambda span, a, b: tree.FormPattern(span, form, (a, b)), whole)
-
-    def tagged_pattern(self, node: Parsed) -> tree.Pattern:
-        pattern = self.simple_pattern(node.children[1])
-        for tag in reversed(node.children[0].children):
-            pattern = tree.FormPattern(self.span(tag).to(pattern.span), self.word(tag), (pattern,))
-        return pattern
-
-    def simple_pattern(self, choice: Parsed) -> tree.Pattern:
-        node = choice.children[0]
-        span, rule = self.span(node), node.expr_name
-        if rule == "name":
-            return tree.NamePattern(span, self.word(node))
-        if rule == "whole_number":
-            return tree.NumberPattern(span, self.whole_number(node))
-        if not node.children:
-            word = self.word(node)
-            if word in ("ff", "tt"):
-                return tree.NumberPattern(span, word == "tt")
-            return tree.FormPattern(span, word if word in ("_", "nil") else "unit")
-        inside = [node.children[1]] if rule == "angle_pattern" else node.children[1].children
-        parts = [self.typed_pattern(part) for part in separated(inside[0])] if inside else []
-        if rule == "list_pattern":
-            return self.joined("cons", [*parts, tree.FormPattern(span, "nil")], span)
-        return self.joined("pair", parts or [tree.FormPattern(span, "unit")], span)
-
-    def typed_pattern(self, node: Parsed) -> tree.Pattern:
-        pattern, annotation = self.pattern(node.children[0]), node.children[1].children
-        if annotation:
-            return tree.AnnotatedPattern(self.span(node), pattern, self.type(annotation[0].children[1]))
-        return pattern
-
-    # Types
-
-    def type(self, node: Parsed) -> tree.Type:
-        if node.expr_name == "prefix_type":
-            return self.prefix_type(node)
-        name = {"type": "function", "sum_type": "sum", "pair_type": "pair"}[node.expr_name]
-        return self.joined_types(name, [self.type(part) for part in separated(node)])
-
-    def joined_types(self, name: str, parts: list[tree.Type]) -> tree.Type:
-        return _nest_right(parts, lambda span, a, b: tree.TypeApply(span, name, (a, b)), None)
-
-    def prefix_type(self, node: Parsed) -> tree.Type:
-        prefixes, atom, power = node.children
-        result = self.atom_type(atom.children[0])
-        if power.children:
-            count = self.whole_number(power.children[0].children[1])
-            if count > self.limits.type_size:
-                raise self.limits.exceeded("type_size", "this type is too large", self.span(node))
-            if count < 0:
-                raise ProgramError("syntax", "a negative power of a type", self.span(node), hint="write `A^3`")
-            result = self.joined_types("pair", [result] * count or [tree.TypeApply(result.span, "unit")])
-        for prefix in reversed(prefixes.children):
-            result = tree.TypeApply(self.span(prefix).to(result.span), self.word(prefix), (result,))
-        return result
-
-    def atom_type(self, node: Parsed) -> tree.Type:
-        span = self.span(node)
-        if node.children:
-            inner = self.type(node.children[1])
-            if node.expr_name == "list_type":
-                return tree.TypeApply(span, "list", (inner,))
-            inner.span = span
-            return inner
-        word = self.word(node)
-        if node.expr_name == "type_variable":
-            return tree.TypeVariable(span, word)
-        if word not in _TYPE_NAMES:
-            hint = f"the types are `qbit`, `bit`, `num`, `unit` and `list A`; a type variable is written `'{word}`"
-            raise ProgramError("name", f"there is no type `{word}`", span, hint=hint)
-        return tree.TypeApply(span, _TYPE_NAMES[word])
+def _declaration(reader: Reader, node: Node) -> tree.TypeDeclaration | tree.DataDeclaration:
+    word, head, *rest = node.children
+    span, name = reader.span(head), reader.word(head)
+    if name in BUILT_IN_TYPES or name == "list":
+        raise ProgramError("name", f"`{name}` is a built-in type", span, hint="choose another name")
+    equals = [child.rule for child in rest].index("equals")
+    parameters = tuple([tree.TypeVariable(reader.span(child), reader.word(child)) for child in rest[:equals]])
+    if node.rule == "type_declaration":
+        return tree.TypeDeclaration(span, name, parameters, run(read_type(reader, rest[-1])))
+    constructors = [
+        tree.Constructor(reader.span(first), reader.word(first), tuple(run(read_types(reader, parts))))
+        for first, *parts in [child.parts("constructor") for child in rest[equals + 1 :] if child.rule != "bar"]
+    ]
+    return tree.DataDeclaration(span, name, parameters, tuple(constructors), quantum=reader.word(word) != "data")

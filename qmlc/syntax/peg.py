@@ -1,70 +1,106 @@
-"""Working with parsimonious: loading a grammar, reading its nodes, and learning what it expected."""
+"""Matches a text against a grammar. It keeps its own stacks, so the depth of the text costs no recursion."""
 
 from __future__ import annotations
 
+import re
 import unicodedata
-from collections import defaultdict
-from functools import cache
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from parsimonious.grammar import Grammar
+from qmlc.syntax.grammar import Grammar, Opcode
 
-from qmlc.base.source import Span
-
-Parsed = Any  # a node of parsimonious
-_LIGATURES = {ord(c): unicodedata.normalize("NFKC", c) for c in "ﬀﬁﬂﬃﬄ"}  # as pasted from a PDF
+_INDENTATION = re.compile(r"\n[^\S\n]+")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
-@cache
-def grammar(name: str) -> Any:
-    return Grammar(Path(__file__).with_name(f"{name}.peg").read_text(encoding="utf-8"))
+@dataclass(slots=True, eq=False)
+class Node:
+    """What a rule matched. The children are its tokens and rules; a rule with only one is replaced by that child."""
+
+    rule: str
+    start: int
+    end: int
+    children: list[Node]
+
+    def parts(self, rule: str) -> list[Node]:
+        """The children of a match of `rule`, also where it was replaced by its only child."""
+        return self.children if self.rule == rule else [self]
 
 
-def separated(node: Parsed) -> list[Parsed]:
-    """The elements of a rule `element (separator element)*`."""
-    first, rest = node.children
-    return [first, *[more.children[-1] for more in rest.children]]
+class Mismatch(NamedTuple):
+    """The furthest that any attempt got, and what was tried there."""
+
+    position: int
+    tried: dict[str, int]  # each rule or token, with the start of the rule that wanted it
 
 
-class Reader:
-    """Reads the nodes of a parse of the text at `span`."""
+def match(grammar: Grammar, rule: str, text: str) -> Node | Mismatch:
+    code, rules, tokens = grammar
+    text = _as_tokens_see(text)
+    position = len(text) - len(text.lstrip())
+    nodes: list[Node] = []
+    calls = [(rule, position, 0, 0)]  # a rule, its start, the nodes before it, and where to return to
+    choices = [(0, position, 0, 1)]  # where to go on, the position, and the nodes and calls to keep
+    failed: set[tuple[str, int]] = set()  # memoised, or nested brackets would take quadratic time
+    furthest, tried = -1, dict[str, int]()
+    token, call, back, choice, commit, rewind, _, halt = Opcode  # as locals, which are much faster to read
+    counter = rules[rule]
+    while True:
+        opcode, name, jump = code[counter]
+        if opcode is choice:
+            choices.append((counter + jump, position, len(nodes), len(calls)))
+            counter += 1
+            continue
+        if opcode is token:
+            if found := tokens[name].match(text, position):
+                nodes.append(Node(name, position, found.end(1), []))
+                position = found.end()
+                counter += 1
+                continue
+            if position >= furthest:
+                if position > furthest:
+                    furthest, tried = position, {}
+                tried.setdefault(name, calls[-1][1])
+        elif opcode is call:
+            if (name, position) not in failed:
+                calls.append((name, position, len(nodes), counter + 1))
+                counter = rules[name]
+                continue
+        elif opcode is commit:
+            choices.pop()
+            counter += jump
+            continue
+        elif opcode is back:
+            name, start, first, counter = calls.pop()
+            if len(nodes) > first + 1:
+                nodes[first:] = [Node(name, start, nodes[-1].end, nodes[first:])]
+            continue
+        elif opcode is rewind:
+            _next, position, first, _depth = choices.pop()
+            del nodes[first:]
+            counter += jump
+            continue
+        elif opcode is halt:
+            return nodes[0] if choices else Mismatch(furthest, tried)
 
-    def __init__(self, span: Span) -> None:
-        self.source, self.offset = span.source, span.start
-
-    def span(self, node: Parsed) -> Span:
-        text, end = node.full_text, node.end
-        while end > node.start and text[end - 1].isspace():
-            end -= 1
-        return Span(self.source, self.offset + node.start, self.offset + end)
-
-    def word(self, node: Parsed) -> str:
-        word: str = node.text.rstrip()
-        return word if word.isascii() else unicodedata.normalize("NFC", word).translate(_LIGATURES)
+        # Whatever did not continue has failed.
+        counter, position, first, depth = choices.pop()
+        del nodes[first:]
+        while len(calls) > depth:
+            name, start, first, _next = calls.pop()
+            failed.add((name, start))
+            if start == furthest:
+                tried.setdefault(name, calls[-1][1])
 
 
-class _Failures:
-    """Stands in for parsimonious's `ParseError`, which keeps only the last rule that failed."""
-
-    def __init__(self) -> None:
-        self.expr: Any = None
-        self.rules: set[str] = set()
-        self._furthest = -1
-
-    @property
-    def pos(self) -> int:
-        return self._furthest
-
-    @pos.setter
-    def pos(self, position: int) -> None:
-        if position > self._furthest:
-            self._furthest, self.rules = position, set()
-        self.rules.add(self.expr.name)
+def _as_tokens_see(text: str) -> str:
+    """`re` has no classes for Unicode's categories, and looks behind only by a fixed width."""
+    text = _INDENTATION.sub(lambda found: found[0][::-1], text)
+    return text if text.isascii() else _NOT_ASCII.sub(lambda found: _representative(found[0]), text)
 
 
-def furthest_failure(rule: Any, text: str) -> tuple[int, set[str]]:
-    """The furthest offset that `rule` reaches in a text that it refuses, and the rules tried there."""
-    failures = _Failures()
-    rule.match_core(text, 0, defaultdict(dict), failures)
-    return failures.pos, failures.rules
+def _representative(character: str) -> str:
+    category = unicodedata.category(character)
+    if category in ("Mn", "Mc", "Me", "Pc") or character in "\u200c\u200d":
+        return "ä"
+    return {"Lu": "Ä", "No": "¤"}.get(category, character)  # `re` takes ² and ½ for letters

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import qmlc
 from qmlc.syntax import printer, tree
-from qmlc.syntax.parser import PRECEDENCE
+from qmlc.syntax.operators import PRECEDENCE
 from sources import EXAMPLES, items, many, parsed
 
 
