@@ -86,8 +86,9 @@ _DASH = "a word processor turns `--` into a dash: if `{}` is meant to start a co
 
 def repair(span: Span, before: str, rest: str) -> str:
     """A likely repair of the syntax error at `span`, between these stretches of cleaned text, or nothing."""
-    line, start, end = _line(span)
-    if cause := damage.wrong_encoding(line) or _dash(line, end) or damage.look_alike(span.text):
+    line, _, end = _line(span)
+    sign = "" if span.text.isalpha() else span.text
+    if cause := damage.wrong_encoding(line) or _dash(line, end) or damage.look_alike(sign):
         return cause
     for form, advice in _FOREIGN_FORMS:
         if any(found.start() <= end for found in re.finditer(form, line)):
@@ -95,7 +96,7 @@ def repair(span: Span, before: str, rest: str) -> str:
     for left, right, advice in _REPAIRS:
         if re.match(right, rest) and re.search(left + r"\Z", before, re.S):
             return advice
-    return next(filter(None, map(damage.look_alike, line[:start].split())), "")
+    return next(filter(None, map(damage.look_alike, re.findall(r"\w+", line[:end]))), "")
 
 
 def explain(error: ProgramError) -> None:

@@ -18,7 +18,6 @@ PAPER_FORMS = [
     ("f : (qbit ⊗ qbit) ⊗ qbit\nf = new 0 ⊗ new 0 ⊗ new 0", "nest to the right"),
     ("f : !qbit -> qbit\nf x = x", "remove the `!`"),
     ("f = CNOT<new 0, new 0>", "`f <a, b>`"),
-    ("f = |0⟩", "`qfalse`"),
 ]
 OTHER_HABITS = [
     ("f x = case x of 0 -> 1", "`match t with"),
@@ -45,10 +44,8 @@ OTHER_HABITS = [
     ("f =\n  let q = new 0\n  meas q", "`let q = H q in meas q`"),
     ("```qlc\nf = 0", "Markdown"),
     ("\x89PNG\0\0\0{-", "plain text"),
-    ("import std.arith as a", "prefix"),
     ("f q = T† q", "`adjoint f`"),
     ("f = 2 · pi", "`*`"),
-    ("let q = new 0", "`x = t`"),
     ("f q = H q; meas q", "`let q = H q in"),
     ("f q = let a, b = q in a", "`let (a, b)"),
     ("f b q = if b then X q", "else q"),
@@ -58,7 +55,6 @@ OTHER_HABITS = [
     ("f q = H q;", "last `;`"),
     ("f q = H q // why", "`--`"),
     ("f = [H q for q in zeros 3]", "`map f xs`"),
-    ("f = [1..4]", "`range n`"),
     ("f = qc.h(0)", "no methods"),
     ("f = let qs = zeros 2 in H qs[0]", "`xs[k]`"),
     ("f = let ns = [2, 3] in ns[0]", "`xs[k]`"),

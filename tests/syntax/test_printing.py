@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 
 import qmlc
 from qmlc.syntax import printer, tree
-from qmlc.syntax.operators import PRECEDENCE
 from sources import EXAMPLES, items, many, parsed
 
 
@@ -18,26 +17,39 @@ def several(strategy, least=1):
 
 
 NAMES = st.sampled_from(["x", "y'", "F", "inner", "α_1", "e", "o"])
+QUALIFIERS = st.sampled_from([None, "m"])
+
+
+def fields(values):
+    return st.lists(node(tree.Field, NAMES, values), min_size=1, max_size=2, unique_by=lambda f: f.name).map(tuple)
+
+
 TYPES = st.recursive(
     node(tree.TypeApply, st.sampled_from(["qbit", "bit", "num", "unit"])) | node(tree.TypeVariable, st.just("'a")),
     lambda inner: (
         node(tree.TypeApply, st.sampled_from(["!", "list"]), st.tuples(inner))
         | node(tree.TypeApply, st.sampled_from(["pair", "sum", "function"]), st.tuples(inner, inner))
+        | node(tree.NamedType, st.just("Tree"), several(inner, 0), QUALIFIERS)
+        | node(tree.RecordType, fields(inner))
     ),
     max_leaves=4,
 )
 PATTERNS = st.recursive(
     node(tree.NamePattern, NAMES)
     | node(tree.NumberPattern, st.integers(-2, 2) | st.booleans())
-    | node(tree.FormPattern, st.sampled_from(["_", "unit", "nil"])),
+    | node(tree.FormPattern, st.sampled_from(["_", "unit", "nil"]))
+    | node(tree.KetPattern, st.integers(0, 1))
+    | node(tree.ConstructorPattern, NAMES, st.just(()), st.just("m")),
     lambda inner: (
         node(tree.FormPattern, st.sampled_from(["inl", "inr"]), st.tuples(inner))
         | node(tree.FormPattern, st.sampled_from(["pair", "cons"]), st.tuples(inner, inner))
         | node(tree.AnnotatedPattern, inner, TYPES)
+        | node(tree.ConstructorPattern, NAMES, several(inner), QUALIFIERS)
+        | node(tree.RecordPattern, fields(inner))
     ),
     max_leaves=3,
 )
-OPERATORS = st.sampled_from([symbol for symbol in PRECEDENCE if symbol not in ("+", "-", "negate")])
+OPERATORS = st.sampled_from(tree.BinaryOperator)
 
 
 def compound(inner):
@@ -52,7 +64,11 @@ def compound(inner):
         node(tree.Let, PATTERNS, inner, inner),
         node(tree.Let, node(tree.NamePattern, NAMES), function, inner, st.just(True)),
         node(tree.If, inner, inner, inner, st.booleans()),
-        node(tree.Match, inner, several(st.tuples(PATTERNS, inner))),
+        node(tree.Match, inner, several(st.tuples(PATTERNS, inner)), st.booleans()),
+        node(tree.Range, inner, inner),
+        node(tree.Comprehension, inner, several(node(tree.Generator, PATTERNS, inner) | inner)),
+        node(tree.Record, fields(inner)),
+        node(tree.Dotted, node(tree.Name, NAMES) | node(tree.Apply, inner, several(inner)), node(tree.Name, NAMES)),
         node(tree.ListOf, several(inner, 0)),
         node(tree.Weaken, inner, several(node(tree.Name, NAMES))),
         node(tree.Annotated, inner, TYPES),
@@ -62,7 +78,9 @@ def compound(inner):
 TERMS = st.recursive(
     node(tree.Name, NAMES)
     | node(tree.Number, st.integers(0, 10**20) | st.floats(0, 1e300).map(abs))
-    | node(tree.Constant, st.sampled_from(["unit", "ff", "tt", "qfalse", "qtrue"])),
+    | node(tree.Constant, st.sampled_from(tree.ConstantName))
+    | node(tree.Hole)
+    | node(tree.Text, st.sampled_from([(), ('a "{b}" -- <c', tree.Name(None, "n"))])),
     compound,
     max_leaves=10,
 )
@@ -84,7 +102,7 @@ def test_a_printed_term_parses_to_itself_and_needs_each_of_its_brackets(term):
 
 def is_written_by_choice(inside):
     """Annotations and injections in patterns can do without their brackets in places, but read better with them."""
-    return " : " in inside or inside.startswith(("inl", "inr")) or "::" in inside
+    return any(sign in inside for sign in (" : ", "::", "Tree", "m.")) or inside.startswith(("inl", "inr", "!", "list"))
 
 
 def parsed_or_none(text):
