@@ -47,6 +47,11 @@ def read_pattern(reader: Reader, node: Node) -> Steps[tree.Pattern]:
         case "typed_pattern":
             pattern = yield from read_pattern(reader, children[0])
             return tree.AnnotatedPattern(span, pattern, (yield from read_type(reader, children[1].children[1])))
+        case "tagged_pattern" | "tagged_parameter":
+            pattern = yield from read_pattern(reader, children[-1])
+            for tag in reversed(children[:-1]):
+                pattern = tree.FormPattern(reader.span(tag).to(span), PatternForm(reader.word(tag)), (pattern,))
+            return pattern
         case "pattern" | "open_parameter":
             return (yield from _chain(reader, children))
         case _:
@@ -55,20 +60,13 @@ def read_pattern(reader: Reader, node: Node) -> Steps[tree.Pattern]:
 
 
 def _chain(reader: Reader, nodes: list[Node]) -> Steps[tree.Pattern]:
-    """Tags bind more tightly than `::`, and `::` than `⊗`."""
-    factors: list[list[tree.Pattern]] = [[]]
-    tags: list[Node] = []
-    for node in nodes:
-        if node.rule == "tag":
-            tags.append(node)
-        elif node.rule == "tensor":
+    """`::` binds more tightly than `⊗`."""
+    first, *rest = yield from read_patterns(reader, nodes[::2])
+    factors = [[first]]
+    for operator, pattern in zip(nodes[1::2], rest, strict=True):
+        if operator.rule == "tensor":
             factors.append([])
-        elif node.rule != "cons":
-            pattern = yield from read_pattern(reader, node)
-            while tags:
-                tag = tags.pop()
-                pattern = tree.FormPattern(reader.span(tag).to(pattern.span), PatternForm(reader.word(tag)), (pattern,))
-            factors[-1].append(pattern)
+        factors[-1].append(pattern)
     return _joined(PatternForm.PAIR, [_joined(PatternForm.CONS, factor) for factor in factors])
 
 
