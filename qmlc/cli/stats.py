@@ -27,13 +27,17 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps({**totals, "definitions": definitions} if definitions else totals))
         return
-    print(table([[name, f"{count}"] for name, count in totals.items()]))
+    print(table([[name, _shown(figure)] for name, figure in totals.items()]))
     if definitions:
         header = ["definition", *next(iter(definitions.values()))]
         print("\n" + table([header, *[[name, *map(str, costs.values())] for name, costs in definitions.items()]]))
         print("\nEach row includes what the definition calls; `own` is the gates that it makes itself.")
         if circuit._is_on_device:
             print("The rows count the circuit before it is mapped to the device.")
+
+
+def _shown(figure: float) -> str:
+    return f"{figure:.4g}" if isinstance(figure, float) else str(figure)
 
 
 def table(rows: list[list[str]]) -> str:

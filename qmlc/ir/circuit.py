@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 from qmlc.ir.expr import Condition, Expr, Operator
+from qmlc.ir.failure import Failure
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, Rewrite, rewrite_blocks, walk
+from qmlc_runtime.naming import TypeNode
 
 _LOSSY = (Kind.MEASURE, Kind.DISCARD, Kind.RESET)
 
@@ -30,6 +32,8 @@ class Circuit:
     is_measured: bool = False  # whether the last `len(outputs)` bits hold the outputs, in order
     names: Mapping[int, str] = field(default_factory=dict)  # the first variable that held a heap wire
     written_out_ands: int = 0  # the Toffoli gates and ANDs that have become smaller gates, for `stats`
+    failures: tuple[Failure, ...] = ()  # errors that some shots reach, in the order of the program
+    result_types: tuple[TypeNode, ...] = ()  # if the result has constructors or fields
 
     @property
     def is_strict(self) -> bool:

@@ -31,9 +31,9 @@ def validate(circuit: Circuit) -> None:
     _require(len(set(ending)) == len(ending), "a wire ends twice as output or garbage")
     _require(set(ending) <= live if is_placed else set(ending) == live, f"the wires {sorted(live)} end as {ending}")
     _require(all(0 <= k < len(circuit.outputs) for k in leaves([circuit.result], Operator.QUBIT)), "no such output")
-    _require(
-        all(0 <= k < circuit.bits for k in leaves([circuit.result, circuit.unfinished], Operator.BIT)), "no such bit"
-    )
+    read = [circuit.result, circuit.unfinished]
+    read += [part for failure in circuit.failures for part in (failure.condition, *failure.message)]
+    _require(all(0 <= k < circuit.bits for k in leaves(read, Operator.BIT)), "no such bit")
 
 
 def _require(holds: bool, problem: str, op: Op | None = None) -> None:
