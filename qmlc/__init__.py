@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from qmlc.api.circuit import Circuit
     from qmlc.api.denoting import Denotation
     from qmlc.api.program import Program, load, loads
+    from qmlc.api.results import Result
     from qmlc.base.errors import ProgramError, QmlError, UsageError
-    from qmlc_runtime import Result
 
 __version__ = "0.1.0"
 __all__ = ["Circuit", "Denotation", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
@@ -21,7 +21,7 @@ __all__ = ["Circuit", "Denotation", "Program", "ProgramError", "QmlError", "Resu
 _HOMES = {
     "Circuit": "qmlc.api.circuit",
     "Denotation": "qmlc.api.denoting",
-    "Result": "qmlc_runtime",
+    "Result": "qmlc.api.results",
     **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.base.errors"),
     **dict.fromkeys(["Program", "load", "loads"], "qmlc.api.program"),
 }

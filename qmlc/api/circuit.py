@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import copy
 import os
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from qmlc.api.boundary import with_qiskit
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.limits import Limits
-from qmlc.base.options import Options
-from qmlc.base.source import Span
+from qmlc.base.notices import warn
 from qmlc.base.stack import deep
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.kinds import Kind
@@ -20,8 +20,13 @@ from qmlc.ir.ops import users_place
 if TYPE_CHECKING:
     from qiskit.circuit import Gate, QuantumCircuit
 
+    from qmlc.api.results import Result
     from qmlc.emit.drawing import Picture
-    from qmlc_runtime import Result
+
+
+class OnDevice(NamedTuple):
+    circuit: QuantumCircuit  # in the device's gates, with its layout
+    success: float | None
 
 
 class Circuit:
@@ -30,17 +35,13 @@ class Circuit:
     def __init__(
         self,
         placed: PlacedCircuit,
-        options: Options | None = None,
         limits: Limits | None = None,
-        entry: Span | None = None,
+        on_device: OnDevice | None = None,
+        former_names: Sequence[str] = (),
     ) -> None:
-        self._placed, self._limits = placed, limits or Limits()
-        self._qiskit: QuantumCircuit | None = None  # made when it is first needed
-        self._is_on_device = options is not None and options.is_for_device
-        if options is not None and options.is_for_device:
-            from qmlc.execution.devices import on_device
-
-            self._qiskit = on_device(placed, options.target, self._limits, entry)
+        """`former_names` are what the first release called the parameters, if it called them otherwise."""
+        self._placed, self._limits, self._on_device = placed, limits or Limits(), on_device
+        self._former_names, self._is_on_device = former_names, on_device is not None
 
     def __repr__(self) -> str:
         placed = self._placed
@@ -56,23 +57,24 @@ class Circuit:
         from qmlc.execution.parameters import values_of
         from qmlc.ir.binding import bind
 
-        point, bound = values_of(values, self.parameters), copy.copy(self)
-        bound._placed, bound._qiskit = bind(self._placed, point), None
-        if self._is_on_device:
-            from qmlc.emit.qiskit import parameters_of
+        point = values_of(values, self.parameters)
+        if self._on_device is None:
+            return Circuit(bind(self._placed, point), self._limits)
+        from qmlc.emit.qiskit import parameters_of
 
-            by_name = {
-                parameter.name: point[name] for name, parameter in parameters_of(self._placed).items() if name in point
-            }
-            bound._qiskit = self._as_qiskit().assign_parameters(by_name, strict=False)
-        return bound
+        placed, in_qiskit = bind(self._placed, point), parameters_of(self._placed)
+        bound = self._on_device.circuit.assign_parameters(
+            {in_qiskit[n].name: x for n, x in point.items()}, strict=False
+        )
+        return Circuit(placed, self._limits, self._on_device._replace(circuit=bound))
 
-    @deep
+    @with_qiskit
     def to_qiskit(self) -> QuantumCircuit:
         """A new `QuantumCircuit`. Wire `k` is qubit `k`, except on a device, where its `layout` says."""
-        return self._as_qiskit().copy()
+        self._warn_of_binding_order()
+        return self._as_qiskit() if self._on_device is None else self._on_device.circuit.copy()
 
-    @deep
+    @with_qiskit
     def to_gate(self) -> Gate:
         """A Qiskit `Gate` on all the wires. Those after the inputs must be in 0."""
         from qmlc.emit.qiskit import qiskit_circuit
@@ -83,78 +85,95 @@ class Circuit:
                 message = f"`{placed.name}` measures or resets a qubit, so it is no gate"
                 hint = 'use `to_qiskit()`, or compile with `target="static"` and without `measure`'
                 raise ProgramError("not-strict", message, users_place(op.span, op.call), hint=hint)
-        gates = replace(
-            placed, ops=tuple([op for op in placed.ops if op.kind not in (Kind.BARRIER, Kind.DELAY)]), bits=0
-        )
-        circuit = qiskit_circuit(gates)
-        circuit.name = f"qmlc_{circuit.name}"  # Qiskit would run its own gate for a name such as `swap`
-        return circuit.to_gate(label=placed.name if placed.name.isidentifier() else None)
+            if op.kind is Kind.DELAY:
+                message = f"`{placed.name}` waits, which a Qiskit gate cannot do"
+                raise ProgramError("target", message, users_place(op.span, op.call), hint="use `to_qiskit()`")
+        self._warn_of_binding_order()
+        gates = tuple([op for op in placed.ops if op.kind is not Kind.BARRIER])
+        circuit = qiskit_circuit(replace(placed, ops=gates, bits=0))
+        label, circuit.name = circuit.name, f"qmlc_{circuit.name}"  # Qiskit would run its own gate named `swap`
+        return circuit.to_gate(label=label)
 
     @deep
     def to_qasm(self, version: int = 3) -> str:
         """OpenQASM 3, which keeps the global phase, or OpenQASM 2."""
-        if version == 2:
-            from qmlc.emit.qasm2 import qasm2_text, require_qasm2
-
-            require_qasm2(self._placed)
-            return qasm2_text(self._placed, self._as_qiskit())
-        if version != 3:
+        if version not in (2, 3):
             raise UsageError(f"there is no OpenQASM version {version!r}", hint="use 2 or 3")
-        if self._is_on_device:
-            from qmlc.emit.device_qasm import device_qasm3
-
-            return device_qasm3(self._placed, self._qiskit)
+        if version == 2 or self._on_device is not None:
+            return self._qasm_through_qiskit(version)
         from qmlc.emit.qasm3 import qasm3_text
 
         return qasm3_text(self._placed)
+
+    @with_qiskit
+    def to_qpy(self) -> bytes:
+        """`to_qiskit()` in Qiskit's binary format."""
+        from qmlc.emit.qiskit import qpy_bytes
+
+        return qpy_bytes(self._as_qiskit())
+
+    @deep
+    def to_listing(self) -> str:
+        """The typed circuit, for people to read."""
+        from qmlc.emit.listing import listing
+
+        return listing(self._shown())
 
     @deep
     def to_json(self) -> str:
         """Text that `from_json` reads back, in this release and all later ones."""
         from qmlc.emit.stored import json_text
 
-        return json_text(self._placed, self.to_qpy() if self._is_on_device else None)
+        if self._on_device is None:
+            return json_text(self._placed)
+        return json_text(self._placed, self.to_qpy(), self._on_device.success)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Circuit:
-        from qmlc.emit import stored
+        from qmlc.emit.stored import FORMAT, VERSION
         from qmlc.execution.failures import reported
+        from qmlc.importers.stored import read_circuit
         from qmlc_runtime.nodes import versioned
 
         with reported():
-            data = versioned(text, stored.FORMAT, stored.VERSION)
-        placed, device_qpy = deep(stored.circuit_of)(data)
-        circuit = cls(placed)
-        if device_qpy is not None:
-            from qmlc.emit.qiskit import from_qpy
+            stored = read_circuit(versioned(text, FORMAT, VERSION))
+        if stored.device_qpy is None:
+            return cls(stored.circuit)
+        return cls(stored.circuit, on_device=OnDevice(_from_qpy(stored.device_qpy), stored.success))
 
-            circuit._qiskit, circuit._is_on_device = from_qpy(device_qpy), True
-        return circuit
-
-    def decode(self, pub_result: object, parameters: Mapping[str, float] | None = None) -> Result | list[Result]:
+    def decode(self, pub_result: object, parameters: Mapping[str, object] | None = None) -> Result | list[Result]:
         """The program's values, from a Sampler's result for `to_qiskit()`. A sweep gives a list, one for each point.
 
         `parameters` is needed only if the value itself depends on them.
         """
+        from qmlc.api.results import for_users
         from qmlc.execution.decoding import decoded
         from qmlc.execution.failures import reported
+        from qmlc.execution.parameters import with_own_names
 
+        given = with_own_names({} if parameters is None else parameters, self.parameters, self._former_names)
         with reported(self._limits):
-            return decoded(self._placed, pub_result, parameters or {}, self._limits, is_laid_out=self._is_on_device)
+            results = decoded(self._placed, pub_result, given, self._limits, is_laid_out=self._on_device is not None)
+        return for_users(results)
 
-    def stats(self) -> Mapping[str, float]:
-        """Qubits, heap, garbage, gates, depth and so on."""
+    def stats(self) -> dict[str, float]:
+        """Qubits, heap, garbage, gates, depth and so on, and on a device the estimated `success`."""
         from qmlc.emit.stats import stats_of
 
-        return stats_of(self._shown())
+        counts: dict[str, float] = dict(stats_of(self._shown()))
+        if self._on_device is not None and self._on_device.success is not None:
+            counts["success"] = self._on_device.success
+        return counts
 
     def draw(
         self, output: str | os.PathLike[str] | None = None, boxes: int | None = None, width: int | None = None
     ) -> str | None:
         """A text diagram, or None after writing the `.svg`, `.png`, `.pdf` or `.tex` file `output`."""
+        from qmlc.base.terminal import encoding_of
+
         picture = picture_of(self, boxes)
         if output is None:
-            return picture.text(width)
+            return picture.text(width, encoding_of(sys.stdout))
         picture.save(output, width)
         return None
 
@@ -166,32 +185,44 @@ class Circuit:
     @deep
     def _shown(self) -> PlacedCircuit:
         """What is counted and drawn."""
-        if not self._is_on_device:
+        if self._on_device is None:
             return self._placed
         from qmlc.emit.transpiled import as_placed
 
-        return as_placed(self._qiskit, self._placed)
-
-    @deep
-    def to_listing(self) -> str:
-        """The typed circuit, for people to read."""
-        from qmlc.emit.listing import listing
-
-        return listing(self._shown())
-
-    @deep
-    def to_qpy(self) -> bytes:
-        """`to_qiskit()` in Qiskit's binary format."""
-        from qmlc.emit.qiskit import qpy_bytes
-
-        return qpy_bytes(self._as_qiskit())
+        return as_placed(self._on_device.circuit, self._placed)
 
     def _as_qiskit(self) -> QuantumCircuit:
         from qmlc.emit.qiskit import qiskit_circuit
 
-        if self._qiskit is None:
-            self._qiskit = qiskit_circuit(self._placed)
-        return self._qiskit
+        return qiskit_circuit(self._placed) if self._on_device is None else self._on_device.circuit
+
+    @with_qiskit
+    def _qasm_through_qiskit(self, version: int) -> str:
+        from qmlc.emit.device_qasm import device_qasm3
+        from qmlc.emit.qasm2 import qasm2_text, require_qasm2
+
+        if version == 3:
+            return device_qasm3(self._placed, self._as_qiskit())
+        require_qasm2(self._placed)
+        return qasm2_text(self._placed, self._as_qiskit())
+
+    def _warn_of_binding_order(self) -> None:
+        from qmlc.emit.identifiers import binding_order
+
+        own_name = dict(zip(self._former_names, self.parameters, strict=False))
+        before, now = [own_name[name] for name in binding_order(self._former_names)], binding_order(self.parameters)
+        if before and before != now:
+            warn(
+                f"the parameters of a partial application have their own names, so an array binds to "
+                f"{', '.join(now)}; with qmlc 0.1 the order was {', '.join(before)}. Bind by name to be safe"
+            )
+
+
+@with_qiskit
+def _from_qpy(data: bytes) -> QuantumCircuit:
+    from qmlc.emit.qiskit import from_qpy
+
+    return from_qpy(data)
 
 
 def picture_of(circuit: Circuit, boxes: int | None) -> Picture:

@@ -46,10 +46,15 @@ class Program:
         return "\n\n".join(map(str, self._report().derivations))
 
     @deep
-    def compile(self, entry: str = "main", **options: Any) -> Circuit:
-        """Options: size, target, optimization_level, ancillas, depth, keep_permutation and measure."""
-        chosen, checked, limits = options_from(options), self._entry(entry), self._module.limits
-        return Circuit(compiler.placed_circuit(checked, chosen, limits), chosen, limits, checked.definition.span)
+    def compile(self, entry: str = "main", **options: object) -> Circuit:
+        """It takes the options of the command as keywords."""
+        chosen, limits = options_from(options), self._module.limits
+        checked = self._entry(entry, chosen.arguments)
+        if not chosen.is_for_device:
+            return Circuit(compiler.placed_circuit(checked, chosen, limits), limits)
+        from qmlc.api.devices import compile_for_device
+
+        return compile_for_device(checked, chosen, limits)
 
     def run(self, entry: str = "main", **options: Any) -> Any:
         """A `Result`, or a list of them for a sweep over `parameters`.
@@ -57,9 +62,10 @@ class Program:
         It takes the options of `compile`, and `shots`, `seed`, `exact`, `backend`, `parameters`, `executor`,
         `cluster`, `detach` and `dry_run`.
         """
+        from qmlc.api.results import for_users
         from qmlc.execution.running import run
 
-        return run(self._entry(entry), self._module, **options)
+        return for_users(run(self._entry(entry), self._module, **options))
 
     def denote(self, entry: str = "main", kind: str = "isometry", **options: Any) -> Denotation:
         """The meaning as matrices: `kind` is `unitary`, `isometry`, `superop` or `cpm`."""

@@ -7,10 +7,12 @@ import contextlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 
 from qmlc.base import terminal
 from qmlc.base.errors import ProgramError, QmlError, Renderer
+from qmlc.base.notices import QmlWarning
 
 INTERRUPTED = 130
 _INTERNAL_FAULT = 70
@@ -34,6 +36,23 @@ def tolerant_output() -> Iterator[None]:
     finally:
         if digits:
             sys.set_int_max_str_digits(digits)
+
+
+@contextlib.contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Inside, qmlc's own warnings are printed with no place in Python's source."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: object) -> None:
+        if issubclass(category, QmlWarning):
+            complain(f"warning: {message}")
+        else:
+            usual(message, category, *place)  # type: ignore[arg-type]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", QmlWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

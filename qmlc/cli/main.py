@@ -43,7 +43,7 @@ def process() -> NoReturn:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    with console.tolerant_output():
+    with console.tolerant_output(), console.plain_warnings():
         status = 0
         try:
             try:

@@ -86,7 +86,7 @@ class _Printer:
                 self.measurements.append(op)
                 write(f"{indent}c[{op.bit}] = measure {wires[targets[0]]};")
             elif kind is Kind.DELAY:
-                self.lines += [f"{indent}delay[{op.angle!r}s] {wires[wire]};" for wire in targets]
+                self.lines += [f"{indent}delay[{op.seconds!r}s] {wires[wire]};" for wire in targets]
             elif op.blocks:
                 yield from self.control_flow(op, indent)
             elif kind is Kind.GPHASE and not controls:

@@ -129,7 +129,7 @@ class _Builder:
             elif op.kind is Kind.MEASURE:
                 append(CircuitInstruction(Measure(), (qubits[op.targets[0]],), (self.clbits[op.bit],)))
             elif op.kind is Kind.DELAY:
-                block.instructions += [CircuitInstruction(Delay(op.angle, "s"), (qubits[w],)) for w in op.targets]
+                block.instructions += [CircuitInstruction(Delay(op.seconds, "s"), (qubits[w],)) for w in op.targets]
             else:
                 append(CircuitInstruction(self.gate(op), [qubits[wire] for wire in op.controls + op.targets]))
         return block

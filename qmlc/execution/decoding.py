@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy
 
 from qmlc.base.errors import UsageError
 from qmlc.base.limits import Limits
+from qmlc.base.notices import warn
 from qmlc.emit.table import decoder_of
+from qmlc.execution.parameters import values_of
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc_runtime import Result, samplers
 
 _ALL_QUBITS = "meas"  # the register that Qiskit's `measure_all` adds
+_UNSEEN_LAYOUT = (
+    "these measurements are not qmlc's own, and `decode` cannot see a layout: the values are wrong if the circuit was "
+    "transpiled before `measure_all`. Compile with `measure=True` to be safe"
+)
 
 
 def decoded(
-    placed: PlacedCircuit, pub_result: Any, parameters: Mapping[str, float], limits: Limits, *, is_laid_out: bool
+    placed: PlacedCircuit, pub_result: object, parameters: object, limits: Limits, *, is_laid_out: bool
 ) -> Result | list[Result]:
     registers = samplers.registers_of(pub_result)
     own, wires = registers.get("c"), None
@@ -32,6 +36,8 @@ def decoded(
             raise UsageError(
                 "`measure_all` measured other qubits than the circuit's", hint="compile with `measure=True`"
             )
+        warn(_UNSEEN_LAYOUT)
+    values = values_of(parameters, placed.parameters, ignores_others=True)
     whole = placed if wires is None else replace(placed, bits=placed.bits + len(placed.outputs), is_measured=True)
     decoder = decoder_of(whole, limits.number_bits)
     if not registers:
@@ -45,6 +51,6 @@ def decoded(
                 word | sum([(reading >> wire & 1) << k for k, wire in enumerate(placed.outputs)]) << placed.bits
                 for word, reading in zip(words, samplers.words_in(wires[point]), strict=True)
             ]
-        return decoder.result(Counter(words), parameters=parameters)
+        return decoder.result(Counter(words), parameters=values, order=words)
 
     return [result(point) for point in numpy.ndindex(some.shape)] if some.shape else result(())

@@ -37,7 +37,7 @@ def names_of(arguments: Iterable[Argument]) -> list[str]:
     return names
 
 
-def values_of(given: object, names: Sequence[str]) -> dict[str, Number]:
+def values_of(given: object, names: Sequence[str], *, ignores_others: bool = False) -> dict[str, Number]:
     """Numbers for some of the names. A list under the name `xs` stands for `xs[0]`, `xs[1]` and so on."""
     if not isinstance(given, Mapping):
         hint = 'write `parameters={"theta": 0.5}`, or a list of such dictionaries for a sweep'
@@ -48,10 +48,21 @@ def values_of(given: object, names: Sequence[str]) -> dict[str, Number]:
             only = f"{item}[0]"  # the command line cannot tell a list of one number from the number
             values[only if item not in known and only in known else item] = number
     for name in values:
-        if name not in known:
+        if name not in known and not ignores_others:
             hint = "its parameters are " + ", ".join(names) if names else "it has none"
             raise UsageError(f"the entry has no parameter `{name}`", hint=hint)
     return values
+
+
+def with_own_names(given: object, names: Sequence[str], former_names: Sequence[str]) -> object:
+    """The parameters of a partial application were once `x0`, `x1` and so on, and can still be given so."""
+    if not isinstance(given, Mapping) or not former_names:
+        return given
+    values = dict([item for name, value in given.items() for item in _numbers(str(name), value)])
+    if values.keys() <= set(names) or not values.keys() <= set(former_names):
+        return given
+    own_name = dict(zip(former_names, names, strict=True))
+    return {own_name[name]: value for name, value in values.items()}
 
 
 def point_of(given: object, names: Sequence[str]) -> dict[str, Number]:

@@ -9,6 +9,7 @@ from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.core.arithmetic import Number, real_angle
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Angle, Expr, Operator, evaluate, leaves, nodes
+from qmlc.ir.failure import Failure
 from qmlc.ir.ops import Op, users_place
 
 
@@ -19,6 +20,7 @@ def bind(circuit: PlacedCircuit, values: Mapping[str, Number]) -> PlacedCircuit:
         ops=run(binding.block(circuit.ops)),
         result=binding.formula(circuit.result) if isinstance(circuit.result, Expr) else circuit.result,
         unfinished=binding.formula(circuit.unfinished) if isinstance(circuit.unfinished, Expr) else circuit.unfinished,
+        failures=tuple(map(binding.failure, circuit.failures)),
         parameters=tuple([name for name in circuit.parameters if name not in values]),
     )
 
@@ -37,6 +39,11 @@ class _Binding:
                 operands = [self.copies[part] if isinstance(part, Expr) else part for part in node.operands]
                 self.copies[node] = Expr(node.operator, *operands)
         return self.copies[root]
+
+    def failure(self, failure: Failure) -> Failure:
+        condition = self.formula(failure.condition) if isinstance(failure.condition, Expr) else failure.condition
+        message = [self.formula(part) if isinstance(part, Expr) else part for part in failure.message]
+        return failure._replace(condition=condition, message=tuple(message))
 
     def angle(self, angle: Angle, op: Op) -> Angle:
         if not isinstance(angle, Expr):

@@ -6,7 +6,10 @@ import heapq
 import html
 import shutil
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_BARS = 64
 _WIDEST_BAR = 40
@@ -69,7 +72,7 @@ def as_html(rows: Sequence[Bar]) -> str:
     return f"<table>{heading}{''.join(lines)}</table>"
 
 
-def as_figure(rows: Sequence[Bar]) -> Any:
+def as_figure(rows: Sequence[Bar]) -> Figure:
     from matplotlib.figure import Figure
 
     half = _WIDEST_PLOTTED_LABEL // 2

@@ -67,7 +67,7 @@ def listed(items: Sequence[Outcome]) -> Outcome:
     return Outcome(tuple([item.value for item in items]), f"[{', '.join([item.text for item in items])}]", Form.LIST)
 
 
-def row_text(form: str, bits: tuple[int, ...]) -> str:
+def row_text(form: Form, bits: tuple[int, ...]) -> str:
     """Of a `tuple` or `list` of two or more bits."""
     return str(list(bits) if form == Form.LIST else bits)
 

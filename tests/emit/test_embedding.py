@@ -96,7 +96,8 @@ def test_decoding_a_sweep_gives_a_result_for_each_point():
 def test_decoding_reads_the_outputs_from_measure_all():
     circuit = qmlc.loads("main = let (a, b) = (new 1, new 0) in (b, a, 7)", "qlc").compile(keep_permutation=True)
     measured = circuit.to_qiskit().measure_all(inplace=False)
-    assert circuit.decode(StatevectorSampler().run([measured], shots=5).result()[0]).counts == {(0, 1, 7): 5}
+    with pytest.warns(UserWarning, match="cannot see a layout"):
+        assert circuit.decode(StatevectorSampler().run([measured], shots=5).result()[0]).counts == {(0, 1, 7): 5}
 
 
 def test_decoding_refuses_what_does_not_fit():

@@ -37,7 +37,7 @@ def test_a_circuit_loads_back_whole(seed):
         (b"\xff\xfe\xfd", "not JSON"),
         ("[]", "not a qmlc circuit"),
         (None, "not a qmlc circuit"),
-        (SAMPLE.replace('"version": 1', '"version": 2'), "upgrade qmlc"),
+        (SAMPLE.replace('"version": 1', '"version": 3'), "upgrade qmlc"),
         (SAMPLE.replace('"width": 2', '"width": 1000000000000'), "`width`"),
         (SAMPLE.replace('"h"', '"w"'), "is malformed"),
         (SAMPLE.replace("[0.5]", "[NaN]"), "operation 8"),

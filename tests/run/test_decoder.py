@@ -78,8 +78,8 @@ def test_a_bad_or_explosive_table_is_refused(nodes, error):
 
 
 def test_a_newer_decoder_says_to_upgrade():
-    with pytest.raises(CallError, match="version 2"):
-        Decoder(SAMPLE.replace('"version": 1', '"version": 2'))
+    with pytest.raises(CallError, match="version 3"):
+        Decoder(SAMPLE.replace('"version": 1', '"version": 3'))
 
 
 def test_the_histogram_is_in_order_and_accounts_for_everything():

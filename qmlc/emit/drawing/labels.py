@@ -21,7 +21,7 @@ def shortened(text: str) -> str:
 
 def gate(op: Op) -> str:
     if op.kind is Kind.DELAY:
-        return f"delay({op.angle:.3g} s)"
+        return f"delay({op.seconds:.3g} s)"
     name = _GATES.get(op.kind, op.kind.upper())
     has_angles = op.parameters and op.kind != Kind.UNITARY
     return f"{name}({', '.join(map(expression, op.parameters))})" if has_angles else name
