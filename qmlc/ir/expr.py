@@ -5,14 +5,16 @@ Constants are plain `bool`, `int`, `float` and `complex`. Expressions share part
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, cast
 
+from qmlc.base.dag import missing
 from qmlc.base.enums import StrEnum
 from qmlc.base.limits import Limits
 from qmlc.core.arithmetic import Number, calculate
 
 _LIMITS = Limits()
+_DEEPEST_SHOWN = 8
 
 
 class Operator(StrEnum):
@@ -80,26 +82,69 @@ class Expr:
         self.operator = operator
         self.operands = operands
 
+    @property
+    def index(self) -> int:
+        """Of a `BIT` or a `QUBIT`."""
+        return cast(int, self.operands[0])
+
+    @property
+    def name(self) -> str:
+        """Of a `PARAMETER`."""
+        return cast(str, self.operands[0])
+
+    @property
+    def parts(self) -> tuple[Number | Expr, ...]:
+        """The operands of anything but a leaf."""
+        return cast("tuple[Number | Expr, ...]", self.operands)
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        """The operands of `NOT`, `AND` and `XOR`."""
+        return cast("tuple[Condition, ...]", self.operands)
+
+    @property
+    def function(self) -> frozenset[int]:
+        """Of a `TRUTH`."""
+        return cast("frozenset[int]", self.operands[0])
+
     def __repr__(self) -> str:
-        return f"Expr{(self.operator, *self.operands)!r}"
+        return _shown(self, _DEEPEST_SHOWN)
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[object, ...]]:
+        from qmlc.ir.pickling import reduce_expression
+
+        return reduce_expression(self)
+
+
+def _shown(part: object, room: int) -> str:
+    if not isinstance(part, Expr):
+        return repr(part)
+    operands = [_shown(operand, room - 1) for operand in part.operands] if room else ["..."]
+    return f"Expr({', '.join([repr(part.operator.value), *operands])})"
 
 
 Angle = float | Expr
 Condition = bool | Expr
 
 
+def subexpressions(node: Expr) -> list[Expr]:
+    return [operand for operand in node.operands if isinstance(operand, Expr)]
+
+
 def nodes(roots: Iterable[object]) -> list[Expr]:
     """Each distinct part once, operands before what uses them."""
     order: dict[Expr, None] = {}
-    pending = [(root, False) for root in roots if isinstance(root, Expr)][::-1]
-    while pending:
-        node, is_expanded = pending.pop()
-        if is_expanded:
-            order[node] = None
-        elif node not in order:
-            pending.append((node, True))
-            pending += [(operand, False) for operand in reversed(node.operands) if isinstance(operand, Expr)]
+    for node in missing([root for root in roots if isinstance(root, Expr)], subexpressions, order):
+        order[node] = None
     return list(order)
+
+
+def bits_in(roots: Iterable[object]) -> list[int]:
+    return list(dict.fromkeys([node.index for node in nodes(roots) if node.operator is Operator.BIT]))
+
+
+def parameters_in(roots: Iterable[object]) -> list[str]:
+    return list(dict.fromkeys([node.name for node in nodes(roots) if node.operator is Operator.PARAMETER]))
 
 
 def leaves(roots: Iterable[object], operator: Operator) -> list[Any]:
@@ -116,7 +161,9 @@ def negated(angle: Angle) -> Angle:
 
 def added(a: Angle, b: Angle) -> Angle:
     if isinstance(a, Expr) or isinstance(b, Expr):
-        return a if b == 0 else b if a == 0 else Expr(Operator.ADD, a, b)
+        if b == 0:
+            return a
+        return b if a == 0 else Expr(Operator.ADD, a, b)
     return a + b
 
 
@@ -128,46 +175,49 @@ def scaled(factor: float, angle: Angle) -> Angle:
 
 def evaluate(root: Number | Expr, bits: Mapping[int, bool], parameters: Mapping[str, float]) -> Number:
     """The value of a condition or an angle."""
-    values: dict[Any, Number] = {}
-    for node in nodes([root]):
-        operands = tuple([values[operand] if isinstance(operand, Expr) else operand for operand in node.operands])
-        if node.operator in (Operator.BIT, Operator.PARAMETER):
-            values[node] = bits[node.operands[0]] if node.operator == Operator.BIT else parameters[node.operands[0]]
-        elif node.operator in (Operator.NOT, Operator.AND):
-            values[node] = all(operands) != (node.operator == Operator.NOT)
-        elif node.operator == Operator.XOR:
-            values[node] = sum(map(bool, operands)) % 2 == 1
-        elif node.operator == Operator.IF:
-            values[node] = operands[1] if operands[0] else operands[2]
-        else:
-            values[node] = calculate(node.operator, operands, None, _LIMITS)
-    return values[root] if isinstance(root, Expr) else root
+    return cast(Number, Evaluation(bits, parameters, _LIMITS).value(root)) if isinstance(root, Expr) else root
 
 
 class Evaluation:
-    """Expressions at one value of the bits. Unlike `evaluate` it recurses, and skips the other side of an `if`."""
+    """Expressions at one value of the bits. It skips the other side of an `IF`, and what follows a 0 in an `AND`."""
 
     def __init__(self, bits: Mapping[int, bool], parameters: Mapping[str, float], limits: Limits) -> None:
         self.bits, self.parameters, self.limits = bits, parameters, limits
         self.known: dict[Expr, Any] = {}
 
-    def value(self, node: Any) -> Any:
-        if not isinstance(node, Expr):
-            return node
-        if node not in self.known:
-            self.known[node] = self.computed(node.operator, node.operands)
-        return self.known[node]
+    def value(self, root: Any) -> Any:
+        for node in missing([root] if isinstance(root, Expr) else [], self._needed, self.known):
+            self.known[node] = self._computed(node)
+        return self._known(root)
 
-    def computed(self, operator: str, operands: tuple[Any, ...]) -> Any:
-        if operator in ("bit", "parameter"):
-            return self.bits[operands[0]] if operator == "bit" else self.parameters[operands[0]]
-        if operator == "if":
-            return self.value(operands[1 if self.value(operands[0]) else 2])
-        if operator == "and":
-            return all(self.value(operand) for operand in operands)
-        return self.applied(operator, tuple([self.value(operand) for operand in operands]))
+    def _known(self, part: Any) -> Any:
+        return self.known[part] if isinstance(part, Expr) else part
+
+    def _needed(self, node: Expr) -> Iterator[Expr]:
+        for position, operand in enumerate(node.operands):
+            if node.operator == Operator.IF and position and bool(self._known(node.operands[0])) != (position == 1):
+                continue
+            if isinstance(operand, Expr):
+                yield operand
+            if node.operator == Operator.AND and not self._known(operand):
+                return
+
+    def _computed(self, node: Expr) -> Any:
+        match node.operator:
+            case Operator.BIT:
+                return self.bits[node.index]
+            case Operator.PARAMETER:
+                return self.parameters[node.name]
+            case Operator.IF:
+                return self._known(node.operands[1 if self._known(node.operands[0]) else 2])
+            case Operator.AND:
+                return all(map(self._known, node.operands))
+        return self.applied(node.operator, tuple(map(self._known, node.operands)))
 
     def applied(self, operator: str, values: tuple[Any, ...]) -> Any:
-        if operator in ("not", "xor"):
-            return (sum(map(bool, values)) + (operator == "not")) % 2 == 1
+        """A subclass gives results a meaning here."""
+        if operator == Operator.NOT:
+            return not values[0]
+        if operator == Operator.XOR:
+            return sum(map(bool, values)) % 2 == 1
         return calculate(operator, values, None, self.limits)
