@@ -14,6 +14,7 @@ from qmlc.ir.gates import FIXED_PHASES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op
+from qmlc.lower.adjoint import adjoint
 from qmlc.lower.branches.measured import with_form, with_numbers
 from qmlc.lower.calls import Calls
 from qmlc.lower.functionals import Functionals
@@ -76,7 +77,7 @@ class Builtins:
             **{name: partial(self.number_function, name) for name in FUNCTIONS},
         }
         binary: dict[str, Binary] = {
-            "adjoint": functionals.adjoint,
+            "adjoint": partial(adjoint, calls, gates),
             "oracle": functionals.oracle,
             "mark": functionals.mark,
             **{name.upper(): partial(gates.rotation, name) for name in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)},
