@@ -18,6 +18,7 @@ HERE = Path(__file__).resolve().parent
 REQUIREMENTS = {
     "qrisp": ["qrisp==0.9.10"],
     "pytket": ["pytket==2.18.5", "pytket-qiskit==0.79.0", "qiskit-aer"],
+    "qualtran": ["qualtran==0.7.0"],
 }
 TOOLS = ("qmlc", "qiskit", "qrisp", "pytket")
 MOST_SECONDS = 300
