@@ -31,7 +31,7 @@ _REPAIRS = (
     (r"", r"\.\.", "`[a .. b]` gives the whole numbers from `a` to `b`, and takes no step"),
     (r"", r"===|~", '`===` and `~` stand only at the top of a test, as in `test "title" = A === B`; negation is `not`'),
     (r"\bmatch\b.*\|[01]+[>⟩]\s*", r"->", "an arm starts with a bar of its own, as in `| |1> -> t`"),
-    (r"\|", r"[01+-]+[>⟩]", "the kets are `|+>`, `|->` and those of `0`s and `1`s; put other states in a tuple"),
+    (r"", r"\|?[01+-]{2,}[>⟩]", "the kets are `|+>`, `|->` and those of `0`s and `1`s; put other states in a tuple"),
     (r"\{\s*\w+\s*", r":", "a record is written `{a = 1}`, and its type `{a : num}`"),
     (r"", r'"', "this text lacks its closing quote"),
     (r"(?:\bwith|\|)[^=>|]*", r":(?!:)", _CONS),
