@@ -14,8 +14,12 @@ CONSTANTS = ("qtrue", "qfalse", "tt", "ff", "nil", "skip")
 _TYPES = ("qbit", "qubit", "qb", "Q1", "Q2", "bit", "num", "unit", "list")
 _NAME = r"[^\W\dλ][^\Wλ]*['’]*"
 _WORD_ENDS = r"(?![^\Wλ]|['’])"
+_UNRESERVED_KEYWORDS = (  # known by their place alone
+    r"""^(?:type|data)(?= +[A-Z])|^test(?= *["“])|(?<=: )strict(?= +[\w'(\[{!])"""
+    r"""|(?<=[\w"] )as(?= +\w+ *(?:--.*)?$)"""
+)
 _QT_QUICK = re.compile(r"^\s*(import\s+Qt|pragma\s|[A-Z][\w.]*\s*\{(?!-))", re.M)
-_QUANTUM = re.compile(r"\bif[°º∘]|\b(qtrue|qfalse|qbit|meas|ifo)\b|^import std\.", re.M)
+_QUANTUM = re.compile(r"\b(if|match|data)[°º∘]|\b(qtrue|qfalse|qbit|meas|ifo)\b|^import std\.", re.M)
 
 
 class QmlcLexer(RegexLexer):
@@ -33,8 +37,11 @@ class QmlcLexer(RegexLexer):
             (r"--.*", Comment.Single),
             (r"\{-", Comment.Multiline, "comment"),
             (r"(?<=\bimport )\w+(?:\.\w+)*", Name.Namespace),
-            (r'["“][^"”\n]*["”]', String),
-            (r"if\s*[°º∘˚]|[\\λ]", Keyword),
+            (r'"(?:\\"|[^"\n])*"|“[^”\n]*”', String),
+            (r"(?:if|match|data)\s*[°º∘˚]|[\\λ]", Keyword),
+            (_UNRESERVED_KEYWORDS, Keyword),
+            (r"\|\|", Operator),
+            (r"\|(?:[01]+|[+−-])[>⟩]", Keyword.Constant),
             (words(KEYWORDS, suffix=_WORD_ENDS), Keyword),
             (words(CONSTANTS, suffix=_WORD_ENDS), Keyword.Constant),
             (rf"xor{_WORD_ENDS}", Operator.Word),
@@ -44,7 +51,7 @@ class QmlcLexer(RegexLexer):
             (words(NAMES, suffix=_WORD_ENDS), Name.Builtin),
             (_NAME, Name),
             (r"[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?", Number),
-            (r"-o\b|[-−+*/%<>=!&|:;^×⊗⊕⊸→∈√]", Operator),
+            (r"-o\b|[-−+*/%<>=!&|:;^×⊗⊕⊸→←∈√~?]", Operator),
             (r"[()\[\]{},.⟨⟩]", Punctuation),
             (r".", Text),
         ],

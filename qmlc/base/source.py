@@ -53,21 +53,27 @@ class Span(NamedTuple):
 
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
-def decode(data: bytes) -> str:
-    """The text of a saved file: by its byte order mark or its zero bytes, else UTF-8, else Windows-1252."""
+def encoding_of(data: bytes) -> str:
+    """That of a saved file: by its byte order mark or its zero bytes, else UTF-8, else Windows-1252."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    if data[:2].count(0) == 1 and len(data) % 2 == 0:  # UTF-16 without a mark
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", errors="replace")
+            return encoding
+    if data[:2].count(0) == 1 and len(data) % 2 == 0:
+        return "utf-16-le" if data[0] else "utf-16-be"
     try:
-        return data.decode("utf-8-sig")
+        data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    text = data.removeprefix(codecs.BOM_UTF8).decode(encoding_of(data), errors="replace")
+    return text.removeprefix("\ufeff")

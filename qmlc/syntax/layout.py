@@ -18,7 +18,7 @@ _LOOK_ALIKES = str.maketrans(
 )
 _TEXT = r'"(?:\\"|[^"\n])*"'
 _KET = r"\|(?:[01]+|[+-])[>⟩]"
-_SOFT_HYPHEN = "\xad"
+SOFT_HYPHEN = "\xad"
 _COMMENT_OR_TEXT = re.compile(_TEXT + r"|--[^\n]*|\{-")
 _TEXT_AS_WRITTEN = re.compile(_TEXT)
 _COMMENT_EDGE = re.compile(r"\{-|-\}")
@@ -49,18 +49,23 @@ def _unified(text: str) -> str:
 
 def _without_soft_hyphens(text: str) -> str:
     """Each becomes a space at the end of its run of characters, so that it splits no word."""
-    if _SOFT_HYPHEN not in text:
+    if SOFT_HYPHEN not in text:
         return text
-    return re.sub(r"\S+", lambda run: run[0].replace(_SOFT_HYPHEN, "").ljust(len(run[0])), text)
+    return re.sub(r"\S+", lambda run: run[0].replace(SOFT_HYPHEN, "").ljust(len(run[0])), text)
 
 
 def clean(source: Source, limits: Limits) -> str:
     """The text with look-alike characters unified and comments blanked."""
+    return clean_with_comments(source, limits)[0]
+
+
+def clean_with_comments(source: Source, limits: Limits) -> tuple[str, list[tuple[int, int]]]:
+    """Also gives where each comment starts and ends."""
     check_size(source, limits)
     if source.text.count("\0", 0, 1000) > 2:
         raise ProgramError("syntax", "this file is not text", Span(source, 0, 0), hint="save the program as plain text")
     text = _unified(source.text)
-    pieces, position = [], 0
+    pieces, comments, position = [], [], 0
     while found := _COMMENT_OR_TEXT.search(text, position):
         start, end = found.span()
         if found[0].startswith('"'):
@@ -69,9 +74,10 @@ def clean(source: Source, limits: Limits) -> str:
         else:
             end = _comment_end(source, text, start) if found[0] == "{-" else end
             piece = re.sub(r"[^\n]", " ", text[start:end])
+            comments.append((start, end))
         pieces += [text[position:start], piece]
         position = end
-    return "".join(pieces) + text[position:]
+    return "".join(pieces) + text[position:], comments
 
 
 def _comment_end(source: Source, text: str, start: int) -> int:
