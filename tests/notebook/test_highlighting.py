@@ -32,3 +32,11 @@ def test_words_are_told_apart():
     assert [kinds[word] for word in ("turn", "iffy", "in", "if°", "H'", "qtrue", "H", "-- let")] == [
         Name.Function, Name, Comment.Multiline, Keyword, Name, Keyword.Constant, Name.Builtin, Comment.Single,
     ]  # fmt: skip
+
+
+def test_unreserved_words_are_keywords_only_in_their_places():
+    text = 'import std.list as l\ndata° T = A\ntest "a \\" b" = match° ? with |0> -> |-> ~ []\ndata as = test'
+    tokens = [(text, kind) for kind, text in QmlcLexer().get_tokens(text) if text.strip()]
+    assert [text for text, kind in tokens if kind is Keyword] == ["import", "as", "data°", "test", "match°", "with"]
+    assert [text for text, kind in tokens if kind is Keyword.Constant] == ["|0>", "|->"]
+    assert not [text for text, kind in tokens if kind in (Error, Text)]

@@ -2,10 +2,10 @@ import random
 import re
 
 import pytest
-from generated_trees import SEEDED, TERMS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from generated_trees import SEEDED, TERMS
 from qmlc import QmlError
 from qmlc.api.formatting import format_bytes, format_text
 from qmlc.base.limits import Limits

@@ -1,7 +1,7 @@
-from generated_trees import SEEDED, TERMS
 from hypothesis import given
 
 import qmlc
+from generated_trees import SEEDED, TERMS
 from qmlc.syntax import printer
 from sources import EXAMPLES, items, parsed
 
