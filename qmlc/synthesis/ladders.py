@@ -1,4 +1,4 @@
-"""Ladders of `rccx` that reduce many literals to a few with the same AND.
+"""Ladders of ANDs that reduce many literals to a few with the same AND.
 
 A ladder is undone by running it backwards. Its signs cancel if what runs between changes none of its wires.
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Sequence
 
+from qmlc.ir.logical.conjunction import compute_and
 from qmlc.ir.ops import Op, wire_of
 from qmlc.synthesis.elementary import and_gate
 
@@ -16,7 +17,7 @@ def on_clean_wires(literals: Sequence[int], wires: Iterable[int]) -> tuple[list[
     """A balanced tree, which leaves the literals as they are: one fewer for each wire, which starts in 0."""
     queue, ops = deque(literals), []
     for wire in wires:
-        ops.append(and_gate(queue.popleft(), queue.popleft(), wire))
+        ops.append(compute_and((queue.popleft(), queue.popleft()), wire))
         queue.append(wire)
     return ops, list(queue)
 

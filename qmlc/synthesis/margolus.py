@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, wire_of
+from qmlc.ir.ops import Op, walk, wire_of
 
 _LEFT, _RIGHT = (math.pi / 4,), (-math.pi / 4,)
 _new = tuple.__new__
@@ -19,7 +19,7 @@ _new = tuple.__new__
 def without_rccx(ops: Sequence[Op]) -> Sequence[Op]:
     result: list[Op] = []
     for op in ops:
-        if op.kind != Kind.RCCX:
+        if op.kind is not Kind.RCCX:
             result.append(op)
             continue
         _, target, (first, second), _, span, call, _, _ = op
@@ -38,17 +38,15 @@ def without_rccx(ops: Sequence[Op]) -> Sequence[Op]:
 
 def has_neighbours(ops: Sequence[Op]) -> bool:
     """Whether an `rccx` lies next to another one or to `ry` on its target, so that their gates may merge."""
-    latest: dict[int, str] = {}
-    for op in ops:
+    latest: dict[int, Kind] = {}
+    for op in walk(ops):
         for control in op.controls if latest else ():
             latest.pop(control if control >= 0 else ~control, None)
         if op.kind in (Kind.RCCX, Kind.RY):
             previous = latest.get(op.targets[0])
-            if previous and "rccx" in (previous, op.kind):
+            if previous and Kind.RCCX in (previous, op.kind):
                 return True
             latest[op.targets[0]] = op.kind
         elif op.targets:
             latest.pop(op.targets[0], None)
-        elif any(map(has_neighbours, op.blocks)):
-            return True
     return False

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, wire_of
-from qmlc.synthesis.elementary import DIAGONAL, SPREADING, cx, gate, spliced, stamped
+from qmlc.ir.ops import Op, spliced, stamped, wire_of
+from qmlc.synthesis.elementary import DIAGONAL, SPREADING, flip
 
 _UNTOUCHED = -1
 
@@ -22,10 +22,10 @@ def without_nesting(ops: Sequence[Op]) -> Sequence[Op]:
     within: dict[int, int] = {}  # the AND outside which a wire is 0
     replacements: dict[int, Sequence[Op]] = {}
     for index, op in enumerate(ops):
-        if op.kind == Kind.ALLOC:
+        if op.kind is Kind.ALLOC:
             within[op.targets[0]] = _UNTOUCHED
             continue
-        if op.kind not in GATES and op.kind != Kind.FREE:
+        if op.kind not in GATES and op.kind is not Kind.FREE:
             within.clear()  # what follows a measurement, a branch or a barrier reads the real wires
             continue
         prefixes = [0]
@@ -41,7 +41,7 @@ def without_nesting(ops: Sequence[Op]) -> Sequence[Op]:
             versions[wire], region = index, within.pop(wire, None)
             if region == _UNTOUCHED and op.kind in SPREADING:
                 within[wire] = prefixes[-1]
-            elif region in prefixes and op.kind != Kind.SWAP:
+            elif region in prefixes and op.kind is not Kind.SWAP:
                 within[wire] = region
     return spliced(ops, replacements)
 
@@ -52,7 +52,7 @@ def _under_one(op: Op, count: int) -> list[Op]:
     steps: list[Op] = []
     for literal in inner:
         if literal < 0:
-            steps += [cx(wire_of(outer), ~literal), *[gate(Kind.X, ~literal)] * (outer < 0)]
+            steps.append(flip([outer], ~literal))
         else:
             steps.clear()
         outer = wire_of(literal)

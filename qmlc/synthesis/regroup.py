@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qmlc.ir.ops import Op, wire_of
-from qmlc.synthesis.controlled import literals_of
-from qmlc.synthesis.elementary import DIAGONAL
+from qmlc.synthesis.elementary import DIAGONAL, literals_of
 
 _LOOK_BACK = 256  # groups
 

@@ -7,18 +7,24 @@ up the tree finds what each subtree costs with and without a wire for its root, 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
-from qmlc.synthesis.controlled import Price, literals_of, price
-from qmlc.synthesis.elementary import DIAGONAL
+from qmlc.synthesis.elementary import DIAGONAL, literals_of
 
-_AND = 6  # to compute and to uncompute
-_PATIENCE = 16  # an AND that so many gates in a row have passed over is let go, which bounds the width
+_PATIENCE = 16  # an AND is uncomputed if so many gates in a row do not use it, which bounds the width
 _LOOK_BACK = 4
 _RANGE = 4  # from so many literals on, each further one costs one AND
+
+
+class Prices(NamedTuple):
+    """What the target asks for the parts of a plan."""
+
+    of_gate: Callable[[Op], Sequence[float]]  # under one, two and three literals
+    conjunction: float  # to compute and to uncompute
+    cx: float
 
 
 class Node:
@@ -42,17 +48,17 @@ class Node:
         self.literal = literal
         self.open: dict[tuple[int, int], Node] = {}  # the children that a later gate may use, by wire and version
         self.children: list[Node] = []
-        self.prices: list[Price] = []  # of the gates that have just these controls
+        self.prices: list[Sequence[float]] = []  # of the gates that have just these controls
         self.twin: Node | None = None
         self.is_twin = self.is_kept = False
         self.last = self.uses = self.height = 0
-        self.costs: list[int] = []  # without a wire here, by the number of literals that it then takes to say this
+        self.costs: list[float] = []  # without a wire here, by the number of literals that it then takes to say this
 
-    def passed(self, count: int) -> int:
-        return self.costs[min(count, _RANGE) - 1] + _AND * max(count - _RANGE, 0) * self.uses
+    def passed(self, count: int, prices: Prices) -> float:
+        return self.costs[min(count, _RANGE) - 1] + prices.conjunction * max(count - _RANGE, 0) * self.uses
 
-    def kept(self, count: int) -> int:
-        return _AND * (count - 1) + self.costs[0]
+    def kept(self, count: int, prices: Prices) -> float:
+        return prices.conjunction * (count - 1) + self.costs[0]
 
     def family(self) -> list[Node]:
         nodes = [self]
@@ -61,32 +67,15 @@ class Node:
         return nodes
 
 
-class Plan(NamedTuple):
-    paths: dict[int, list[Node]]  # for the gate at each index, the nodes from its outermost control on
-    numbers: dict[int, int]  # its number among those gates, which is what a node's `last` holds
-    cost: int
-
-
 def is_shared(op: Op) -> bool:
-    """Whether a gate has a place in the tree. With two controls and a relative phase it is as cheap as an AND."""
-    count = len(op.controls)
-    if count == 2:
-        return op.kind != Kind.RCCX and (op.kind != Kind.X or type(op) is Op)
-    return count > 2
+    """Whether a gate has a place in the tree. An AND of two literals is already as cheap as can be."""
+    return len(op.controls) > (2 if op.kind in (Kind.RCCX, Kind.LOGICAL) else 1)
 
 
-def estimate(ops: Sequence[Op]) -> int:
-    """The CX gates that these take when work wires are free."""
-    total = planned(ops).cost
-    for op in ops:
-        if op.controls and not is_shared(op):
-            total += 3 if op.kind == Kind.RCCX else price(op)[len(literals_of(op)) - 1]
-    return total
-
-
-def planned(ops: Sequence[Op]) -> Plan:
+def plan_sharing(ops: Sequence[Op], prices: Prices) -> dict[int, list[Node]]:
+    """For the gate at each index, the nodes from its outermost control on. A node's `last` counts these gates."""
     root = Node(0)
-    nodes, paths, numbers = [root], {}, {}
+    nodes, paths = [root], {}
     for number, (index, literals) in enumerate(_ordered_controls(ops)):
         node, path = root, []
         for depth, (literal, version) in enumerate(literals):
@@ -102,34 +91,36 @@ def planned(ops: Sequence[Op]) -> Plan:
             node = child
             node.last, node.uses, node.height = number, node.uses + 1, max(node.height, len(literals) - depth - 1)
             path.append(node)
-        node.prices.append(price(ops[index]))
-        paths[index], numbers[index] = path, number
+        node.prices.append(prices.of_gate(ops[index]))
+        paths[index] = path
     for node in reversed(nodes[1:]):
-        node.costs = [_cost(node, count) for count in range(1, _RANGE + 1)]
-    _choose(root)
-    return Plan(paths, numbers, sum([child.costs[0] for child in root.children]))
+        node.costs = [_cost(node, count, prices) for count in range(1, _RANGE + 1)]
+    _choose(root, prices)
+    return paths
 
 
-def _cost(node: Node, count: int) -> int:
-    own = sum([prices[min(count, 3) - 1] + _AND * max(count - 3, 0) for prices in node.prices])
-    return own + sum([min(_alone_and_joint(child.family(), count + 1)) for child in node.children if not child.is_twin])
+def _cost(node: Node, count: int, prices: Prices) -> float:
+    own = sum([price[min(count, 3) - 1] + prices.conjunction * max(count - 3, 0) for price in node.prices])
+    families = [child.family() for child in node.children if not child.is_twin]
+    return own + sum([min(_alone_and_joint(family, count + 1, prices)) for family in families])
 
 
-def _alone_and_joint(family: list[Node], count: int) -> tuple[int, int]:
+def _alone_and_joint(family: list[Node], count: int, prices: Prices) -> tuple[float, float]:
     """Twins share one wire if one literal stands for their parent."""
-    alone = sum([min(node.passed(count), node.kept(count)) for node in family])
-    return alone, _AND - 1 + sum([1 + node.costs[0] for node in family]) if count == 2 else alone
+    alone = sum([min(node.passed(count, prices), node.kept(count, prices)) for node in family])
+    joint = prices.conjunction + prices.cx * (len(family) - 1) + sum([node.costs[0] for node in family])
+    return alone, joint if count == 2 else alone
 
 
-def _choose(root: Node) -> None:
+def _choose(root: Node, prices: Prices) -> None:
     """At equal cost a node gets no wire."""
     pending = [(child, 1) for child in root.children]
     while pending:
         parent, above = pending.pop()
         for family in [child.family() for child in parent.children if not child.is_twin]:
-            alone, joint = _alone_and_joint(family, above + 1)
+            alone, joint = _alone_and_joint(family, above + 1, prices)
             for node in family:
-                node.is_kept = joint < alone or node.kept(above + 1) < node.passed(above + 1)
+                node.is_kept = joint < alone or node.kept(above + 1, prices) < node.passed(above + 1, prices)
                 pending.append((node, 1 if node.is_kept else above + 1))
 
 
@@ -151,9 +142,17 @@ def _ordered_controls(ops: Sequence[Op]) -> list[tuple[int, list[tuple[int, int]
                 streak[0] -= 1
             recent.appendleft(own)
             gates.append((index, list(zip(own.values(), literals, keys, strict=True))))
-        if op.blocks or op.kind == Kind.BARRIER:
+        if op.blocks or op.kind is Kind.BARRIER:
             fence = index
         elif op.kind not in DIAGONAL:
             for wire in op.targets:
                 versions[wire] = index
     return [(index, [(literal, key[1]) for _, literal, key in sorted(entries)]) for index, entries in gates]
+
+
+# SHIMS, until the last callers have moved
+def estimate(ops: Sequence[Op]) -> int:
+    from qmlc.synthesis.elementary import cx_count
+    from qmlc.synthesis.multiplex import any_builder
+
+    return cx_count(any_builder(ops).decompose(ops))

@@ -1,30 +1,40 @@
-"""Synthesis: from a logical circuit to elementary gates."""
+"""Synthesis: from a logical circuit to elementary gates. Each step keeps the meaning, global phase included.
+
+| step | from | does |
+|---|---|---|
+| `unitaries` | `-O0` | turns each matrix into gates of the table |
+| `idioms`, `staircases` | `-O1` | find two operations that are one, and increments |
+| `nesting` | `-O2` | tries XORs for the ANDs of nested branches on new wires |
+| `states`, `tables`, `multiplex` | `-O2` | find those in runs of gates, and rebuild them if that is cheaper |
+| `Builder.construct` | `-O0` | builds each logical operation; at `-O0` by its definition |
+| `values` | `-O1` | finds ANDs, and Toffoli gates that may have a relative phase |
+| `neighbours` | `-O2` | lets successive reflections merge their ANDs |
+| `Builder.decompose` | `-O1` | computes shared ANDs once, and builds each controlled gate |
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from qmlc.ir.circuit import GateCircuit, LogicalCircuit
+from qmlc.ir.circuit import GateCircuit, LogicalCircuit, rewritten
 from qmlc.ir.kinds import Kind
+from qmlc.ir.logical.conjunction import is_flip
 from qmlc.ir.ops import Op, walk
 from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
-from qmlc.synthesis.choice import constructed
-from qmlc.synthesis.controlled import Synthesis
-from qmlc.synthesis.controls import is_elementary, without_controls
-from qmlc.synthesis.elementary import everywhere
-from qmlc.synthesis.idioms import condensed, with_joined_controls, with_peres_gates
-from qmlc.synthesis.multiplex import multiplexed
+from qmlc.synthesis.builder import Builder, is_elementary
+from qmlc.synthesis.idioms import with_joined_controls
+from qmlc.synthesis.multiplex import rebuild_multiplexers
+from qmlc.synthesis.neighbours import pair_controls
 from qmlc.synthesis.nesting import without_nesting
-from qmlc.synthesis.staircases import in_fourier_basis
+from qmlc.synthesis.staircases import recognise_increments
 from qmlc.synthesis.states import from_amplitudes
-from qmlc.synthesis.tables import from_truth_tables
+from qmlc.synthesis.tables import rebuild_tables
 from qmlc.synthesis.unitaries import without_unitaries
 from qmlc.synthesis.values import with_known_values
 from qmlc.target.target import Target
 
 Simplify = Callable[[LogicalCircuit], LogicalCircuit]
-_MOST_TO_RETRY = 4000  # controls in all, up to which several ways of spending work wires are compared
 
 
 def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify) -> GateCircuit:
@@ -32,49 +42,67 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
 
     `simplify` is the optimiser's cancellation. It returns its argument if nothing changes.
     """
-    circuit = _rewritten(constructed(circuit, target, capacity), without_unitaries)
+    circuit = rewritten(circuit, without_unitaries)
     if target.level:
-        circuit = _rewritten(simplify(_rewritten(circuit, condensed)), with_joined_controls)
+        circuit = simplify(circuit)
+    if all(map(is_elementary, walk(circuit.ops))):
+        _check_budget(circuit, target, capacity)
+        return circuit.at_stage(GateCircuit)
+    if target.level:
+        circuit = _recognise(rewritten(circuit, with_joined_controls, recognise_increments), target, capacity, simplify)
+    circuit = _construct(circuit, target, capacity, simplify)
+    _check_budget(circuit, target, capacity)
+    if target.level:
+        circuit = simplify(_decompose(circuit, target, capacity))
+    return circuit.at_stage(GateCircuit)
+
+
+def _recognise(circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify) -> LogicalCircuit:
+    if target.level < 2:
+        return rewritten(circuit, with_known_values)
+    space = Workspace(circuit, target, capacity)
+    space.go_to_peak()
+    builder = Builder(target, space)
+
+    def rebuilt(form: LogicalCircuit) -> LogicalCircuit:
+        form = rewritten(form, from_amplitudes, with_known_values, lambda ops: rebuild_tables(ops, builder))
+        return rewritten(form, lambda ops: rebuild_multiplexers(ops, builder))
+
+    unnested = rewritten(circuit, without_nesting)
+    if unnested is circuit:
+        return rebuilt(circuit)
+    # Unnesting may gain much, or may hide a multiplexer.
+    nested, unnested = rebuilt(circuit), rebuilt(simplify(unnested))
+    return unnested if builder.is_cheaper(unnested.ops, nested.ops) else nested
+
+
+def _construct(circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify) -> LogicalCircuit:
+    if all([op.kind is not Kind.LOGICAL or is_flip(op) for op in walk(circuit.ops)]):
+        return circuit
+    ops = Builder(target, Workspace(circuit, target, capacity)).construct(circuit.ops)
+    circuit = replace(circuit, ops=tuple(ops))
+    return rewritten(simplify(circuit), with_known_values) if target.level else circuit
+
+
+def _check_budget(circuit: LogicalCircuit, target: Target, capacity: int | None) -> None:
     if capacity is not None:
         excess = most_in_use(circuit.ops, len(circuit.inputs), resets=target.has_resets) - capacity
         if excess > 0:
             raise OverBudget((target.ancillas or 0) + excess)
-    if not target.level or all(map(is_elementary, walk(circuit.ops))):
-        return circuit.at_stage(GateCircuit)
-    forms = [circuit, *map(simplify, _other_forms(circuit, capacity) if target.level > 1 else ())]
-    results = [result for form in forms for result in _synthesised(form, target, capacity, simplify)]
-    best = min(results, key=lambda result: target.cost_of(result.ops)) if len(results) > 1 else results[0]
-    return best.at_stage(GateCircuit)
 
 
-def _other_forms(circuit: LogicalCircuit, capacity: int | None) -> Iterator[LogicalCircuit]:
-    """Rewritings that may gain much, or may hide something better from the later passes."""
-    if any([len(op.controls) > 2 or (len(op.controls) == 2 and op.kind != Kind.X) for op in walk(circuit.ops)]):
-        for rewrite in (without_nesting,) if capacity is None else (without_nesting, in_fourier_basis):
-            form = _rewritten(circuit, rewrite)
-            if form is not circuit:
-                yield form
+def _decompose(circuit: LogicalCircuit, target: Target, capacity: int | None) -> LogicalCircuit:
+    """Constructions may measure into new bits. Those of measured outputs then move up, to stay the last."""
+    space, count = Workspace(circuit, target, capacity), len(circuit.outputs) if circuit.is_measured else 0
+    space.bits -= count
+    if capacity is None and target.level > 1:
+        circuit = rewritten(circuit, lambda ops: pair_controls(ops, target, space.new_wire))
+    ops = Builder(target, space).decompose(_with_bits_from(circuit.ops, range(space.bits, circuit.bits), -count))
+    return replace(circuit, ops=_with_bits_from(ops, range(-count, 0), space.bits), bits=space.bits + count)
 
 
-def _synthesised(
-    circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify
-) -> Iterator[LogicalCircuit]:
-    circuit = _rewritten(circuit, with_known_values)
-    if target.level > 1:
-        circuit = _rewritten(circuit, from_truth_tables, from_amplitudes, multiplexed)
-    counts = [len(op.controls) for op in walk(circuit.ops) if len(op.controls) > 2]
-    strategies = [(False, True)]
-    if target.level > 1 and len(counts) > 1 and sum(counts) <= _MOST_TO_RETRY:
-        strategies += [(False, False), (True, False), (True, True)]
-    for is_wide, shares in strategies:
-        synthesis = Synthesis(Workspace(circuit, capacity, resets=target.has_resets), is_wide=is_wide)
-        result = simplify(without_controls(circuit, synthesis, shares=shares))
-        yield _rewritten(result, with_peres_gates) if target.level > 1 else result
+def _with_bits_from(ops: Sequence[Op], old: range, first: int) -> tuple[Op, ...]:
+    def moved(op: Op) -> Op:
+        return op._replace(parameters=(first + old.index(op.bit),))
 
-
-def _rewritten(circuit: LogicalCircuit, *rewrites: Callable[[Sequence[Op]], Sequence[Op]]) -> LogicalCircuit:
-    """The circuit itself if nothing changes."""
-    ops: Sequence[Op] = circuit.ops
-    for rewrite in rewrites:
-        ops = everywhere(rewrite, ops)
-    return circuit if ops is circuit.ops else replace(circuit, ops=tuple(ops))
+    return tuple([moved(op) if op.kind is Kind.MEASURE and op.bit in old else op for op in ops] if old else ops)

@@ -5,7 +5,7 @@ one for each atom, with 1 for true. A gate that is not classical makes a new ato
 The ANDs of any two of `a`, `b`, `a ⊕ b` and their negations share one atom, as they differ by an XOR of those.
 
 A Toffoli gate that meets the same values as an earlier one may share a relative phase with it, as the two phases
-cancel on every path: both become `rccx`. Gates whose target is 0 before or after them are marked as such.
+cancel on every path: both become `rccx`. An X whose target is 0 before or after it becomes an `And`.
 """
 
 from __future__ import annotations
@@ -14,11 +14,11 @@ import random
 from collections.abc import Sequence
 
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk
-from qmlc.synthesis.elementary import DIAGONAL, OnZero, ToZero, cx, gate, is_nested, rccx, spliced, stamped
+from qmlc.ir.logical.conjunction import COMPUTE, UNCOMPUTE, And, is_flip
+from qmlc.ir.ops import Op, is_nested, logical, spliced, stamped, walk
+from qmlc.synthesis.elementary import DIAGONAL, cx, gate, rccx
 
-_KEEPS_VALUES = DIAGONAL | {"measure", "discard"}
-_new = tuple.__new__
+_KEEPS_VALUES = DIAGONAL | {Kind.MEASURE, Kind.DISCARD}
 
 
 class _Atoms(dict[object, int]):
@@ -65,33 +65,33 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         replacements[index] = _relative(ops[index], is_reversed=factors[0] != leader)
 
     for index, op in enumerate(ops):
-        name, targets, controls, _, _, _, _, _ = op
-        if name == Kind.X:
+        kind, targets, controls, _, _, _, _, _ = op
+        if kind is Kind.RCCX or is_flip(op):
             target = targets[0]
             before = labels[target]
             if len(controls) < 2:
                 labels[target] = before ^ (label(controls[0]) if controls else 1)
-                if not before:
-                    replacements[index] = (_new(OnZero, op),)
                 continue
             factors = [labels[c] if c >= 0 else labels[~c] ^ 1 for c in controls]
             product = conjunction(*factors) if len(factors) == 2 else products[frozenset(factors)]
             after = labels[target] = before ^ product
+            if kind is not Kind.X:
+                continue
             if before < 2 or after < 2:
                 replacements[index] = _on_constant(op, before, after)
             else:
                 last_and[target] = index, after
                 if len(factors) == 2:
                     pair(index, factors, product, before)
-        elif name in _KEEPS_VALUES:
+        elif kind in _KEEPS_VALUES:
             continue
-        elif name in (Kind.ALLOC, Kind.RESET):
+        elif kind in (Kind.ALLOC, Kind.RESET):
             labels[targets[0]] = 0
-        elif name == Kind.FREE:
+        elif kind is Kind.FREE:
             last, after = last_and.get(targets[0], (0, -1))
             if after == labels[targets[0]] and last not in replacements:
-                replacements[last] = (_new(ToZero, ops[last]),)
-        elif name == Kind.SWAP and len(controls) == 1:
+                replacements[last] = (_as_and(ops[last], UNCOMPUTE),)
+        elif kind is Kind.SWAP and len(controls) == 1:
             a, b = targets
             factors = [label(controls[0]), labels[a] ^ labels[b]]
             product = conjunction(*factors)
@@ -101,23 +101,41 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         elif op.blocks and is_nested(op):
             labels.clear()
         else:
-            if len(targets) == 1 and name != Kind.BARRIER and labels.get(targets[0]) == 0:
-                replacements[index] = (_new(OnZero, op),)
             for inner in walk([op]) if op.blocks else (op,):
-                for wire in () if inner.kind in _KEEPS_VALUES else inner.targets:
+                for wire in changed_by(inner):
                     labels.pop(wire, None)
     return spliced(ops, replacements)
 
 
 def _relative(op: Op, *, is_reversed: bool) -> list[Op]:
-    if op.kind == Kind.X:
-        return [_new(Op, (Kind.RCCX, op.targets, op.controls[::-1] if is_reversed else op.controls, *op[3:]))]
+    if op.kind is Kind.X:
+        return [op._replace(kind=Kind.RCCX, controls=op.controls[::-1] if is_reversed else op.controls)]
     (a, b), (control,) = op.targets, op.controls
     return stamped([cx(b, a), rccx(a, control, b) if is_reversed else rccx(control, a, b), cx(b, a)], op)
 
 
 def _on_constant(op: Op, before: int, after: int) -> list[Op]:
     """A target that is 1 instead of 0 is flipped on both sides."""
-    marked: Op = _new(OnZero if before < 2 else ToZero, op)
     flips = stamped([gate(Kind.X, op.targets[0])], op) if 1 in (before, after) else []
-    return [*flips, marked, *flips]
+    return [*flips, _as_and(op, COMPUTE if before < 2 else UNCOMPUTE), *flips]
+
+
+def _as_and(op: Op, meaning: And) -> Op:
+    return stamped([logical(meaning, op.targets, op.controls)], op)[0]
+
+
+def changed_by(op: Op) -> tuple[int, ...]:
+    """The wires whose values an operation without blocks may change."""
+    if op.kind is Kind.LOGICAL:
+        return op.targets[op.meaning.reads :]
+    return () if op.kind in _KEEPS_VALUES else op.targets
+
+
+def follow_zeros(zeros: set[int], op: Op) -> None:
+    """Keeps up the set of the wires that nothing has changed since they were allocated."""
+    if op.kind is Kind.ALLOC:
+        zeros.add(op.targets[0])
+    elif op.blocks:
+        zeros.clear()
+    elif zeros:
+        zeros.difference_update(changed_by(op))

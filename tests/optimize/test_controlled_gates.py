@@ -9,8 +9,8 @@ from qmlc.base.options import Options
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted
 from qmlc.optimize.pipeline import optimized
-from qmlc.synthesis.elementary import cx_count
 from qmlc.synthesis.qiskit_synthesis import flip_alone
+from qmlc.target.resources import resources_of
 from simulation import assert_same_operator, isometry
 from virtual_circuits import THETA, circuit_of, compiled, op
 
@@ -44,7 +44,7 @@ def test_multi_controlled_x(controls, idle, ancillas, cx, width):
     literals = [~w if w % 3 == 1 else w for w in range(controls)]
     size = controls + 1 + idle
     result = compiled(circuit_of(size, [op("x", controls, *literals)]), near(literals, size), ancillas=ancillas)
-    assert cx_count(result.ops) <= cx
+    assert resources_of(result.ops).cx <= cx
     assert result.width == width
 
 
@@ -60,7 +60,7 @@ def test_the_linear_construction_without_ancillas_is_exact(controls):
 
 def test_no_ancilla_x_grows_linearly_in_the_end():
     circuits = [circuit_of(k + 1, [op("x", k, *range(k))]) for k in (40, 80)]
-    small, large = [cx_count(optimized(circuit, Options(ancillas=0)).ops) for circuit in circuits]
+    small, large = [resources_of(optimized(circuit, Options(ancillas=0)).ops).cx for circuit in circuits]
     assert large < 2.5 * small
 
 
@@ -105,12 +105,12 @@ def test_any_gate_under_any_controls(gate, ancillas):
     ],
 )
 def test_cost_of_controls(inputs, ops, cx):
-    assert cx_count(compiled(circuit_of(inputs, ops)).ops) <= cx
+    assert resources_of(compiled(circuit_of(inputs, ops)).ops).cx <= cx
 
 
 def test_toffoli_gates_on_other_values_keep_their_phase():
     ops = [op("x", 2, 0, 1), op("h", 0), op("x", 2, 0, 1)]
-    assert cx_count(compiled(circuit_of(3, ops)).ops) == 12
+    assert resources_of(compiled(circuit_of(3, ops)).ops).cx == 12
 
 
 def test_ripple_adder_takes_ten_a_bit():
@@ -121,7 +121,7 @@ def test_ripple_adder_takes_ten_a_bit():
     ops = [gate for stage in stages for gate in majority(*stage)] + [op("x", 7, 6)]
     for c, b, a in reversed(stages):
         ops += [*inverted(majority(c, b, a))[:2], op("x", b, c)]
-    assert cx_count(compiled(circuit_of(8, ops)).ops) <= 31
+    assert resources_of(compiled(circuit_of(8, ops)).ops).cx <= 31
 
 
 def test_a_shared_and_gives_way_to_a_wire_of_the_program():
@@ -133,4 +133,4 @@ def test_a_shared_and_gives_way_to_a_wire_of_the_program():
 def test_two_reflections_share_work_wires():
     hadamards = [op("h", w) for w in range(8)]
     ops = [op("z", 7, *range(7)), *hadamards, op("gphase", None, *[~w for w in range(8)], angle=math.pi)]
-    assert cx_count(compiled(circuit_of(8, ops), near(range(8), 8)[-2:]).ops) <= 69
+    assert resources_of(compiled(circuit_of(8, ops), near(range(8), 8)[-2:]).ops).cx <= 69

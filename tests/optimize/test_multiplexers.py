@@ -8,7 +8,7 @@ import pytest
 from qmlc.ir.expr import scaled
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
-from qmlc.synthesis.elementary import cx_count
+from qmlc.target.resources import resources_of
 from simulation import basis_states
 from virtual_circuits import THETA, circuit_of, compiled, op
 
@@ -18,7 +18,7 @@ def cubes(count):
 
 
 def cost(inputs, ops, **options):
-    return cx_count(compiled(circuit_of(inputs, ops), keep_permutation=True, **options).ops)
+    return resources_of(compiled(circuit_of(inputs, ops), keep_permutation=True, **options).ops).cx
 
 
 @pytest.mark.parametrize("name", ["rx", "ry", "rz"])
@@ -66,7 +66,7 @@ def test_a_lookup_through_temporaries_needs_none(seed):
             op("free", wire),
         ]
     result = compiled(circuit_of(4, ops))
-    assert cx_count(result.ops) <= 15 + 15 + 14
+    assert resources_of(result.ops).cx <= 15 + 15 + 14
     assert result.width <= 7
 
 

@@ -5,17 +5,18 @@ import random
 
 import pytest
 
+from qmlc.ir.expansion import expanded
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted
-from qmlc.synthesis.elementary import cx_count
 from qmlc.synthesis.nesting import without_nesting
-from qmlc.synthesis.staircases import in_fourier_basis
+from qmlc.synthesis.staircases import recognise_increments
+from qmlc.target.resources import resources_of
 from simulation import assert_same_operator, isometry
 from virtual_circuits import circuit_of, compiled, op
 
 
 def cost(inputs, ops, **options):
-    return cx_count(compiled(circuit_of(inputs, ops), **options).ops)
+    return resources_of(compiled(circuit_of(inputs, ops), **options).ops).cx
 
 
 def staircase(literals, lowest=0):
@@ -24,21 +25,21 @@ def staircase(literals, lowest=0):
 
 
 def assert_keeps_meaning(rewrite, inputs, ops):
-    assert_same_operator(isometry(circuit_of(inputs, rewrite(ops))), isometry(circuit_of(inputs, ops)))
+    assert_same_operator(isometry(expanded(circuit_of(inputs, rewrite(ops)))), isometry(circuit_of(inputs, ops)))
 
 
 def test_counting_needs_no_work_wire():
     result = compiled(circuit_of(8, staircase(range(8))), [(1,) * k + (0,) * (8 - k) for k in range(9)], ancillas=0)
-    assert cx_count(result.ops) <= 97
+    assert resources_of(result.ops).cx <= 97
     assert result.width == 8
 
 
 @pytest.mark.parametrize("lowest", [0, 1, 2])
 @pytest.mark.parametrize("order", [list, inverted])
-def test_a_staircase_of_any_literals_counts_in_the_fourier_basis(order, lowest):
+def test_a_staircase_of_any_literals_is_an_increment(order, lowest):
     ops = order(staircase([~3, 0, ~4, 2, ~1], lowest))
-    assert any(gate.kind == "p" for gate in in_fourier_basis(ops))
-    assert_keeps_meaning(in_fourier_basis, 5, ops)
+    assert any(gate.kind is Kind.LOGICAL for gate in recognise_increments(ops))
+    assert_keeps_meaning(recognise_increments, 5, ops)
 
 
 def test_a_branch_on_0_spelt_as_two_gates_is_one():
@@ -77,7 +78,7 @@ def test_a_chain_of_branches_on_new_wires_needs_no_and():
     for wire in range(12):
         ops += [op("alloc", wire), op("ry", wire, *[~other for other in range(wire)], angle=0.4 + wire / 10)]
     result = compiled(circuit_of(0, ops))
-    assert cx_count(result.ops) <= 3 * 12
+    assert resources_of(result.ops).cx <= 3 * 12
     assert result.width == 12
 
 

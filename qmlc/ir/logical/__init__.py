@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -24,6 +24,16 @@ class Logical(ABC):
     def permutes(self) -> bool:
         """Whether it takes basis states to basis states, up to phases."""
         return False
+
+    @property
+    def is_undone_by_complement(self) -> bool:
+        """Whether it becomes its inverse between X gates on the targets that it changes."""
+        return False
+
+    @property
+    def shape(self) -> Hashable:
+        """Operations of one class and shape get the same construction, so the target is asked only once."""
+        return self
 
     @abstractmethod
     def inverse(self) -> Logical: ...

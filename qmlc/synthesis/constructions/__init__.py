@@ -25,7 +25,7 @@ from qmlc.ir.ops import Op
 from qmlc.target.target import Target
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Site:
     """Where a logical operation stands in a circuit."""
 
@@ -36,6 +36,8 @@ class Site:
     spare: float  # how many work wires there is room for; a construction that takes more is passed over
     zeros: frozenset[int] = frozenset()  # the targets that are 0 before it
     final_zeros: frozenset[int] = frozenset()  # and those that are 0 after it
+    borrow: Callable[[int], list[int]] = lambda most: []  # other wires, in any state, to be left as they are
+    new_bit: Callable[[], int] | None = None  # for the outcome of a measurement, if the target allows one here
 
     @contextmanager
     def work_wires(self, ops: list[Op], count: int) -> Iterator[list[int]]:

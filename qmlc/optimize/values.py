@@ -1,3 +1,0 @@
-from qmlc.synthesis.values import with_known_values
-
-__all__ = ["with_known_values"]

@@ -1,0 +1,30 @@
+"""Arithmetic in the Fourier basis, where the wire `k` of a number `x` has the phase `π x / 2 ** k`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from qmlc.ir.kinds import Kind
+from qmlc.ir.ops import Op
+from qmlc.synthesis.elementary import gate, phase_where
+
+FEW_WIRES = 8  # with room for carries, the quadratic transform can win only up to here
+
+
+def transform(wires: Sequence[int]) -> list[Op]:
+    ops = []
+    for k in reversed(range(len(wires))):
+        ops.append(gate(Kind.H, wires[k]))
+        ops += [phase_where([wires[j], wires[k]], math.ldexp(math.pi, j - k)) for j in reversed(range(k))]
+    return ops
+
+
+def add(terms: Sequence[tuple[int, Sequence[int]]], wires: Sequence[int]) -> list[Op]:
+    """Adds each weight where its literals hold."""
+    return [
+        phase_where([*literals, wire], math.pi * (weight % (2 << k) / (1 << k)))
+        for weight, literals in terms
+        for k, wire in enumerate(wires)
+        if weight % (2 << k)
+    ]
