@@ -47,7 +47,7 @@ class Bounds:
         if operator in (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY) or (
             operator == Operator.FLOOR_DIVIDE and b[0] > 0
         ):
-            corners = [OPERATIONS[operator](x, y) for x in a for y in b]
+            corners = [int(OPERATIONS[operator](x, y).real) for x in a for y in b]
             return min(corners), max(corners)
         return (
             (min(a[0], b[0]), max(a[1], b[1]))
