@@ -27,6 +27,7 @@ COMMANDS = {
     "trace": "reduce a term step by step, as the papers do",
     "verify": "tell whether two terms are the same channel",
     "job": "list, follow and cancel IBM jobs",
+    "format": "rewrite files in the one style",
     "repl": "try definitions and terms interactively",
 }
 _TAKES_A_TERM = ("-e", "--expression")
