@@ -14,6 +14,7 @@ class Limits(NamedTuple):
     size: int = 5_000_000  # characters in a source file
     nesting: int = 5_000  # brackets within brackets
     type_size: int = 100_000  # parts of one type
+    cases: int = 20_000  # branches that one `match°` unfolds to
     calls: int = 250_000  # calls within calls
     steps: int = 4_000_000  # calls in all
     operations: int = 2_000_000
