@@ -1,14 +1,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from qmlc.base.errors import UsageError
-from qmlc.base.options import Options
 from qmlc.cli import arguments as shared
 
 EXAMPLE = "qmlc verify examples/teleport.qml teleport '\\q. q'"
-_QASM = (".qasm", ".qasm2", ".qasm3")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,34 +17,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from qmlc.api.denoting import checked_uses
-    from qmlc.api.verifying import Verifier
+    from qmlc.api.program import module_of
+    from qmlc.api.verifying import verify
 
-    program, sides = shared.program(arguments), [arguments.first, arguments.second]
-    if all(map(_is_file, sides)):
-        raise UsageError(
-            "both sides are OpenQASM files", hint="compare each with a term, which says what the wires mean"
-        )
-    sides.sort(key=_is_file)
-    names = [f"`{' '.join(side.split())}`" for side in sides]
-    options, uses = Options(size=arguments.size, depth=arguments.depth), checked_uses(arguments.uses)
-    verifier, first = (
-        Verifier(names, options, program._module.limits, with_phase=arguments.phase),
-        program._entry(sides[0]),
-    )
-    if _is_file(sides[1]):
-        verdict = verifier.file(first, Path(sides[1]))
-    else:
-        verdict = verifier.terms(first, program._entry(sides[1]), uses)
-    if not verdict.is_same:
-        print(f"{names[0]} and {names[1]} differ")
-    elif verdict.is_exact:
-        print(f"{names[0]} and {names[1]} are the same channel")
-    else:
-        print(f"{names[0]} and {names[1]} are the same as far as they were sampled, which is no proof")
-    print("\n".join(verdict.lines))
-    return 0 if verdict.is_same else 1
-
-
-def _is_file(side: str) -> bool:
-    return side.lower().endswith(_QASM)
+    module = module_of(shared.program(arguments))
+    verdict = verify(
+        module, arguments.first, arguments.second,
+        phase=arguments.phase, size=arguments.size, depth=arguments.depth, uses=arguments.uses,
+    )  # fmt: skip
+    print(verdict)
+    return 0 if verdict else 1

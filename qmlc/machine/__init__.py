@@ -3,6 +3,6 @@
 It shares no code with `lower`, so each is a check on the other. `rounds` alone uses both.
 """
 
-from qmlc.machine.readout import run
+from qmlc.machine.readout import peek, run, states
 
-__all__ = ["run"]
+__all__ = ["peek", "run", "states"]

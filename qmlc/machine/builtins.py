@@ -2,103 +2,92 @@
 
 from __future__ import annotations
 
-import cmath
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any
 
 from qmlc import core
 from qmlc.base.source import Span
-from qmlc.core import amplitudes
-from qmlc.core.arithmetic import FUNCTIONS, calculate, real_angle
-from qmlc.core.unitaries import nearest_unitary
-from qmlc.ir.gates import matrix
-from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, renamed
+from qmlc.core import Operator
+from qmlc.core.builtins import BUILTINS
+from qmlc.ir.ops import Op
+from qmlc.machine.code import Code, Routine, Slots, Step, wires_in, with_wires
 from qmlc.machine.control import Control
 from qmlc.machine.depth import MeasuredBit, derived, negated
+from qmlc.machine.faults import Site
+from qmlc.machine.peeking import Peeks
 from qmlc.machine.processor import Processor
-from qmlc.machine.values import (
-    NUMBERS,
-    Code,
-    Node,
-    Qubit,
-    Slots,
-    Step,
-    Value,
-    has_qubits,
-    injected,
-    items_of,
-    list_of,
-    wires_in,
-    with_wires,
-)
-from qmlc_runtime.store.instructions import Free, Gate, Matrix
+from qmlc.semantics import primitives
+from qmlc.semantics.values import Node, Qubit, Undefined, Value, as_number, as_qubit, items_of, list_of
+from qmlc_runtime.simulator.instructions import Free, Gate
 
 Action = Callable[..., Value]
-_ON_ONE_QUBIT = ("H", "X", "Y", "Z", "S", "Sdg", "T", "Tdg", "SX")
-_CONTROLLED = {"CNOT": ("x", 1), "CZ": ("z", 1), "SWAP": ("swap", 0), "CCX": ("x", 2), "CSWAP": ("swap", 1)}
-_BIT_OPERATORS = {"&&": operator.and_, "||": operator.or_, "xor": operator.xor}
 
 
 class Builtins:
-    def __init__(self, processor: Processor) -> None:
+    def __init__(self, processor: Processor, peeks: Peeks) -> None:
         control = self.control = Control(processor)
-        self.processor, self.qubits, self.limits = processor, processor.qubits, processor.limits
-        self.unary: dict[str, Action] = {
-            "new": lambda span, bit: Qubit(self.qubits.allocate(int(bit))),
-            "discard": partial(self.letting_go, self.qubits.discard),
-            "uncompute": partial(self.letting_go, self.qubits.release),
-            "_known_zero": self.known_zero,
-            "barrier": lambda span, value: value,
-            "split": lambda span, xs: Node("inr", (Node("pair", xs.parts),)) if xs.parts else False,
-            "inl": lambda span, value: injected("inl", value),
-            "inr": lambda span, value: injected("inr", value),
-            "not": lambda span, x: self.gate(matrix(Kind.X, ()), span, x) if type(x) is Qubit else negated(x),
+        self.processor, self.qubits, self.limits, self.peeks = processor, processor.qubits, processor.limits, peeks
+        self.actions: dict[str, Action] = {
+            "new": lambda span, bit: Qubit(self.qubits.allocate(int(bool(as_number(bit))))),
+            "discard": partial(self.let_go, self.qubits.discard),
+            "uncompute": partial(self.let_go, self.qubits.release),
+            **dict.fromkeys(["assume_zero", "_known_zero"], self.assume_zero),
+            "delay": self.delay,
+            "not": self.negate,
             "gate": self.written_gate,
-            **{name: partial(self.gate, matrix(Kind(name.lower()), ())) for name in _ON_ONE_QUBIT},
-            **{name: partial(self.controlled, matrix(Kind(gate), ()), n) for name, (gate, n) in _CONTROLLED.items()},
-            **{name: partial(self.arithmetic, name) for name in FUNCTIONS},
-        }
-        self.binary: dict[str, Action] = {
-            "adjoint": control.adjoint,
             "oracle": control.oracle,
             "mark": control.mark,
-            **{name: partial(self.rotation, name.lower()) for name in ("P", "RX", "RY", "RZ")},
+            Operator.APPEND: self.append,
+            **{name: partial(_structural, action) for name, action in primitives.STRUCTURAL.items()},
+            **{name: partial(self.named_gate, name) for name, builtin in BUILTINS.items() if builtin.gate},
+            **{name: partial(self.logic, name) for name in primitives.LOGIC},
+            **{name: partial(self.scale, name) for name in primitives.PHASES},
         }
-        self.functions: dict[object, Node] = {}
+        for name in *Operator, *primitives.NUMBER_FUNCTIONS:
+            self.actions.setdefault(name, partial(self.arithmetic, name))
+        self.routines: dict[str, Callable[..., Routine[Value]]] = {
+            "adjoint": control.adjoint,
+            "reflect_about": control.reflect_about,
+        }
+        self.functions: dict[Hashable, Node] = {}
 
     def action(self, term: core.Apply) -> Action | None:
-        """What it does, if it gives a built-in other than `meas` just the arguments that it takes."""
-        if not isinstance(term.function, core.Builtin) or len(term.arguments) > 2:
-            return None
-        return (self.unary if len(term.arguments) == 1 else self.binary).get(term.function.name)
+        """What it does, if it gives a built-in that needs no steps just the arguments that it takes."""
+        if isinstance(term.function, core.Builtin) and len(term.arguments) == BUILTINS[term.function.name].arity:
+            return self.actions.get(term.function.name)
+        return None
 
-    def function(self, key: object, arity: int, action: Action) -> Node:
+    def function(self, key: Hashable, arity: int, body: Step) -> Node:
         """A built-in as a value. There is one for each key, so that histories that hold it can merge."""
         if key not in self.functions:
-            code, give, qubits = Code("built-in", arity), self.processor.give, self.qubits
-            code.body = lambda slots: give(action(qubits.site, *slots))
-            self.functions[key] = Node(code)
+            code = Code("", arity)
+            code.body, self.functions[key] = body, Node(code)
         return self.functions[key]
 
-    def named(self, name: str) -> Node:
-        if name == "meas" and name not in self.functions:
-            code = Code(name, 1)
-            code.body = self.measuring(0, None, lambda slots: self.processor.give(slots[0]))
-            self.functions[name] = Node(code)
-        if name in self.binary:
-            return self.function(name, 2, self.binary[name])
-        return self.functions.get(name) or self.function(name, 1, self.unary[name])
+    def giving(self, action: Action) -> Step:
+        return lambda slots: self.processor.give(action(self.qubits.call.span, *slots))
+
+    def value(self, term: core.Builtin | core.Unitary | core.Peek) -> Node:
+        if isinstance(term, core.Unitary):
+            return self.function(term, 1, self.giving(partial(self.apply_gates, primitives.foreign_gates(term))))
+        if isinstance(term, core.Peek):
+            return self.function(term, 1, self.giving(lambda span, value: self.peeks.look(term, value, self.qubits)))
+        name, arity = term.name, BUILTINS[term.name].arity
+        if name == "meas":
+            return self.function(name, arity, self.measuring(0, None, self.processor.give_first))
+        if routine := self.routines.get(name):
+            return self.function(
+                name, arity, lambda slots: self.processor.perform(routine(self.qubits.call.span, *slots))
+            )
+        return self.function(name, arity, self.giving(self.actions[name]))
 
     def measuring(self, slot: int, span: Span | None, then: Step) -> Step:
         """The step that replaces a qubit in this slot by its outcome."""
         qubits, bit = self.qubits, bool if self.processor.depth is None else MeasuredBit
 
         def measure(slots: Slots) -> Step:
-            if type(slots[slot]) is Qubit:
-                outcome = qubits.measure(slots[slot].wire, span or qubits.site)
+            if type(qubit := slots[slot]) is Qubit:
+                outcome = qubits.measure(qubit.wire, span or qubits.call.site)
                 if outcome is None:
                     return measure
                 slots[slot] = bit(outcome)
@@ -106,50 +95,49 @@ class Builtins:
 
         return measure
 
-    def gate(self, rows: Matrix, span: Span, qubit: Qubit) -> Qubit:
-        """A diagonal gate only reads its qubit."""
-        wire = self.qubits.written(qubit.wire) if rows[0][1] else qubit.wire
-        self.qubits.emit(Gate(rows, (wire,)))
-        return qubit if wire == qubit.wire else Qubit(wire)
+    def named_gate(self, name: str, span: Span, *arguments: Value) -> Value:
+        op, value = primitives.named_gate(name, arguments[:-1], span), arguments[-1]
+        rows, wires = op.matrix, [value.wire] if type(value) is Qubit else wires_in(value)
+        controls, targets = wires[: len(op.controls)], wires[len(op.controls) :]
+        if controls or len(targets) > 1 or rows[0][1]:  # a diagonal gate only reads its qubit
+            targets = [self.qubits.written(wire) for wire in targets]
+        self.qubits.emit(Gate(rows, tuple(targets), tuple(controls)))
+        return value if controls + targets == wires else with_wires(value, controls + targets)
 
-    def rotation(self, name: str, span: Span, angle: Value, qubit: Qubit) -> Qubit:
-        return self.gate(matrix(Kind(name), [real_angle(angle, span)]), span, qubit)
+    def written_gate(self, span: Span, matrix: Value) -> Node:
+        key = self.processor.shapes.of(matrix)
+        if key in self.functions:
+            return self.functions[key]
+        op = primitives.written_gate(primitives.rows_of(matrix), span)
+        return self.function(key, 1, self.giving(partial(self.apply_gates, [op])))
 
-    def controlled(self, rows: Matrix, controls: int, span: Span, value: Value) -> Value:
+    def apply_gates(self, ops: Sequence[Op], span: Span, value: Value) -> Value:
+        value = self.qubits.writable(value)
         wires = wires_in(value)
-        wires[controls:] = [self.qubits.written(wire) for wire in wires[controls:]]
-        self.qubits.emit(Gate(rows, tuple(wires[controls:]), tuple(wires[:controls])))
-        return with_wires(value, iter(wires))
+        for op in ops:
+            controls = [wires[control] if control >= 0 else ~wires[~control] for control in op.controls]
+            self.qubits.emit(Gate(op.matrix, tuple([wires[target] for target in op.targets]), tuple(controls)))
+        return value
 
-    def written_gate(self, span: Span, written: Node) -> Node:
-        rows, key = [items_of(row) for row in items_of(written)], self.processor.shapes.of(written)
-        return self.functions.get(key) or self.function(
-            key, 1, partial(self.controlled, nearest_unitary(rows, span), 0)
-        )
+    def negate(self, span: Span, value: Value) -> Value:
+        return self.named_gate("not", span, value) if type(value) is Qubit else negated(value)
 
-    def foreign(self, term: core.Unitary) -> Node:
-        ops: Sequence[Any] = term.operations
-        return self.function(term, 1, partial(self.replayed, ops))
+    def delay(self, span: Span, seconds: Value, value: Value) -> Value:
+        primitives.check_delay(seconds, span)
+        return value
 
-    def replayed(self, ops: Sequence[Op], span: Span, value: Value) -> Value:
-        wires = [self.qubits.written(wire) for wire in wires_in(value)]
-        for op in renamed(ops, dict(enumerate(wires))):
-            if op.kind != Kind.BARRIER:
-                self.qubits.emit(Gate(matrix(op.kind, op.parameters), op.targets, op.controls))
-        return with_wires(value, iter(wires))
-
-    def letting_go(self, let_go: Callable[[list[int], Span], None], span: Span, value: Value) -> Value:
-        let_go(wires_in(value), span)
+    def let_go(self, how: Callable[[list[int], Span], None], span: Span, value: Value) -> Value:
+        how(wires_in(value), span)
         return ()
 
-    def known_zero(self, span: Span, value: Value) -> Value:
+    def assume_zero(self, span: Span, value: Value) -> Value:
         for wire in wires_in(value):
-            self.qubits.emit(Free(self.qubits.owned(wire), 0, self.qubits.blamed(span)))
+            self.qubits.emit(Free(self.qubits.owned(wire), 0, Site(span, self.qubits.call)))
         return ()
 
-    def drop(self, span: Span, value: Value, dialect: core.Dialect) -> None:
+    def drop(self, span: Span, whole: Value, dialect: core.Dialect) -> None:
         """See `core.Drop`."""
-        pending, released = [value], []
+        pending, released = [whole], []
         while pending:
             value = pending.pop()
             term = value.form.term if type(value) is Node and type(value.form) is Code else None
@@ -157,21 +145,11 @@ class Builtins:
                 released += wires_in(value)
             elif type(value) is Qubit:
                 self.qubits.discard([value.wire], span)
-            elif has_qubits(value):
+            elif type(value) is Node and value.has_qubits:
                 pending += value.parts
         self.qubits.release(released, span)
 
-    def operator(self, name: str) -> Action:
-        if name in _BIT_OPERATORS:
-            return partial(self.logic, name)
-        if name in ("⊗", "::"):
-            form = "pair" if name == "⊗" else "cons"
-            return lambda span, a, b: Node(form, (a, b))
-        if name in ("list", "++"):
-            return self.appended if name == "++" else lambda span, *items: list_of(items)
-        return partial(self.scaled if name in ("*", "/", "negate") else self.arithmetic, name)
-
-    def appended(self, span: Span, front: Node, back: Node) -> Node:
+    def append(self, span: Span, front: Value, back: Value) -> Value:
         """Each item counts as a call, which keeps a list that doubles from filling the memory."""
         items = items_of(front)
         self.processor.steps += len(items)
@@ -179,28 +157,30 @@ class Builtins:
         return list_of(items, back)
 
     def arithmetic(self, name: str, span: Span, *numbers: Value) -> Value:
-        return derived(calculate(name, numbers, span, self.limits), *numbers)
+        return derived(primitives.arithmetic(name, numbers, span, self.limits, self.qubits.call), *numbers)
 
-    def scaled(self, name: str, span: Span, *operands: Value) -> Value:
-        value = operands[name == "*"]
-        if isinstance(value, NUMBERS) and not isinstance(value, bool | MeasuredBit):
+    def scale(self, name: Operator, span: Span, *operands: Value) -> Value:
+        value, factor = primitives.phased(name, operands)
+        if isinstance(value, int | float | complex | Undefined) and not isinstance(value, bool | MeasuredBit):
             return self.arithmetic(name, span, *operands)
-        factor = -1 if name == "negate" else operands[0] if name == "*" else self.arithmetic("/", span, 1, operands[1])
-        self.qubits.emit(Gate(((cmath.exp(1j * amplitudes.phase(factor, span)),),), ()))
+        self.qubits.turn(primitives.phase(name, factor, span, self.limits))
         return value
 
-    def logic(self, name: str, span: Span, a: Value, b: Value) -> Value:
+    def logic(self, name: Operator, span: Span, a: Value, b: Value) -> Value:
         if type(a) is not Qubit:
-            result = _BIT_OPERATORS[name](bool(a), bool(b))
-            is_forced = name != "xor" and any([x is (name == "||") for x in (a, b)])
+            result, deciding = primitives.logic(name, a, b), name is Operator.OR
+            is_forced = name is not Operator.XOR and (a is deciding or b is deciding)
             return result if is_forced else derived(result, a, b)
-        qubits = self.qubits
-        if name == "xor":
-            a, b = (b, a) if a.wire in qubits.extra_holders else (a, b)
-            wire, used = qubits.owned(a.wire), [b.wire]
-            qubits.flip(wire, b.wire)
+        qubits, used = self.qubits, [a.wire, as_qubit(b).wire]
+        if name is Operator.XOR:
+            wire = qubits.owned(used.pop(1 if a.wire in qubits.extra_holders else 0))
+            qubits.flip(wire, *used)
         else:
-            wire, used = qubits.allocate(int(name == "||")), [a.wire, b.wire]
-            qubits.flip(wire, *[operand if name == "&&" else ~operand for operand in used])
+            wire = qubits.allocate(int(name is Operator.OR))
+            qubits.flip(wire, *[operand if name is Operator.AND else ~operand for operand in used])
         qubits.release(used, span)
         return Qubit(wire)
+
+
+def _structural(action: Action, span: Span, *operands: Value) -> Value:
+    return action(*operands)

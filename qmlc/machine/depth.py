@@ -7,14 +7,16 @@ except in the places where all of its paths write the same term.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import TypeAlias
 
 from qmlc import core
-from qmlc.core.recursion import paths_of
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.core.traversal import certain_parts, paths_of
 from qmlc.machine.processor import Choice, Processor
-from qmlc.machine.values import Node, Value
+from qmlc.semantics.values import Node, Tag, Undefined, Value, as_node, matched, with_leaves
 
-Mask = Any  # whether a value differs between paths, or for a pair, the masks of its parts
+Mask: TypeAlias = "bool | list[Mask]"  # whether a value differs between paths, or for a pair, the masks of its parts
 
 
 class CutOff(Exception):
@@ -43,33 +45,44 @@ class MeasuredBit(_Whole):
     origin: object = None
 
 
-_MEASURED: dict[type, Callable[[Any], Value]] = {bool: MeasuredBit, int: _Whole, float: _Real, complex: _Complex}
+_MEASURED: dict[type, Callable[..., Value]] = {bool: MeasuredBit, int: _Whole, float: _Real, complex: _Complex}
 
 
-class Lineage(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Lineage(Tag):
+    """A recursive closure holds a node of this form."""
+
     choices: int  # those that were open at the last call that counted
     calls: int
 
 
 def measured(value: Value, mask: Mask = True) -> Value:
-    if not mask:
-        return value
-    if type(value) is Node and value.form in ("pair", "cons", "inl", "inr"):
-        masks = [True] * len(value.parts) if mask is True else mask
-        return Node(value.form, tuple([measured(part, inner) for part, inner in zip(value.parts, masks, strict=True)]))
+    if mask is True:
+        return with_leaves(value, lambda node: not isinstance(node.form, Tag), _measured_leaf)
+    return run(_masked(value, mask)) if mask else value
+
+
+def _measured_leaf(value: Value) -> Value:
     return _MEASURED[type(value)](value) if type(value) in _MEASURED else value
+
+
+@recursive
+def _masked(value: Value, mask: Mask) -> Steps[Value]:
+    if isinstance(mask, bool):
+        return measured(value, mask)
+    return Node(core.Form.PAIR, tuple((yield from each(map(_masked, as_node(value).parts, mask)))))
 
 
 def derived(result: Value, *operands: Value) -> Value:
     for operand in operands:
         if isinstance(operand, Measured):
-            return measured(result)
+            return _measured_leaf(result)
     return result
 
 
 def negated(bit: Value) -> Value:
-    if type(bit) is bool:
-        return not bit
+    if not isinstance(bit, Measured):
+        return bit if isinstance(bit, Undefined) else not bit
     opposite = MeasuredBit(not bit)
     opposite.origin = _origin(bit)
     return opposite
@@ -78,6 +91,18 @@ def negated(bit: Value) -> Value:
 def _origin(value: Value) -> object:
     origin = getattr(value, "origin", None)
     return value if origin is None else origin
+
+
+def deciding(pattern: core.Pattern, value: Value) -> list[Value]:
+    """The measured values that decide whether a value fits a pattern."""
+    found: list[Value] = []
+
+    def is_open(part: Value) -> bool:
+        if isinstance(part, Measured):
+            found.append(part)
+        return isinstance(part, Measured)
+
+    return [] if matched(pattern, value, is_open) is None else found
 
 
 def opened(choice: Choice | None, tested: Sequence[Value], *, decides: bool) -> Choice | None:
@@ -93,39 +118,59 @@ def opened(choice: Choice | None, tested: Sequence[Value], *, decides: bool) -> 
     return Choice((choice.number if choice else 0) + decides, bits, choice)
 
 
-def continued(processor: Processor, lineage: Lineage | None) -> Lineage:
-    """The lineage of a call that is being made. It has none so far if the call is not a recursive one."""
+def continued(processor: Processor, held: Value) -> Node:
+    """The lineage of a call that is being made. The closure holds none if the call is not a recursive one."""
     choices = processor.choice.number if processor.choice else 0
-    if lineage is None:
-        return Lineage(choices, 1)
+    if not (isinstance(held, Node) and isinstance(lineage := held.form, Lineage)):
+        return Node(Lineage(choices, 1))
     if choices <= lineage.choices or processor.depth is None:
-        return lineage
+        return held
     if lineage.calls >= processor.depth:
         raise CutOff
-    return Lineage(choices, lineage.calls + 1)
+    return Node(Lineage(choices, lineage.calls + 1))
 
 
-def endings(term: core.Term) -> list[core.Term]:
+def endings(whole: core.Term) -> list[core.Term]:
     """The terms in tail position."""
-    while isinstance(term, core.Let | core.Drop):
-        term = term.body
-    if isinstance(term, core.Match) or (isinstance(term, core.If) and not term.quantum):
-        return [ending for path in paths_of(term) for ending in endings(path)]
-    return [term]
+    found, pending = [], [whole]
+    while pending:
+        match term := pending.pop():
+            case core.Let() | core.Drop():
+                pending.append(term.body)
+            case core.Match() | core.If(quantum=False):
+                pending += reversed(paths_of(term))
+            case _:
+                found.append(term)
+    return found
 
 
 def differences(terms: Sequence[core.Term]) -> Mask:
-    pairs = [term.operands for term in terms if isinstance(term, core.Primitive) and term.operator == "⊗"]
-    if len(pairs) == len(terms):
-        return [differences(parts) for parts in zip(*pairs, strict=True)]
+    return run(_differences([term for term in terms if not isinstance(term, core.Fail)]))
+
+
+@recursive
+def _differences(terms: Sequence[core.Term]) -> Steps[Mask]:
+    pairs = [
+        term.operands for term in terms if isinstance(term, core.Primitive) and term.operator == core.Operator.PAIR
+    ]
+    if pairs and len(pairs) == len(terms):
+        return (yield from each(map(_differences, zip(*pairs, strict=True))))
     return len({_spelling(term) for term in terms}) > 1
 
 
-def _spelling(term: core.Term) -> Hashable:
-    if isinstance(term, core.Primitive):
-        return term.operator, *[_spelling(operand) for operand in term.operands]
-    if isinstance(term, core.Apply):
-        return tuple([_spelling(part) for part in (term.function, *term.arguments)])
-    if isinstance(term, core.Local | core.Global):
-        return term.variable if isinstance(term, core.Local) else term.definition
-    return term.value if isinstance(term, core.Constant) else term.name if isinstance(term, core.Builtin) else term
+def _spelling(whole: core.Term) -> Hashable:
+    """Equal for terms that are written alike."""
+    words: list[object] = []
+    pending = [whole]
+    while pending:
+        match term := pending.pop():
+            case core.Primitive() | core.Apply():
+                pending += certain_parts(term)
+                words.append((term.operator if isinstance(term, core.Primitive) else None, len(certain_parts(term))))
+            case core.Local(variable=word) | core.Global(definition=word) | core.Builtin(name=word):
+                words.append(word)
+            case core.Constant():
+                words.append((type(term.value), term.value))
+            case _:
+                words.append(term)
+    return tuple(words)

@@ -1,4 +1,4 @@
-"""The slots of one function, and its expressions: the terms that make no call and take no classical choice.
+"""The slots of one function, and its expressions: the shallow terms that make no call and take no choice.
 
 A slot is emptied at its variable's last use, so histories that differ only in what is no longer needed are equal.
 """
@@ -10,25 +10,21 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from qmlc import core
-from qmlc.base.source import Span
-from qmlc.core.amplitudes import amplitudes
+from qmlc.base.trampoline import Steps, each, recursive
+from qmlc.core import Operator
 from qmlc.core.arithmetic import CONSTANTS
-from qmlc.machine.builtins import Builtins
-from qmlc.machine.control import Path
-from qmlc.machine.values import Expression, Qubit, Slots, Step, Value, has_qubits, wires_in
+from qmlc.machine.builtins import Action, Builtins
+from qmlc.machine.code import Expression, Slots, taken, wires_in
+from qmlc.semantics.outcomes import outcome
+from qmlc.semantics.values import Qubit, Value, has_qubits
 
+_TALLEST = 32  # an expression runs on Python's stack
 _WITHOUT_CHECKS: dict[str, Callable[[int, int], Value]] = {
-    "+": operator.add, "-": operator.sub, "==": operator.eq, "!=": operator.ne,
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
+    Operator.ADD: operator.add, Operator.SUBTRACT: operator.sub,
+    Operator.EQUAL: operator.eq, Operator.UNEQUAL: operator.ne,
+    Operator.LESS: operator.lt, Operator.AT_MOST: operator.le,
+    Operator.GREATER: operator.gt, Operator.AT_LEAST: operator.ge,
 }  # fmt: skip
-
-
-def taken(slot: int) -> Expression:
-    def take(slots: Slots) -> Value:
-        value, slots[slot] = slots[slot], None
-        return value
-
-    return take
 
 
 class Expressions(ABC):
@@ -36,57 +32,69 @@ class Expressions(ABC):
         self.builtins, self.processor, self.qubits = builtins, builtins.processor, builtins.qubits
         self.slots: dict[object, int] = {}
         self.emptied: list[int] = []
-        self.plain: dict[core.Term, bool] = {}
+        self.heights: dict[core.Term, int] = {}
 
     @abstractmethod
-    def body(self, term: core.Term) -> Step:
-        """The steps that give the term's value to the current frame."""
-
-    @abstractmethod
-    def function(self, term: core.Lambda | core.Global) -> Expression: ...
+    def function(self, term: core.Lambda | core.Global) -> Steps[Expression]: ...
 
     def slot(self, key: object = None) -> int:
         return self.slots.setdefault(key or object(), len(self.slots))
 
     def operands(self, term: core.Term) -> Sequence[core.Term] | None:
         """What the term evaluates first, if the rest is an expression."""
-        if isinstance(term, core.Apply):
-            return term.arguments if self.builtins.action(term) else None
-        if isinstance(term, core.If):
-            return [term.condition] if term.quantum else None
-        if isinstance(term, core.Global):
-            return () if isinstance(term.definition.body, core.Lambda) else None
-        if isinstance(term, core.Primitive | core.Superpose):
-            return term.operands if isinstance(term, core.Primitive) else term.factors
-        return None if isinstance(term, core.Let | core.Match | core.Drop) else ()
+        match term:
+            case core.Apply():
+                return term.arguments if self.builtins.action(term) else None
+            case core.Primitive():
+                return term.operands
+            case core.Fail():
+                return term.shown
+            case core.Global():
+                return () if isinstance(term.definition.body, core.Lambda) else None
+            case core.If() | core.Match() | core.Superpose() | core.Let() | core.Drop() | core.Strict():
+                return None
+        return ()
 
-    def is_expression(self, term: core.Term) -> bool:
-        if term not in self.plain:
+    @recursive
+    def height(self, term: core.Term) -> Steps[int]:
+        """Above `_TALLEST` for a term that is no expression."""
+        if term not in self.heights:
             operands = self.operands(term)
-            self.plain[term] = operands is not None and all([self.is_expression(operand) for operand in operands])
-        return self.plain[term]
+            below = [_TALLEST] if operands is None else (yield from each(map(self.height, operands)))
+            self.heights[term] = 1 + max(below, default=0)
+        return self.heights[term]
 
-    def expression(self, term: core.Term) -> Expression:
-        return self.combined(term, [self.expression(operand) for operand in self.operands(term) or ()])
+    def is_expression(self, term: core.Term) -> Steps[bool]:
+        return (yield from self.height(term)) <= _TALLEST
 
-    def combined(self, term: core.Term, operands: list[Expression]) -> Expression:
-        if isinstance(term, core.Local):
-            return self.local(term)
-        if isinstance(term, core.Lambda | core.Global):
-            return self.function(term)
-        if isinstance(term, core.Apply | core.Primitive):
-            return self.operation(term, operands)
-        if isinstance(term, core.If):
-            return self.quantum_if(term, operands[0])
-        if isinstance(term, core.Superpose):
-            return self.superposition(term, operands)
-        if isinstance(term, core.BasisState):
-            return lambda slots: Qubit(self.qubits.allocate(int(term.value)))
-        if isinstance(term, core.Builtin):
-            value: Value = CONSTANTS.get(term.name) or self.builtins.named(term.name)
-        else:
-            assert isinstance(term, core.Unitary | core.Constant)
-            value = self.builtins.foreign(term) if isinstance(term, core.Unitary) else term.value
+    @recursive
+    def expression(self, term: core.Term) -> Steps[Expression]:
+        operands = yield from each(map(self.expression, self.operands(term) or ()))
+        return (yield from self.combined(term, operands))
+
+    def combined(self, term: core.Term, operands: list[Expression]) -> Steps[Expression]:
+        match term:
+            case core.Local():
+                return self.local(term)
+            case core.Lambda() | core.Global():
+                return (yield from self.function(term))
+            case core.Apply():
+                return _operation(term, self.builtins.action(term), operands)
+            case core.Primitive():
+                return _operation(
+                    term, self.builtins.actions[term.operator], operands, _WITHOUT_CHECKS.get(term.operator)
+                )
+            case core.Fail():
+                return _failure(term, operands)
+            case core.BasisState(value=is_one):
+                return lambda slots: Qubit(self.qubits.allocate(int(is_one)))
+            case core.Builtin() if term.name in CONSTANTS:
+                value: Value = CONSTANTS[term.name]
+            case core.Builtin() | core.Unitary() | core.Peek():
+                value = self.builtins.value(term)
+            case _:
+                assert isinstance(term, core.Constant)
+                value = term.value
         return lambda slots: value
 
     def last_use(self, variable: core.Variable) -> Expression:
@@ -105,46 +113,25 @@ class Expressions(ABC):
 
         return shared
 
-    def operation(self, term: core.Apply | core.Primitive, operands: list[Expression]) -> Expression:
-        span, name = term.span, term.operator if isinstance(term, core.Primitive) else ""
-        action = self.builtins.action(term) if isinstance(term, core.Apply) else self.builtins.operator(name)
-        assert action is not None
-        if len(operands) not in (1, 2):
-            return lambda slots: action(span, *[operand(slots) for operand in operands])
-        first, last, quick = operands[0], operands[-1], _WITHOUT_CHECKS.get(name)
 
-        def binary(slots: Slots) -> Value:
-            a, b = first(slots), last(slots)
-            return quick(a, b) if quick and type(a) is int is type(b) else action(span, a, b)
+def _operation(
+    term: core.Term, action: Action | None, operands: list[Expression], quick: Callable[[int, int], Value] | None = None
+) -> Expression:
+    assert action is not None
+    span = term.span
+    if len(operands) not in (1, 2):
+        return lambda slots: action(span, *[operand(slots) for operand in operands])
+    first, last = operands[0], operands[-1]
 
-        return binary if len(operands) == 2 else lambda slots: action(span, first(slots))
+    def binary(slots: Slots) -> Value:
+        a, b = first(slots), last(slots)
+        return quick(a, b) if quick and type(a) is int and type(b) is int else action(span, a, b)
 
-    def alternatives(self, terms: Sequence[core.Term]) -> Callable[[Slots], list[Path]]:
-        """The terms as paths that each start from the slots as they are now, which then lose what the paths use up."""
-        start = len(self.emptied)
-        bodies = [(self.body(term), term.span) for term in terms]
-        used_up = self.emptied[start:] = list(set(self.emptied[start:]))
+    return binary if len(operands) == 2 else lambda slots: action(span, first(slots))
 
-        def path(body: Step, span: Span, slots: Slots) -> Path:
-            return Path(lambda: self.processor.finish(body, slots), span)
 
-        def paths(slots: Slots) -> list[Path]:
-            found = [path(body, span, slots.copy()) for body, span in bodies]
-            for slot in used_up:
-                slots[slot] = None
-            return found
+def _failure(term: core.Fail, shown: list[Expression]) -> Expression:
+    def fail(slots: Slots) -> Value:
+        raise term.error([outcome(value(slots)).text for value in shown])
 
-        return paths
-
-    def quantum_if(self, term: core.If, condition: Expression) -> Expression:
-        paths, control = self.alternatives([term.then, term.otherwise]), self.builtins.control
-        return lambda slots: control.conditional(condition(slots).wire, paths(slots), term.span)
-
-    def superposition(self, term: core.Superpose, factors: list[Expression]) -> Expression:
-        paths, control = self.alternatives(term.summands), self.builtins.control
-
-        def summed(slots: Slots) -> Value:
-            weights, summands = amplitudes(term, [factor(slots) for factor in factors]), paths(slots)
-            return control.superposed([summands[index]._replace(weight=w) for index, w in weights], term.span)
-
-        return summed
+    return fail

@@ -1,35 +1,42 @@
 """Following all the histories of a run. Each carries its shots, or its probability, and splits at a measurement.
 
-Histories advance together, one collapse at a time, and those that reach the same state become one.
+Histories advance together, one collapse at a time, and those that reach the same state become one. A run that meets
+a limit counts as unfinished, unless no run ends at all.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from qmlc import core
-from qmlc.base.errors import Note, ProgramError
+from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
-from qmlc.base.source import Span
-from qmlc.machine.control import Alternatives
+from qmlc.machine import faults
+from qmlc.machine.builtins import Builtins
+from qmlc.machine.code import wires_in
 from qmlc.machine.depth import CutOff
-from qmlc.machine.processor import Paused, Processor
-from qmlc.machine.qubits import AMPLITUDE_COST
+from qmlc.machine.peeking import Peeks
+from qmlc.machine.processor import Overrun, Paused, Processor
+from qmlc.machine.summaries import Summaries
 from qmlc.machine.translate import Translator
-from qmlc.machine.values import Value, wires_in
-from qmlc_runtime.store.instructions import Adjoint, Erase, NoIsometry, TooLarge
-from qmlc_runtime.store.state import Store
+from qmlc.semantics.calls import blamed
+from qmlc.semantics.values import Value
+from qmlc_runtime.simulator.budget import Budget
+from qmlc_runtime.simulator.instructions import NoIsometry, TooLarge
+from qmlc_runtime.simulator.store import Store
 
 if TYPE_CHECKING:
     from numpy.random import Generator
 
 _LEFT_UNFINISHED = 1e-9
-_CALLS_PER_COLLAPSE = 20
+_CALLS_PER_COLLAPSE, _SECONDS_PER_COLLAPSE = 20, 2e-5
 _FEW = 32
-_FIRST_SCOUT = 100_000
-_BYTES_PER_AMPLITUDE = 100
+_FIRST_SEARCH = 8  # generations
+_FIRST_SCOUT = 100_000  # calls
+_LEAST_PATIENCE = 20_000  # calls of one run, once others have overrun
+_WORK_FOR_A_SUMMARY = 20_000  # calls, for one round of its iteration
 
 
 class History(NamedTuple):
@@ -46,107 +53,167 @@ class Ending(NamedTuple):
 
 
 class Histories:
-    """With `random`, weights are numbers of shots. Without, they are probabilities."""
+    """With `random`, weights are numbers of shots. Without, they are probabilities. `report` hears of each `peek`."""
 
     def __init__(
-        self, definition: core.Definition, limits: Limits, depth: int | None = None, random: Generator | None = None
+        self,
+        definition: core.Definition,
+        limits: Limits,
+        depth: int | None = None,
+        random: Generator | None = None,
+        report: Callable[[str], None] | None = None,
+        budget: Budget | None = None,
     ) -> None:
-        self.processor, self.limits, self.random = Processor(limits, definition.span, depth), limits, random
-        self.start = self.processor.started(*Translator(self.processor).entry(definition))
-        self.unfinished: float = 0
-        self.calls = self.collapses = 0
-        self.next_scout = _FIRST_SCOUT
-        self.has_ended = False
-        self.since_merging = self.patience = 0  # in generations
+        processor = Processor(limits, definition.span, depth, budget)
+        self.start = processor.started(*Translator(Builtins(processor, Peeks(report)), definition).start())
+        self.summaries = Summaries(processor, self._values)
+        self.tree = _Tree(processor, self.summaries, random)
+
+    @property
+    def unfinished(self) -> float:
+        return self.tree.unfinished
 
     def endings(self, weight: float = 1) -> Iterator[Ending]:
         """When they are exhausted, `unfinished` is what is left of the weight."""
-        pending = [([History(weight, self.start)], _LEFT_UNFINISHED)]
+        yield from self.tree.endings(History(weight, self.start), _LEFT_UNFINISHED)
+        if self.tree.overrun and not self.tree.has_ended:
+            raise self.tree.overrun
+
+    def _values(self, start: Paused) -> Iterator[tuple[Value, float]]:
+        tree = _Tree(self.tree.processor, self.summaries, None, is_inner=True)
+        yield from ((ending.value, ending.weight) for ending in tree.endings(History(1, start), _LEFT_UNFINISHED**1.5))
+        if tree.overrun:
+            raise tree.overrun
+
+
+class _Tree:
+    """The histories that come from one start. An inner tree is one round of a summary."""
+
+    def __init__(
+        self, processor: Processor, summaries: Summaries, random: Generator | None, *, is_inner: bool = False
+    ) -> None:
+        self.processor, self.summaries, self.random, self.is_inner = processor, summaries, random, is_inner
+        self.limits = limits = processor.limits
+        self.most_work = min(limits.steps, _WORK_FOR_A_SUMMARY) if is_inner else limits.steps
+        self.most_steps = self.most_work  # of one run; halved by each that overruns, so that all together take twice
+        self.unfinished: float = 0
+        self.overrun: ProgramError | None = None  # why the first run was given up
+        self.has_ended = False
+        self.calls = self.collapses = self.work_at_last_ending = self.generations = 0
+        self.next_scout, self.next_search = _FIRST_SCOUT, _FIRST_SEARCH
+        self.since_merging = self.patience = 0  # in generations
+
+    def endings(self, start: History, negligible: float) -> Iterator[Ending]:
+        pending = [([start], negligible)]
         while pending:
             generation, allowance = pending.pop()
             following, size = [], 0
             while generation:
-                history = generation.pop()
-                for weight, run in self._outcomes(history):
-                    advanced = self._advanced(run)
-                    if advanced is None:
+                for weight, run in self._outcomes(generation.pop()):
+                    if not self._advance(run):
                         self.unfinished += weight
-                    elif advanced.step is None:
-                        self.has_ended = True
-                        yield Ending(weight, advanced.slots[0], advanced.store)
+                    elif run.step is None:
+                        self.has_ended, self.work_at_last_ending = True, self.work()
+                        yield Ending(weight, run.slots[0], run.store)
                     else:
-                        following.append(History(weight, advanced))
-                        size += advanced.store.size() if generation else 0
-                if (
-                    size * AMPLITUDE_COST > self.limits.amplitudes and generation
-                ):  # the rest wait, so that memory stays bounded
+                        following.append(History(weight, run))
+                        size += run.store.size() if generation else 0
+                if generation and size * faults.AMPLITUDE_COST > self.limits.amplitudes:
                     allowance /= 2
-                    pending.append((generation, allowance))
+                    pending.append((generation, allowance))  # the rest wait, so that memory stays bounded
                     break
             following = self._merged(following)
             if following and self._goes_on(following, allowance):
                 pending.append((following, allowance))
+            else:
+                self.unfinished += sum([history.weight for history in following])
 
     def work(self) -> int:
         """Of all histories together, in calls."""
         return self.calls + _CALLS_PER_COLLAPSE * self.collapses
 
     def _goes_on(self, generation: list[History], allowance: float) -> bool:
+        self.generations += 1
+        if self.generations >= self.next_search and not self.is_inner and self.processor.depth is None:
+            self.next_search += self.generations // 4
+            self.summaries.search(max([history.run for history in generation], key=lambda run: run.frame.depth))
         if self.random is not None:
+            if self.overrun:  # so some run is endless, and the others are too if none has ended for long
+                return self.work() - self.work_at_last_ending < max(self.work_at_last_ending, self.limits.steps // 8)
             if self.work() > self.next_scout:
                 self.next_scout *= 8
-                self._scout(generation[0].run.copy(), self.random)
+                self._scout(generation[0].run.copy())
             return True
-        left, limits = sum([history.weight for history in generation]), self.limits
-        limit = "steps" if self.work() > limits.steps else "histories"
-        is_over = self.work() > limits.steps or len(generation) > limits.histories
-        if is_over and not self.has_ended:
-            raise self.processor.exceeded(limit, "has too many histories to follow them all, and none has ended")
-        if is_over or left < allowance:
-            self.unfinished += left
+        if self.work() > self.most_work or len(generation) > self.limits.histories:
+            limit = "steps" if self.work() > self.most_work else "histories"
+            error = self.processor.exceeded(limit, "has too many histories to follow them all, and none has ended")
+            self.overrun = self.overrun or error
             return False
-        return True
+        return sum([history.weight for history in generation]) >= allowance
 
-    def _scout(self, start: Paused, random: Generator) -> None:
+    def _scout(self, run: Paused) -> None:
         """Follow one spare shot to its end, so that endless recursion meets a limit before all shots have paid."""
-        run: Paused | None = start
-        calls = self.calls
-        while run is not None and run.step is not None:
-            _collapse(run, int(random.random() < run.store.chances(run.waiting[-1][0])[1]))
-            run = self._advanced(run)
-        self.calls = calls
+        before = self.calls, self.collapses, self.unfinished
+        while run.step is not None and (outcomes := self._outcomes(History(1, run))):
+            run = outcomes[0].run
+            if not self._advance(run):
+                break
+        self.calls, self.collapses, self.unfinished = before
 
     def _outcomes(self, history: History) -> list[History]:
         weight, run = history
+        if run.summary:
+            return self._returns(history, self.summaries.of(run.summary))
         if not run.waiting:
             return [history]
-        chances = run.store.chances(run.waiting[-1][0])
-        if self.random is None:
-            weights = weight * chances[0], weight * chances[1]
-        else:
-            ones = int(self.random.binomial(int(weight), chances[1]))
-            weights = weight - ones, ones
+        weights = self._split(weight, run.store.chances(run.waiting[-1][0]))
         runs = run.copy() if all(weights) else run, run
         self.collapses += 1
+        run.store.budget.spend(_SECONDS_PER_COLLAPSE)
         return [History(weights[outcome], _collapse(runs[outcome], outcome)) for outcome in (0, 1) if weights[outcome]]
 
-    def _advanced(self, run: Paused) -> Paused | None:
-        processor = self.processor
+    def _returns(self, history: History, results: list[tuple[Value, float]]) -> list[History]:
+        chances = [probability for _, probability in results]
+        *weights, endless = self._split(history.weight, [*chances, max(0.0, 1 - sum(chances))])
+        self.unfinished += endless
+        if endless and not self.is_inner and not results:
+            self.overrun = self.overrun or self.processor.exceeded("calls", "calls itself, and never ends")
+        found = []
+        for (value, _), weight in zip(results, weights, strict=True):
+            if weight:
+                found.append(History(weight, history.run.copy()))
+                found[-1].run.slots, found[-1].run.summary = [value], None
+        return found
+
+    def _split(self, weight: float, chances: Sequence[float]) -> Sequence[float]:
+        if self.random is None:
+            return [weight * chance for chance in chances]
+        if len(chances) == 2:
+            ones = int(self.random.binomial(int(weight), chances[1]))
+            return weight - ones, ones
+        return list(self.random.multinomial(int(weight), [chance / sum(chances) for chance in chances]).tolist())
+
+    def _advance(self, run: Paused) -> bool:
+        """False if the run will not end."""
+        processor, before = self.processor, run.steps
+        processor.last_step = self.most_steps
         try:
-            return processor.advance(run)
+            processor.advance(run)
         except CutOff:
-            return None
+            return False
+        except Overrun as overrun:
+            self.overrun = self.overrun or overrun.error
+            if not overrun.is_proved:
+                self.most_steps = max(self.most_steps // 2, min(self.most_steps, _LEAST_PATIENCE))
+            return False
         except NoIsometry as fault:
-            raise _no_isometry(fault) from None
+            raise faults.no_isometry(fault) from None
         except TooLarge as large:
-            raise _too_large(large, self.limits, processor.qubits.site) from None
+            raise faults.too_large(large, self.limits, processor.qubits.call.site) from None
         except ProgramError as error:
-            if error.span and error.span.source.library:
-                error.notes.append(Note(None, f"inside the library, at {error.span}"))
-                error.span = processor.qubits.site
-            raise
-        finally:
-            self.calls += processor.steps - run.steps
+            raise blamed(error, processor.qubits.call) from None
+        self.calls += run.steps - before
+        return True
 
     def _merged(self, generation: list[History]) -> list[History]:
         """States are compared only where all that is classical is equal, and ever less often if shots stay apart."""
@@ -182,33 +249,3 @@ def _state_key(run: Paused, wires: list[int]) -> Hashable:
     wires += [wire for wire, _ in run.waiting]
     names = {wire: name for name, wire in enumerate(dict.fromkeys(wires))}
     return tuple([names[wire] for wire in wires]), run.store.key(names)
-
-
-def _too_large(large: TooLarge, limits: Limits, span: Span) -> ProgramError:
-    count = f"{large.amplitudes:,}" if large.amplitudes < 1 << 50 else f"2^{large.amplitudes.bit_length() - 1}"
-    megabytes = min(large.amplitudes, 1 << 50) * (_BYTES_PER_AMPLITUDE + large.qubits // 8) // 10**6
-    what = (
-        f"{large.qubits:,} entangled qubits need {count} amplitudes ({max(megabytes, 1):,} MB or more), "
-        f"and the interactive machine counts each as {AMPLITUDE_COST}"
-    )
-    return limits.exceeded("amplitudes", what, span)
-
-
-def _no_isometry(fault: NoIsometry) -> ProgramError:
-    site = fault.instruction.site
-    if isinstance(site, Alternatives):
-        message = f"the {site.noun} are not orthogonal: in this run their overlap is {fault.amount:.3g}"
-        notes = [Note(site.spans[path], "these overlap") for path in fault.paths]
-        hint = "keep the control in the result, or make" if site.noun == "branches" else "make"
-        return ProgramError(
-            "not-orthogonal", message, site.span, notes=notes, hint=f"{hint} the {site.noun} differ in some qubit"
-        )
-    assert isinstance(site, Span)
-    if isinstance(fault.instruction, Adjoint):
-        hint = "the function must give back all that it is given"
-        return ProgramError("not-unitary", "`adjoint` needs a unitary function, but this is none", site, hint=hint)
-    if isinstance(fault.instruction, Erase):
-        message = "a qubit is let go here, but what is left does not determine its value"
-        return ProgramError("lost", message, site, hint="keep it in the result, or `discard` it")
-    message = f"this call should leave a work qubit in 0, but it is 1 with probability {fault.amount:.3g}"
-    return ProgramError("lost", message, site, hint="check the arguments against what the function requires")

@@ -9,33 +9,36 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import count
 
-from qmlc.base.errors import Note, ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.ir.gates import matrix
 from qmlc.ir.kinds import Kind
-from qmlc_runtime.store.instructions import Allocate, Erase, Gate, Instruction
-from qmlc_runtime.store.state import Store
+from qmlc.machine.code import wires_in, with_wires
+from qmlc.machine.faults import AMPLITUDE_COST, Site
+from qmlc.semantics.calls import Call
+from qmlc.semantics.primitives import not_strict
+from qmlc.semantics.values import Value
+from qmlc_runtime.simulator.budget import Budget
+from qmlc_runtime.simulator.instructions import Allocate, Erase, Gate, Instruction
+from qmlc_runtime.simulator.store import Store
 
-AMPLITUDE_COST = 8  # against the limit, as a sparse amplitude takes that much more memory than one in an array
 _FLIP = matrix(Kind.X, ())
 
 
 class Qubits:
-    def __init__(self, limits: Limits, site: Span) -> None:
-        self.store = Store(limits.amplitudes // AMPLITUDE_COST)
+    def __init__(self, limits: Limits, site: Span, budget: Budget | None) -> None:
+        self.store = Store(limits.amplitudes // AMPLITUDE_COST, budget)
         self.extra_holders: dict[int, int] = {}
         self.waiting: list[tuple[int, bool]] = []  # wires to collapse before the run goes on, and whether each stays
         self.operations = 0
-        self.site = site  # the user's call that is being made
+        self.measurements = 0  # of all histories together
+        self.call = Call("", site)
+        self.has_control = False  # whether there is quantum control around the term, even with no tape
         self.strict: Span | None = None  # the construct that forbids measuring here
         self.tape: list[Instruction] | None = None
         self.trail: list[tuple[int, int]] = []  # changes of `extra_holders` while there is a tape
         self.known: dict[int, int] = {}  # the open controls, and the new wires on the tape that nothing has changed
         self.fresh = count().__next__
-
-    def blamed(self, span: Span) -> Span:
-        return self.site if span.source.library else span
 
     def emit(self, instruction: Instruction) -> None:
         self.operations += 1
@@ -43,6 +46,9 @@ class Qubits:
             self.store.apply(instruction)
         else:
             self.tape.append(instruction)
+
+    def turn(self, phase: complex) -> None:
+        self.emit(Gate(((phase,),), ()))
 
     def definite(self, wire: int) -> int | None:
         return self.store.definite(wire) if self.tape is None else self.known.get(wire)
@@ -95,29 +101,31 @@ class Qubits:
         self.known.pop(wire, None)
         return wire
 
+    def writable(self, value: Value) -> Value:
+        return with_wires(value, [self.written(wire) for wire in wires_in(value)])
+
     def release(self, wires: Iterable[int], span: Span) -> None:
         for wire in wires:
             if self.was_last(wire):
-                self.emit(Erase(wire, self.blamed(span)))
+                self.emit(Erase(wire, Site(span, self.call)))
 
     def discard(self, wires: Iterable[int], span: Span) -> None:
         for wire in wires:
-            self._refuse_if_strict("discards a qubit", span)
+            self._refuse_if_strict("discards", span)
             self.waiting.append((self.owned(wire), False))
 
     def measure(self, wire: int, span: Span) -> int | None:
         """Consumes the qubit and gives the outcome. If there is none yet, ask again after the wait."""
-        self._refuse_if_strict("measures a qubit", span)
+        self._refuse_if_strict("measures", span)
+        self.measurements += 1
         outcome = self.store.definite(wire)
         if outcome is None:
             self.waiting.append((wire, True))
         elif self.was_last(wire):
             self.operations += 1
-            del self.store.factors[wire]
+            self.store.forget([wire])
         return outcome
 
     def _refuse_if_strict(self, action: str, span: Span) -> None:
         if self.strict:
-            note = Note(self.strict, "the strict term")
-            hint = "do that before or after, or keep the qubit in the result"
-            raise ProgramError("not-strict", f"this {action} under quantum control", span, notes=[note], hint=hint)
+            raise not_strict(action, span, self.strict)

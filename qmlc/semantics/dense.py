@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qmlc.ir import gates
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
-from qmlc.semantics.paths import Array, digits
+from qmlc.semantics.paths import Array, Column, digits
 
 _BATCH_ENTRIES = 1 << 16  # what fits in a processor's cache
 
@@ -27,7 +27,7 @@ class Wiring(NamedTuple):
         matrix = np.empty((1 << len(self.rows), 1 << self.inputs), complex)
         batch = self.batch_size()
         for start in range(0, 1 << self.inputs, batch):
-            matrix[:, start : start + batch] = self.image(np.eye(1 << self.inputs, batch, -start))
+            matrix[:, start : start + batch] = self.image(np.eye(1 << self.inputs, batch, -start, dtype=complex))
         return matrix
 
     def batch_size(self) -> int:
@@ -48,16 +48,16 @@ class Wiring(NamedTuple):
         return ordered.reshape(-1, count)
 
 
-def every_input(count: int) -> list[Array]:
+def every_input(count: int) -> list[Column]:
     """The column of each of `count` wires, over all basis states in order."""
     return digits(np.arange(1 << count), count)
 
 
 def _apply(op: Op, tensor: Array) -> None:
-    place: list[Any] = [slice(None)] * tensor.ndim
+    place: list[slice | int] = [slice(None)] * tensor.ndim
     for control in op.controls:
         place[wire_of(control)] = slice(1, 2) if control >= 0 else slice(0, 1)
-    matrix = gates.matrix(op.kind, op.parameters)
+    matrix = op.matrix
     if len(op.targets) != 1:
         view = np.moveaxis(tensor[tuple(place)], op.targets, range(len(op.targets)))
         view[...] = (np.asarray(matrix) @ view.reshape(len(matrix), -1)).reshape(view.shape)
@@ -79,7 +79,7 @@ def _apply(op: Op, tensor: Array) -> None:
         high += from_low
 
 
-def _halves(tensor: Array, place: list[Any], wire: int) -> Iterable[Array]:
+def _halves(tensor: Array, place: list[slice | int], wire: int) -> Iterable[Array]:
     for value in 0, 1:
         place[wire] = value
         yield tensor[tuple(place)]

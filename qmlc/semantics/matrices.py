@@ -13,16 +13,17 @@ import numpy as np
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.core.arithmetic import COMPARISONS
 from qmlc.ir.circuit import Circuit, PlacedCircuit
-from qmlc.ir.expr import Condition, Expr, Operator, leaves
+from qmlc.ir.expr import Condition, Expr, Operator, bits_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
-from qmlc.semantics.channels import Simulation, applied, bit_keys, entangled, references
+from qmlc.semantics.channels import STRUCTURES, Simulation, applied, bit_keys, entangled, references
 from qmlc.semantics.dense import Wiring, every_input
 from qmlc.semantics.paths import Array, Paths
 
-_STRUCTURES = ("pair", "list", "append", "inl", "inr", "unit")
-_LOGIC = ("bit", "not", "and", "xor", "==", "!=", "<", "<=", ">", ">=")
+_LOGIC = (Operator.BIT, Operator.NOT, Operator.AND, Operator.XOR, *map(Operator, COMPARISONS))
 _SPARSE_PAYS_FROM = 22  # the binary logarithm of the amplitudes that dense columns would have
 
 
@@ -49,8 +50,8 @@ def result_wires(circuit: Circuit, span: Span | None) -> list[Wire | Condition]:
         if _is_bit(node):
             found.append(node)
         elif isinstance(node, Expr) and node.operator == Operator.QUBIT:
-            found.append(Wire(circuit.outputs[node.operands[0]]))
-        elif isinstance(node, Expr) and node.operator in _STRUCTURES:
+            found.append(Wire(circuit.outputs[node.index]))
+        elif isinstance(node, Expr) and node.operator in STRUCTURES:
             pending += reversed(node.operands)
         elif isinstance(node, Expr):
             message = "measurements decide a number, a length or a side of a sum in the result, so it has no one matrix"
@@ -60,9 +61,14 @@ def result_wires(circuit: Circuit, span: Span | None) -> list[Wire | Condition]:
 
 def with_bits(result: object, bits: Iterator[Condition]) -> object:
     """A result of one shape, with these in place of its bits."""
-    if isinstance(result, Expr) and result.operator in _STRUCTURES:
-        return Expr(result.operator, *[with_bits(part, bits) for part in result.operands])
-    return next(bits) if _is_bit(result) else result
+
+    @recursive
+    def rebuilt(node: object) -> Steps[object]:
+        if isinstance(node, Expr) and node.operator in STRUCTURES:
+            return Expr(node.operator, *(yield from each(map(rebuilt, node.parts))))
+        return next(bits) if _is_bit(node) else node
+
+    return run(rebuilt(result))
 
 
 def _is_bit(node: object) -> TypeGuard[Condition]:
@@ -89,16 +95,17 @@ def morphism_of(circuit: PlacedCircuit, span: Span, limits: Limits) -> Morphism:
         truth = Simulation(circuit, limits).holds(
             condition, Paths.start(0, dict(zip(keys, columns, strict=True)), 1 << len(keys))
         )
-        wires = [records[bit] for bit in leaves([condition], Operator.BIT)]
+        wires = [records[bit] for bit in bits_in([condition])]
         rows = np.flatnonzero(truth)
         return computed([tuple([w if c[row] else ~w for w, c in zip(wires, columns, strict=True)]) for row in rows])
 
     for op in circuit.ops:
         if op.kind == Kind.MEASURE:
             is_own = op.targets[0] not in (*circuit.outputs, *records.values())
-            record = records[op.parameters[0]] = op.targets[0] if is_own else computed([op.targets])
-            garbage += [record] * (record not in garbage)
-    for bit in leaves([circuit.result, circuit.unfinished], Operator.BIT):
+            record = records[op.bit] = op.targets[0] if is_own else computed([op.targets])
+            if record not in garbage:
+                garbage.append(record)
+    for bit in bits_in([circuit.result, circuit.unfinished]):
         if bit not in records:  # measured only on a path that is never taken
             records[bit] = computed([])
     outputs = [leaf.number if isinstance(leaf, Wire) else holding(leaf) for leaf in result_wires(circuit, span)]
@@ -123,7 +130,7 @@ def isometry(morphism: Morphism, limits: Limits) -> Array:
         count = min(batch, matrix.shape[1] - start)
         paths = entangled([column[start : start + count] for column in inputs], count, limits)
         for op in morphism.ops:
-            paths = paths if op.kind == Kind.BARRIER else applied(op, paths)
+            paths = paths if op.kind in (Kind.BARRIER, Kind.DELAY) else applied(op, paths)
         paths = paths.take(~np.any([paths.column(wire) for wire in range(morphism.width) if wire not in rows], axis=0))
         matrix[paths.number(rows), start + paths.number(references((count - 1).bit_length()))] = paths.amplitudes
     return matrix

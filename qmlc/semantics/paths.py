@@ -8,15 +8,18 @@ operand.
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qmlc.ir.gates import Matrix
 
-Array = NDArray[Any]
+Array = NDArray[np.complex128]
+Column = NDArray[np.bool_]
+Numbers = NDArray[np.int64]
 Key = Hashable
+_Key = TypeVar("_Key", bound=Key)
 
 _NEGLIGIBLE = 1e-14
 _KEY_BITS = 62
@@ -31,12 +34,15 @@ class TooManyPaths(Exception):
 class Table(NamedTuple):
     """The entries of a sparse matrix."""
 
-    rows: Array
-    columns: Array
+    rows: Numbers
+    columns: Numbers
     entries: Array
 
+    def adjoint(self) -> Table:
+        return Table(self.columns, self.rows, self.entries.conj())
 
-def grouped(columns: Iterable[Array], start: Array) -> tuple[Array, Array]:
+
+def grouped(columns: Iterable[Column], start: Numbers) -> tuple[Numbers, Numbers]:
     """Numbers the distinct rows of (`start`, Boolean columns) in order: one row of each group, and each row's group."""
     keys, used = start.astype(np.int64), int(start.max(initial=0)).bit_length()
     for column in columns:
@@ -49,7 +55,7 @@ def grouped(columns: Iterable[Array], start: Array) -> tuple[Array, Array]:
     return first, groups
 
 
-def summed(groups: Array, numbers: Array, count: int = 0) -> Array:
+def summed(groups: Numbers, numbers: Array, count: int = 0) -> Array:
     return np.bincount(groups, numbers.real, count) + 1j * np.bincount(groups, numbers.imag, count)
 
 
@@ -59,7 +65,7 @@ def generic_vector(length: int, seed: int = 0) -> Array:
     return phases
 
 
-def digits(numbers: Array, count: int) -> list[Array]:
+def digits(numbers: Numbers, count: int) -> list[Column]:
     """The binary digits, the most significant first."""
     return [(numbers >> place & 1).astype(bool) for place in reversed(range(count))]
 
@@ -67,15 +73,15 @@ def digits(numbers: Array, count: int) -> list[Array]:
 class Paths(NamedTuple):
     """A qubit that has no column is 0."""
 
-    columns: Mapping[Any, Array]
+    columns: dict[Key, Column]
     amplitudes: Array
-    history: Array
+    history: Numbers
     most: int
 
     @staticmethod
-    def start(most: int, columns: Mapping[Any, Array] | None = None, size: int = 1) -> Paths:
+    def start(most: int, columns: Mapping[_Key, Column] | None = None, size: int = 1) -> Paths:
         """Paths of one history, each with the amplitude 1."""
-        return Paths(columns or {}, np.ones(size, complex), np.zeros(size, np.int64), most)
+        return Paths({}, np.ones(size, complex), np.zeros(size, np.int64), most).with_columns(columns or {})
 
     @property
     def size(self) -> int:
@@ -85,10 +91,10 @@ class Paths(NamedTuple):
     def weight(self) -> float:
         return float(np.vdot(self.amplitudes, self.amplitudes).real)
 
-    def column(self, key: Key) -> Array:
+    def column(self, key: Key) -> Column:
         return self.columns[key] if key in self.columns else np.zeros(self.size, bool)
 
-    def number(self, keys: Iterable[Key]) -> Array:
+    def number(self, keys: Iterable[Key]) -> Numbers:
         """These qubits as a number, the first the most significant."""
         numbers = np.zeros(self.size, np.int64)
         for key in keys:
@@ -96,24 +102,27 @@ class Paths(NamedTuple):
             numbers |= self.column(key)
         return numbers
 
-    def groups(self, keys: Iterable[Key]) -> tuple[Array, Array]:
+    def groups(self, keys: Iterable[Key]) -> tuple[Numbers, Numbers]:
         return grouped(map(self.column, keys), np.zeros(self.size, np.int64))
 
-    def with_columns(self, columns: Mapping[Any, Array]) -> Paths:
-        return Paths({**self.columns, **columns}, self.amplitudes, self.history, self.most)
+    def with_columns(self, columns: Mapping[_Key, Column]) -> Paths:
+        changed = self.columns.copy()
+        changed.update(columns.items())
+        return Paths(changed, self.amplitudes, self.history, self.most)
 
     def without(self, keys: Collection[Key]) -> Paths:
         """For qubits that tell no two paths apart."""
         gone = set(keys)
         return self._replace(columns={key: column for key, column in self.columns.items() if key not in gone})
 
-    def renamed(self, names: Mapping[Any, Key]) -> Paths:
-        return self._replace(columns={names.get(key, key): column for key, column in self.columns.items()})
+    def renamed(self, names: Mapping[_Key, Key]) -> Paths:
+        new = dict[Key, Key](names.items())
+        return self._replace(columns={new.get(key, key): column for key, column in self.columns.items()})
 
-    def scaled(self, factor: complex | Array) -> Paths:
+    def scaled(self, factor: complex | Array | NDArray[np.float64]) -> Paths:
         return Paths(self.columns, self.amplitudes * factor, self.history, self.most)
 
-    def take(self, rows: Array) -> Paths:
+    def take(self, rows: Column | Numbers) -> Paths:
         columns = {key: column[rows] for key, column in self.columns.items()}
         return Paths(columns, self.amplitudes[rows], self.history[rows], self.most)
 
@@ -131,7 +140,7 @@ class Paths(NamedTuple):
         rows = np.arange(2 * self.size)
         return self.take(rows >> 1).with_columns({key: (rows & 1).astype(bool)})
 
-    def gate(self, matrix: Matrix, targets: Sequence[Key], where: Array | None = None) -> Paths:
+    def gate(self, matrix: Matrix, targets: Sequence[Key], where: Column | None = None) -> Paths:
         """A unitary, on the paths `where` says."""
         entries, before = np.asarray(matrix, complex), self.number(targets)
         columns, rows = np.nonzero(entries.T)
@@ -146,8 +155,9 @@ class Paths(NamedTuple):
         return self.with_columns(dict(zip(targets, digits(after, len(targets)), strict=True))).scaled(factors)
 
     def mapped(self, table: Table, targets: Sequence[Key]) -> Paths:
-        """Any linear map. The table is in the order of its columns."""
-        before = self.number(targets)
+        """Any linear map."""
+        order, before = np.argsort(table.columns, kind="stable"), self.number(targets)
+        table = Table(table.rows[order], table.columns[order], table.entries[order])
         starts = np.searchsorted(table.columns, before)
         counts = np.searchsorted(table.columns, before, "right") - starts
         self._require_room(int(counts.sum()) // 2)  # interference often cancels as many as it makes

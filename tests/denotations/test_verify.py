@@ -66,7 +66,11 @@ def verify(tmp_path):
         (("school", "shifted", "--size", "32", "--phase"), "Boolean reasoning"),
         (("\\xs. map meas (signed xs)", "map meas", "--size", "32"), "Boolean reasoning"),
         (("\\f x. f (H (H x))", "\\f x. f x"), SAME),
-        (("RZ", "P"), SAMPLED),
+        (("RZ", "P"), "for every value"),
+        (("\\t q. RY t (RY (t / 3) q)", "\\t. RY (4 * t / 3)", "--phase"), SAME),
+        (("\\t u q. RX (abs t) (RX (t * u) q)", "\\a b. RX (b * a + abs a)"), SAME),
+        (("\\t q. RY (asin (2 * t)) q", "\\t q. H (H (RY (asin (2 * t)) q))"), SAME),
+        (("\\t q. RZ t (RZ (pi * t) q)", "\\t. RZ ((1 + pi) * t)"), SAMPLED),
         (("\\xs. map H (signed (map H xs))", "\\xs. map H (signed (signed (signed (map H xs))))", "--size", "7"), SAME),
     ],
 )
@@ -90,7 +94,11 @@ def test_the_same_channel(verify, words, says):
         (("tails 0", "tails 1"), "the block 0"),
         (("\\f x. f (f x)", "\\f x. f x"), "the block"),
         (("CNOT", "H"), "has the type"),
-        (("RZ", "P", "--phase"), "with x"),
+        (("RZ", "P", "--phase"), "with "),
+        (("\\t. RY (abs t)", "\\t. RY t"), "with t = -"),
+        (("\\t. RY (1e-13 * t)", "\\(t : num) q. q"), "with t = "),
+        (("\\t. RY (1.00000000001 * t)", "\\t. RY t"), "with t = "),
+        (("\\t u. RY (t - u)", "\\t u. RY (u - t)"), "with u = "),
         (("school", "flawed", "--size", "32"), f"xs = {[1] * 32}"),
         (("signed", "\\xs. xs", "--size", "32"), f"- 1/√2 |{'1' * 32}⟩"),
         (("\\xs. discard (every xs); xs", "\\xs. xs", "--size", "32"), "probability 1/2"),
@@ -101,6 +109,16 @@ def test_the_same_channel(verify, words, says):
 def test_a_difference_comes_with_what_shows_it(verify, words, says):
     answer = verify(*words)
     assert answer.status == 1 and "differ" in answer.out and says in answer.out
+
+
+def test_what_cannot_be_decided_for_every_parameter_is_refused(verify):
+    answer = verify("\\t. RY (sin t ** 2)", "\\t. RY (1 - cos t ** 2)")
+    assert answer.status == 1 and "error[unproved]" in answer.err
+
+
+def test_no_terminal_escape_is_echoed(verify):
+    answer = verify("X {- \x1b[2J \x9b -}", "H")
+    assert answer.status == 1 and answer.out.replace("\n", "").isprintable()
 
 
 def random_classical_ops(chance, count):

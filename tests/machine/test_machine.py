@@ -10,7 +10,6 @@ from qiskit.quantum_info import Statevector
 
 import qmlc
 from qmlc import machine
-from qmlc.base.stack import deep
 from qmlc.machine.histories import Histories
 
 PROGRAM = """
@@ -48,12 +47,11 @@ def refusal(term, **options):
     return caught.value
 
 
-@deep
 def collapses(term, random=None, weight=1):
     program = qmlc.loads(PROGRAM)
     histories = Histories(program._entry(term).definition, program._module.limits, random=random)
     assert sum(ending.weight for ending in histories.endings(weight)) == pytest.approx(weight)
-    return histories.collapses
+    return histories.tree.collapses
 
 
 def test_unbounded_recursion_is_followed_until_little_is_left():

@@ -2,36 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
 from qmlc import core
-from qmlc.base.errors import Kind, Note, ProgramError
+from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
-from qmlc.semantics.cpm.values import (
-    BITS,
-    Code,
+from qmlc.semantics import primitives
+from qmlc.semantics.calls import Call
+from qmlc.semantics.cpm.worlds import Closure, Outcome, World, lined_up
+from qmlc.semantics.paths import Column, Paths, generic_vector, grouped, joined, summed
+from qmlc.semantics.values import (
+    PARTIAL,
     Node,
-    Outcome,
     Qubit,
-    Unknown,
+    Shapes,
     Value,
-    World,
     has_qubits,
-    is_function,
-    lined_up,
     qubits_of,
-    shape_of,
+    same_shape,
     show_shape,
     with_qubits,
 )
-from qmlc.semantics.paths import Array, Paths, generic_vector, grouped, joined, summed
 
 _IMPOSSIBLE = 1e-22  # a probability that is only rounding
 _OVERLAP = 1e-8
+_BROKEN = 1e-16  # the weight against a promise
 
 
 class Effects:
@@ -39,22 +38,23 @@ class Effects:
 
     def __init__(self, limits: Limits, site: Span, *, shares_functions: bool) -> None:
         self.limits, self.shares_functions = limits, shares_functions
-        self.site = site  # the user's call that is being made
+        self.call, self.shapes = Call("", site), Shapes()
         self.control: Span | None = None  # the quantum control around the term
-        self.unfinished = 0.0  # the weight of the paths that the approximant cuts off
+        self.unfinished: dict[tuple[Hashable, int], float] = {}  # the weight cut off, by a world's log and inputs
         self.steps = 0
-
-    def located(self, span: Span) -> Span:
-        return self.site if span.source.library else span
 
     def step(self, count: int = 1) -> None:
         self.steps += count
         if self.steps > self.limits.steps:
-            raise self.limits.exceeded("steps", "the denotation takes too many steps", self.site)
+            raise self.limits.exceeded("steps", "the denotation takes too many steps", self.call.site)
+
+    def cut_off(self, world: World, fraction: float = 1.0) -> None:
+        key = world.log, world.inputs
+        self.unfinished[key] = self.unfinished.get(key, 0.0) + fraction * world.paths.weight
 
     @contextmanager
     def strictly(self, span: Span) -> Iterator[None]:
-        outer, self.control = self.control, self.located(span)
+        outer, self.control = self.control, self.call.located(span)
         try:
             yield
         finally:
@@ -62,11 +62,9 @@ class Effects:
 
     def require_freedom(self, what: str, span: Span) -> None:
         if self.control:
-            notes = [Note(self.control, "the quantum control is here")]
-            hint = "move it out of the quantum control, where nothing may be measured or discarded"
-            raise ProgramError("not-strict", f"this {what} a qubit under quantum control", span, notes=notes, hint=hint)
+            raise primitives.not_strict(what, span, self.control)
 
-    def fresh(self, column: Array, world: World) -> Outcome:
+    def fresh(self, column: Column, world: World) -> Outcome:
         qubit = Qubit()
         return qubit, world.having(world.paths.with_columns({qubit: column}))
 
@@ -90,7 +88,7 @@ class Effects:
         self.require_freedom("measures", span)
         self.step(10)
         ones, rest = world.paths.column(qubit), world.paths.without([qubit])
-        sides = zip(BITS, (rest.take(~ones), rest.take(ones)), strict=True)
+        sides = zip((False, True), (rest.take(~ones), rest.take(ones)), strict=True)
         return [(bit, world.having(paths)) for bit, paths in sides if paths.weight > _IMPOSSIBLE]
 
     def discard(self, qubits: Sequence[Qubit], world: World, span: Span) -> World:
@@ -108,6 +106,14 @@ class Effects:
         erased = [qubit for function in in_qml for qubit in qubits_of(function)]
         traced = [qubit for qubit in qubits_of(value) if qubit not in erased]
         return self.discard(traced, self.erase(erased, world, span), span)
+
+    def assume_zero(self, qubits: Sequence[Qubit], world: World, span: Span) -> World:
+        paths = world.paths
+        for qubit in qubits:
+            if (broken := paths.take(paths.column(qubit)).weight) > _BROKEN:
+                raise primitives.broken_promise(broken / world.inputs, span)
+            paths = paths.take(~paths.column(qubit))
+        return world.having(paths.without(qubits))
 
     def erase(self, qubits: Sequence[Qubit], world: World, span: Span) -> World:
         """Forget qubits without measuring them. That is physical only if what remains tells their values apart."""
@@ -128,15 +134,13 @@ class Effects:
         (model, world), *others = sides
         total, tag = world.paths, Qubit()
         for value, side in others:
-            if shape_of(value) != shape_of(model):
-                message = f"the {what} have different shapes: `{show_shape(model)}` and `{show_shape(value)}`"
-                raise ProgramError("shape", message, span, hint="only qubits may differ between them")
+            if not same_shape(value, model):
+                raise primitives.shapes_differ(show_shape(model), show_shape(value), span)
             tagged = lined_up(value, side.paths, model).with_columns({tag: np.ones(side.paths.size, bool)})
             both = _forgotten(joined([total, tagged]), tag)
             if both is None:
-                kind: Kind = "not-orthogonal"
                 hint = "make them differ in some qubit" + (", or keep the control" if what == "branches" else "")
-                raise ProgramError(kind, f"the {what} are not orthogonal", span, hint=hint)
+                raise ProgramError("not-orthogonal", f"the {what} are not orthogonal", span, hint=hint)
             total = both
         return [(model, world.having(total))]
 
@@ -162,18 +166,24 @@ def _functions_with_qubits(value: Value) -> Iterator[Node]:
     while pending:
         value = pending.pop()
         if type(value) is Node and value.has_qubits:
-            if is_function(value):
+            if _is_function(value):
                 yield value
             else:
                 pending += value.parts
 
 
+def _is_function(value: Node) -> bool:
+    return isinstance(value.form, Closure) or value.form is PARTIAL
+
+
 def _written(function: Node) -> core.Term | None:
     """The term of a function, or of the one that a built-in name like `adjoint` has been given."""
-    if isinstance(function.form, Code):
-        return function.form.term
-    inner = [part for part in function.parts if is_function(part) and not isinstance(part.form, Unknown)]
-    return next(filter(None, map(_written, inner)), None)
+    pending = [function]
+    while pending:
+        if isinstance((function := pending.pop()).form, Closure):
+            return function.form.term
+        pending += [part for part in reversed(function.parts) if isinstance(part, Node) and _is_function(part)]
+    return None
 
 
 def _dialect(function: Node) -> core.Dialect:
@@ -183,4 +193,4 @@ def _dialect(function: Node) -> core.Dialect:
 
 def _is_from_library(function: Node) -> bool:
     """How a library function shares qubits of its own is no concern of its caller."""
-    return isinstance(function.form, Code) and function.form.term.span.source.library
+    return isinstance(function.form, Closure) and function.form.term.span.source.library

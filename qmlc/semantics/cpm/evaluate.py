@@ -6,331 +6,348 @@ Recursion is cut at an approximant. The library's functions stand for their limi
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from qmlc import core
-from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
-from qmlc.check.coverage import show_pattern
-from qmlc.core.amplitudes import amplitudes
-from qmlc.core.arithmetic import CONSTANTS, Number
-from qmlc.semantics.cpm import natives
+from qmlc.base.trampoline import Steps, each, recursive
+from qmlc.core.amplitudes import Summand, nested_amplitudes
+from qmlc.core.arithmetic import CONSTANTS
+from qmlc.core.builtins import BUILTINS
+from qmlc.core.traversal import certain_parts, paths_of
+from qmlc.semantics import primitives
+from qmlc.semantics.branches import EmptyBranches
+from qmlc.semantics.calls import Call
 from qmlc.semantics.cpm.effects import Effects
-from qmlc.semantics.cpm.ports import Ports, Scale
-from qmlc.semantics.cpm.values import (
-    BITS,
-    UNIT,
-    Code,
-    Fuel,
-    Native,
+from qmlc.semantics.cpm.natives import Natives, apply_gates
+from qmlc.semantics.cpm.ports import Ports, Scale, Unknown
+from qmlc.semantics.cpm.worlds import Closure, Fuel, Gates, Native, Outcome, TailCall, World, merged
+from qmlc.semantics.outcomes import outcome
+from qmlc.semantics.paths import Paths
+from qmlc.semantics.values import (
+    PARTIAL,
     Node,
-    Outcome,
     Qubit,
+    Tag,
+    Undefined,
     Value,
-    World,
+    as_node,
+    as_number,
+    as_qubit,
     has_qubits,
-    merged,
+    matched,
+    misfit,
     qubits_of,
-    shape_of,
     show_shape,
 )
-from qmlc.semantics.paths import Paths
+
+_VARIABLES = Tag()  # the values of several variables, as one
 
 
 class Scope(NamedTuple):
     variables: dict[core.Variable, Value]
     fuel: Fuel
+    call: Call
+
+
+class Distribution(NamedTuple):
+    """Of a call that takes and gives no qubit."""
+
+    amplitudes: list[tuple[Value, complex]]
+    unfinished: float
 
 
 class Evaluator:
-    def __init__(self, effects: Effects, depth: int, scale: Scale) -> None:
-        self.effects, self.depth = effects, depth
-        self.natives = natives.Natives(effects, self.call)
+    def __init__(self, effects: Effects, depth: int, scale: Scale, empty_branches: EmptyBranches) -> None:
+        self.effects, self.depth, self.empty_branches = effects, depth, empty_branches
+        self.natives = Natives(effects, self.call)
         self.ports = Ports(effects, self.call, scale)
         self.nesting = 0
-        self.distributions: dict[Hashable, tuple[list[tuple[Value, complex]], float]] = {}
+        self.distributions: dict[Hashable, Distribution] = {}
         self.gives_qubits: set[core.Term] = set()
         self.mentioned: dict[core.Term, frozenset[core.Variable]] = {}
-        self.rules: dict[type, Callable[[Any, Scope, World], list[Outcome]]] = {
-            core.Constant: self.constant, core.BasisState: self.constant, core.Builtin: self.constant,
-            core.Unitary: self.constant, core.Local: self.local, core.Global: self.reference,
-            core.Lambda: self.function, core.Apply: self.apply, core.Primitive: self.primitive,
-            core.Let: self.bindings, core.Drop: self.bindings, core.If: self.choice, core.Match: self.match,
-            core.Superpose: self.superposition,
-        }  # fmt: skip
 
-    def entry(self, definition: core.Definition, world: World) -> list[Outcome]:
-        return self.value(core.Global(definition.span, definition), Scope({}, Fuel(None, 0)), world)
+    def entry(self, definition: core.Definition, world: World) -> Steps[list[Outcome]]:
+        return self.value(core.Global(definition.span, definition), Scope({}, Fuel(None, 0), self.effects.call), world)
 
-    def tail(self, term: core.Term, scope: Scope, world: World) -> list[Outcome]:
+    @recursive
+    def tail(self, term: core.Term, scope: Scope, world: World) -> Steps[list[Outcome]]:
         """Some outcomes may be calls that are yet to be made."""
-        return self.rules[type(term)](term, scope, world)
+        self.effects.call = scope.call
+        match term:
+            case core.Let() | core.Drop():
+                return (yield from self.bindings(term, scope, world))
+            case core.Strict():
+                with self.effects.strictly(term.span):
+                    return (yield from self.value(term.body, scope, world))
+        outcomes, rows = [], (yield from self.values(certain_parts(term), scope, world))
+        self.effects.step(max(0, len(rows) - 1))
+        for parts, after in rows:
+            self.effects.call = scope.call
+            match term:
+                case core.If(quantum=True):
+                    outcomes += yield from self.controlled(term, as_qubit(parts[0]), scope, after)
+                case core.If():
+                    outcomes += yield from self.choice(term, parts[0], scope, after)
+                case core.Match():
+                    outcomes += yield from self.match(term, parts[0], scope, after)
+                case core.Superpose():
+                    summands = nested_amplitudes(term, [as_number(factor) for factor in parts])
+                    outcomes += yield from self.superposition(term, summands, scope, after)
+                case _:
+                    outcomes.append(self.combined(term, parts, scope, after))
+        return outcomes
 
-    def value(self, term: core.Term, scope: Scope, world: World) -> list[Outcome]:
-        outcomes = self.tail(term, scope, world)
-        if len(outcomes) == 1 and not self.effects.control and _is_plain_recursion(outcomes[0][0]):
-            return self.remembered(*outcomes[0])
-        return self.completed(outcomes)
+    def combined(self, term: core.Term, parts: tuple[Value, ...], scope: Scope, world: World) -> Outcome:
+        """A term that takes no choice, given the values of its parts."""
+        match term:
+            case core.Local():
+                value = scope.variables[term.variable]
+                return (value, world) if term.last else self.effects.share(value, world, term.span)
+            case core.Apply():
+                return Node(TailCall(Call("", term.span, scope.call)), parts), world
+            case core.Primitive():
+                return self.natives.operator(core.Operator(term.operator), parts, world, term.span)
+            case core.Global():
+                return self.reference(term, scope), world
+            case core.Lambda():
+                calls = self.approximant(term) if term.itself else math.inf
+                return Node(Closure(term.name, term, scope.fuel, calls), parts), world
+            case core.BasisState():
+                return self.effects.constant(term.value, world)
+            case core.Builtin():
+                return CONSTANTS.get(term.name) or Node(Native(term.name)), world
+            case core.Unitary():
+                return Node(Gates(tuple(primitives.foreign_gates(term)))), world
+            case core.Peek():
+                return Node(Gates(())), world
+            case core.Fail():
+                raise term.error([outcome(part).text for part in parts])
+        assert isinstance(term, core.Constant)
+        return term.value, world
 
-    def remembered(self, call: Node, world: World) -> list[Outcome]:
-        """A recursion on numbers alone has one distribution wherever it is called, so its tree is walked once."""
-        effects, key, term = self.effects, shape_of(call), call.parts[0].form.term
-        if key not in self.distributions and term not in self.gives_qubits:
-            before, effects.unfinished = effects.unfinished, 0.0
-            outcomes = self.completed([(call, World(Paths.start(world.paths.most)))])
-            if any(has_qubits(value) for value, _ in outcomes):
-                self.gives_qubits.add(term)
-            else:
-                self.distributions[key] = (
-                    [(value, _amplitude(end.paths)) for value, end in outcomes],
-                    effects.unfinished,
-                )
-            effects.unfinished = before
-        if key not in self.distributions:
-            return self.completed([(call, world)])
-        results, unfinished = self.distributions[key]
-        effects.unfinished += unfinished * world.paths.weight
-        effects.step(len(results))
-        return [(value, world.having(world.paths.scaled(amplitude))) for value, amplitude in results]
+    def value(self, term: core.Term, scope: Scope, world: World) -> Steps[list[Outcome]]:
+        if isinstance(term, core.Local | core.Constant | core.Builtin):
+            return [self.combined(term, (), scope, world)]
+        outcomes = yield from self.tail(term, scope, world)
+        if len(outcomes) == 1 and not self.effects.control and (closure := _plain_recursion(outcomes[0][0])):
+            yield from self.memoise(outcomes[0][0], closure.term, world)
+        return (yield from self.completed(outcomes))
 
-    def values(self, terms: Sequence[core.Term], scope: Scope, world: World) -> list[tuple[tuple[Value, ...], World]]:
+    def values(
+        self, terms: Sequence[core.Term], scope: Scope, world: World
+    ) -> Steps[list[tuple[tuple[Value, ...], World]]]:
         rows: list[tuple[tuple[Value, ...], World]] = [((), world)]
         for term in terms:
-            rows = [((*row, value), after) for row, before in rows for value, after in self.value(term, scope, before)]
+            earlier, rows = rows, []
+            for row, before in earlier:
+                rows += [((*row, value), after) for value, after in (yield from self.value(term, scope, before))]
         return rows
 
-    def call(self, function: Value, arguments: Sequence[Value], world: World, span: Span) -> list[Outcome]:
-        return self.completed([(Node("call", (function, *arguments), span), world)])
+    def memoise(self, call: Value, term: core.Term, world: World) -> Steps[None]:
+        """A recursion on numbers alone has one distribution wherever it is called, so its tree is walked once."""
+        effects, key = self.effects, self.effects.shapes.of(call)
+        if key in self.distributions or term in self.gives_qubits:
+            return
+        outer, effects.unfinished = effects.unfinished, {}
+        outcomes = yield from self.completed([(call, World(Paths.start(world.paths.most)))])
+        if any(has_qubits(value) for value, _ in outcomes):
+            self.gives_qubits.add(term)
+        else:
+            amplitudes = [(value, _amplitude(end.paths)) for value, end in outcomes]
+            self.distributions[key] = Distribution(amplitudes, sum(effects.unfinished.values()))
+        effects.unfinished = outer
 
-    def completed(self, outcomes: list[Outcome]) -> list[Outcome]:
+    def call(self, function: Value, arguments: Sequence[Value], world: World, span: Span) -> Steps[list[Outcome]]:
+        return self.completed([(Node(TailCall(Call("", span, self.effects.call)), (function, *arguments)), world)])
+
+    @recursive
+    def completed(self, outcomes: list[Outcome]) -> Steps[list[Outcome]]:
         """Tail calls are made round by round, so that those of one shape are made once."""
-        if len(outcomes) == 1 and not _is_call(outcomes[0][0]):
-            return outcomes
-        effects, site, done = self.effects, self.effects.site, []
+        effects, caller, done = self.effects, self.effects.call, []
         self.nesting += 1
         if self.nesting > effects.limits.calls:
-            raise effects.limits.exceeded("calls", "there are too many nested calls", site)
+            raise effects.limits.exceeded("calls", "there are too many nested calls", caller.site)
         while outcomes:
             done += [outcome for outcome in outcomes if not _is_call(outcome[0])]
-            calls = merged([outcome for outcome in outcomes if _is_call(outcome[0])])
-            outcomes = [outcome for call, world in calls for outcome in self.entered(call, world)]
+            calls, outcomes = merged([outcome for outcome in outcomes if _is_call(outcome[0])], effects.shapes), []
+            for call, world in calls:
+                outcomes += yield from self.entered(as_node(call), world)
         self.nesting -= 1
-        effects.site = site
-        return merged(done)
+        effects.call = caller
+        return merged(done, effects.shapes)
 
-    def entered(self, call: Node, world: World) -> list[Outcome]:
-        assert call.span is not None
-        span = self.effects.site = call.span
-        self.effects.step()
-        function, *arguments = call.parts
-        if function.form == "partial":
-            function, arguments = function.parts[0], [*function.parts[1:], *arguments]
-        form = function.form
-        arity = (
-            len(_parameters(form.term)) if type(form) is Code else natives.arity(form) if type(form) is Native else 1
-        )
+    def entered(self, call: Node, world: World) -> Steps[list[Outcome]]:
+        assert isinstance(call.form, TailCall)
+        effects, origin = self.effects, call.form.origin
+        effects.call = origin
+        effects.step()
+        if (
+            not effects.control
+            and _plain_recursion(call)
+            and (known := self.distributions.get(effects.shapes.of(call)))
+        ):
+            effects.cut_off(world, known.unfinished)
+            effects.step(len(known.amplitudes))
+            return [(value, world.having(world.paths.scaled(amplitude))) for value, amplitude in known.amplitudes]
+        function, arguments = as_node(call.parts[0]), call.parts[1:]
+        if function.form is PARTIAL:
+            function, arguments = as_node(function.parts[0]), function.parts[1:] + arguments
+        form, arity = function.form, _arity(function)
         if len(arguments) < arity:
-            return [(Node("partial", (function, *arguments)), world)]
+            return [(Node(PARTIAL, (function, *arguments)), world)]
         if len(arguments) > arity:
-            results = self.call(function, arguments[:arity], world, span)
-            return [(Node("call", (result, *arguments[arity:]), span), after) for result, after in results]
-        if type(form) is Code:
-            return self.body(function, form, arguments, world)
-        if type(form) is Native:
-            return self.natives.run(form, arguments, world, span)
-        return self.ports.use(form, arguments[0], world, span)
+            results = yield from self.completed([(Node(call.form, (function, *arguments[:arity])), world)])
+            return [(Node(call.form, (result, *arguments[arity:])), after) for result, after in results]
+        match form:
+            case Closure():
+                effects.call = Call(form.name, origin.span, origin.caller, arguments)
+                return (yield from self.body(function, form, arguments, world))
+            case Native():
+                return (yield from self.natives.run(form.name, arguments, world, origin.span))
+            case Gates():
+                return [apply_gates(form.ops, arguments[0], world)]
+        assert isinstance(form, Unknown)
+        return (yield from self.ports.use(form, arguments[0], world, origin.span))
 
-    def body(self, function: Node, code: Code, arguments: Sequence[Value], world: World) -> list[Outcome]:
-        if code.calls < 1:
-            self.effects.unfinished += world.paths.weight
+    def body(self, function: Node, closure: Closure, arguments: Sequence[Value], world: World) -> Steps[list[Outcome]]:
+        if closure.calls < 1:
+            self.effects.cut_off(world)
             return []
-        term, scope = code.term, Scope({}, code.fuel)
+        term, scope = closure.term, Scope({}, closure.fuel, self.effects.call)
         if not isinstance(term, core.Lambda):
-            return self.tail(term, scope, world)
+            return (yield from self.tail(term, scope, world))
         scope.variables.update(zip([capture.variable for capture in term.captures], function.parts, strict=True))
         if term.itself:
-            itself = Node(code._replace(calls=code.calls - 1), function.parts)
+            itself = Node(replace(closure, calls=closure.calls - 1), function.parts)
             scope.variables[term.itself], world = self.effects.share(itself, world, term.itself.span)
         for parameter, argument in zip(term.parameters, arguments, strict=True):
             scope, world = self.bound(parameter, argument, scope, world)
-        return self.tail(term.body, scope, world)
+        return (yield from self.tail(term.body, scope, world))
 
     def approximant(self, term: core.Term) -> float:
         return math.inf if term.span.source.library else self.depth
 
-    def constant(self, term: core.Term, scope: Scope, world: World) -> list[Outcome]:
-        if isinstance(term, core.BasisState):
-            return [self.effects.constant(term.value, world)]
-        if isinstance(term, core.Builtin):
-            return [(CONSTANTS.get(term.name) or Node(Native(term.name)), world)]
-        if isinstance(term, core.Constant):
-            return [
-                (BITS[term.value] if isinstance(term.value, bool) else UNIT if term.value == () else term.value, world)
-            ]
-        return [(Node(Native("foreign", term)), world)]
+    def reference(self, term: core.Global, scope: Scope) -> Value:
+        definition, calls = term.definition, math.inf
+        if definition.cycle:
+            calls = scope.fuel.left if definition.cycle is scope.fuel.cycle else self.approximant(definition.body)
+        closure = Closure(definition.name, definition.body, Fuel(definition.cycle, calls - 1), calls)
+        return (
+            Node(closure) if closure.parameters else Node(TailCall(Call("", term.span, scope.call)), (Node(closure),))
+        )
 
-    def local(self, term: core.Local, scope: Scope, world: World) -> list[Outcome]:
-        value = scope.variables[term.variable]
-        return [(value, world) if term.last else self.effects.share(value, world, term.span)]
-
-    def reference(self, term: core.Global, scope: Scope, world: World) -> list[Outcome]:
-        body, cycle = term.definition.body, term.definition.cycle
-        calls = math.inf if cycle is None else scope.fuel.left if cycle is scope.fuel.cycle else self.approximant(body)
-        function = Node(Code(body, Fuel(cycle, calls - 1), calls))
-        return [(function if _parameters(body) else Node("call", (function,), self.effects.located(term.span)), world)]
-
-    def function(self, term: core.Lambda, scope: Scope, world: World) -> list[Outcome]:
-        code = Code(term, scope.fuel, self.approximant(term) if term.itself else math.inf)
-        return [(Node(code, captured), after) for captured, after in self.values(term.captures, scope, world)]
-
-    def apply(self, term: core.Apply, scope: Scope, world: World) -> list[Outcome]:
-        span = self.effects.located(term.span)
-        rows = self.values((term.function, *term.arguments), scope, world)
-        return [(Node("call", parts, span), after) for parts, after in rows]
-
-    def primitive(self, term: core.Primitive, scope: Scope, world: World) -> list[Outcome]:
-        rows = self.values(term.operands, scope, world)
-        self.effects.step(len(rows) - 1 if rows else 0)
-        return [self.natives.operator(term.operator, operands, after, term.span) for operands, after in rows]
-
-    def bindings(self, term: core.Term, scope: Scope, world: World) -> list[Outcome]:
+    def bindings(self, term: core.Term, scope: Scope, world: World) -> Steps[list[Outcome]]:
         """A chain of `let`s. Worlds that differ only in variables that are no longer needed go on as one."""
         frames = [(scope, world)]
         while isinstance(term, core.Let | core.Drop):
-            if isinstance(term, core.Let):
-                frames = [
-                    self.bound(term.pattern, value, inner, after)
-                    for inner, before in frames
-                    for value, after in self.value(term.value, inner, before)
-                ]
-            else:
-                frames = [(inner, self.dropped(term, inner, before)) for inner, before in frames]
+            earlier, frames = frames, []
+            for inner, before in earlier:
+                if isinstance(term, core.Let):
+                    outcomes = yield from self.value(term.value, inner, before)
+                    frames += [self.bound(term.pattern, value, inner, after) for value, after in outcomes]
+                else:
+                    dropped = Node(_VARIABLES, tuple([inner.variables[variable] for variable in term.variables]))
+                    frames.append((inner, self.effects.drop(dropped, term.dialect, before, term.span)))
             term = term.body
             if len(frames) > 1:
-                needed = [variable for variable in frames[0][0].variables if variable in self.mentions(term)]
-                rows = merged([(Node("frame", tuple([s.variables[v] for v in needed])), w) for s, w in frames])
-                frames = [(Scope(dict(zip(needed, row.parts, strict=True)), scope.fuel), w) for row, w in rows]
-        return [outcome for inner, before in frames for outcome in self.tail(term, inner, before)]
+                needed = list((yield from self.mentions(term)).intersection(frames[0][0].variables))
+                rows: list[Outcome] = [
+                    (Node(_VARIABLES, tuple([s.variables[v] for v in needed])), w) for s, w in frames
+                ]
+                frames = [
+                    (scope._replace(variables=dict(zip(needed, as_node(row).parts, strict=True))), after)
+                    for row, after in merged(rows, self.effects.shapes)
+                ]
+        return _all((yield from each(self.tail(term, inner, before) for inner, before in frames)))
 
-    def dropped(self, term: core.Drop, scope: Scope, world: World) -> World:
-        values = Node("frame", tuple([scope.variables[variable] for variable in term.variables]))
-        return self.effects.drop(values, term.dialect, world, term.span)
-
-    def mentions(self, term: core.Term) -> frozenset[core.Variable]:
+    @recursive
+    def mentions(self, term: core.Term) -> Steps[frozenset[core.Variable]]:
         if term not in self.mentioned:
-            own = (
-                [term.variable]
-                if isinstance(term, core.Local)
-                else term.variables
-                if isinstance(term, core.Drop)
-                else []
-            )
-            self.mentioned[term] = frozenset(own).union(*[self.mentions(part) for part in _subterms(term)])
+            own = term.variables if isinstance(term, core.Drop) else ()
+            inner = yield from each(map(self.mentions, [*certain_parts(term), *paths_of(term)]))
+            self.mentioned[term] = frozenset([term.variable] if isinstance(term, core.Local) else own).union(*inner)
         return self.mentioned[term]
 
     def bound(self, pattern: core.Pattern, value: Value, scope: Scope, world: World) -> tuple[Scope, World]:
-        frame = self.matched(pattern, value, scope, world)
-        if frame is None:
-            message = f"this pattern has the shape `{show_pattern(pattern)}`, but the value has `{show_shape(value)}`"
-            raise ProgramError("shape", message, pattern.span, hint="give it a value of that shape, or use `match`")
-        return frame
+        leaves = matched(pattern, value)
+        if leaves is None:
+            raise misfit(pattern, show_shape(value))
+        variables = dict(scope.variables)
+        for leaf, part in leaves:
+            if leaf.variable:
+                variables[leaf.variable] = part
+            else:
+                world = self.effects.discard(qubits_of(part), world, leaf.span)
+        return Scope(variables, scope.fuel, scope.call), world
 
-    def matched(self, pattern: core.Pattern, value: Value, scope: Scope, world: World) -> tuple[Scope, World] | None:
-        variables, ignored, pending = dict(scope.variables), [], [(pattern, value)]
-        while pending:
-            part, value = pending.pop()
-            if part.variable:
-                variables[part.variable] = value
-            elif part.form == "_":
-                ignored.append((part.span, value))
-            elif value != part.value if part.form == "number" else value.form != part.form:
-                return None
-            elif part.parts:
-                pending += zip(part.parts, value.parts, strict=True)
-        for span, value in ignored:
-            world = self.effects.discard(qubits_of(value), world, span)
-        return Scope(variables, scope.fuel), world
+    def match(self, term: core.Match, subject: Value, scope: Scope, world: World) -> Steps[list[Outcome]]:
+        pattern, body = next((arm for arm in term.arms if matched(arm[0], subject) is not None), term.arms[0])
+        return self.tail(body, *self.bound(pattern, subject, scope, world))
 
-    def match(self, term: core.Match, scope: Scope, world: World) -> list[Outcome]:
-        outcomes = []
-        for subject, after in self.value(term.subject, scope, world):
-            for pattern, body in term.arms:
-                if frame := self.matched(pattern, subject, scope, after):
-                    outcomes += self.tail(body, *frame)
-                    break
-        return outcomes
+    def choice(self, term: core.If, condition: Value, scope: Scope, world: World) -> Steps[list[Outcome]]:
+        if isinstance(condition, Undefined) and primitives.only_converts(term):
+            return [(condition, world)]
+        bits: list[Outcome] = [(condition, world)]
+        if isinstance(condition, Qubit):
+            bits = self.effects.measure(condition, world, term.condition.span)
+        sides = (self.tail(term.then if as_number(bit) else term.otherwise, scope, side) for bit, side in bits)
+        return _all((yield from each(sides)))
 
-    def choice(self, term: core.If, scope: Scope, world: World) -> list[Outcome]:
-        outcomes = []
-        for condition, after in self.value(term.condition, scope, world):
-            if term.quantum:
-                outcomes += self.controlled(term, condition, scope, after)
-                continue
-            is_measured = type(condition) is Qubit
-            bits = self.effects.measure(condition, after, term.condition.span) if is_measured else [(condition, after)]
-            for bit, side in bits:
-                outcomes += self.tail(term.then if bit.form == "inr" else term.otherwise, scope, side)
-        return outcomes
-
-    def controlled(self, term: core.If, control: Qubit, scope: Scope, world: World) -> list[Outcome]:
+    def controlled(self, term: core.If, control: Qubit, scope: Scope, world: World) -> Steps[list[Outcome]]:
         ones, rest = world.paths.column(control), world.paths.without([control])
         sides = []
         with self.effects.strictly(term.span):
             for branch, where in (term.then, ones), (term.otherwise, ~ones):
-                if where.any():
-                    sides += self.value(branch, scope, world.having(rest.take(where)))
+                is_last_chance = (
+                    branch is term.otherwise and not world.paths.size
+                )  # a value is needed, if only its shape
+                if where.any() or is_last_chance or self.empty_branches.matter(term):
+                    sides += yield from self.value(branch, scope, world.having(rest.take(where)))
         return self.effects.superposed(sides, "branches", term.span)
 
-    def superposition(self, term: core.Superpose, scope: Scope, world: World) -> list[Outcome]:
-        outcomes = []
-        for factors, after in self.values(term.factors, scope, world):
-            sides = []
-            with self.effects.strictly(term.span):
-                for index, amplitude in amplitudes(term, factors):
-                    sides += self.value(term.summands[index], scope, after.having(after.paths.scaled(amplitude)))
-            outcomes += self.effects.superposed(sides, "summands", term.span)
-        return outcomes
+    @recursive
+    def superposition(
+        self, term: core.Superpose, parts: Sequence[Summand], scope: Scope, world: World
+    ) -> Steps[list[Outcome]]:
+        sides = []
+        with self.effects.strictly(term.span):
+            for amplitude, state in parts:
+                weighed = world.having(world.paths.scaled(amplitude))
+                if isinstance(state, int):
+                    sides += yield from self.value(term.summands[state], scope, weighed)
+                else:
+                    sides += yield from self.superposition(term, state, scope, weighed)
+        return self.effects.superposed(sides, "summands", term.span)
+
+
+def _all(parts: list[list[Outcome]]) -> list[Outcome]:
+    return parts[0] if len(parts) == 1 else [outcome for part in parts for outcome in part]
+
+
+def _arity(function: Node) -> int:
+    if isinstance(function.form, Closure):
+        return len(function.form.parameters)
+    return BUILTINS[function.form.name].arity if isinstance(function.form, Native) else 1
 
 
 def _is_call(value: Value) -> bool:
-    return type(value) is Node and value.form == "call"
+    return type(value) is Node and type(value.form) is TailCall
 
 
-def _is_plain_recursion(value: Value) -> bool:
-    if not _is_call(value) or type(value.parts[0].form) is not Code or value.parts[0].form.calls == math.inf:
-        return False
-    function, *arguments = value.parts
-    is_saturated = len(arguments) == len(_parameters(function.form.term))
-    return is_saturated and all(isinstance(v, Number) or v is UNIT for v in (*function.parts, *arguments))
+def _plain_recursion(value: Value) -> Closure | None:
+    """The function, if this is a call of a recursive one on bits, numbers and units alone."""
+    if not _is_call(value):
+        return None
+    first, *arguments = as_node(value).parts
+    function = as_node(first)
+    if not isinstance(function.form, Closure) or function.form.calls == math.inf or len(arguments) != _arity(function):
+        return None
+    return None if any(isinstance(part, Node | Qubit) for part in (*function.parts, *arguments)) else function.form
 
 
 def _amplitude(paths: Paths) -> complex:
     """Of a state without qubits. It has a phase only if it has one history."""
     return complex(paths.amplitudes[0]) if paths.size == 1 else math.sqrt(paths.weight)
-
-
-def _parameters(term: core.Term) -> tuple[core.Pattern, ...]:
-    return term.parameters if isinstance(term, core.Lambda) else ()
-
-
-def _subterms(term: core.Term) -> Sequence[core.Term]:
-    """Those that are evaluated in the term's own scope."""
-    match term:
-        case core.Lambda():
-            return term.captures
-        case core.Apply():
-            return term.function, *term.arguments
-        case core.Primitive():
-            return term.operands
-        case core.Let():
-            return term.value, term.body
-        case core.Drop():
-            return (term.body,)
-        case core.If():
-            return term.condition, term.then, term.otherwise
-        case core.Match():
-            return term.subject, *[body for _, body in term.arms]
-        case core.Superpose():
-            return *term.factors, *term.summands
-    return ()

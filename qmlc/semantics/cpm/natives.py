@@ -2,188 +2,175 @@
 
 from __future__ import annotations
 
-import cmath
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
-from qmlc.core import amplitudes
-from qmlc.core.arithmetic import COMPARISONS, FUNCTIONS, Number, calculate, real_angle
-from qmlc.core.unitaries import nearest_unitary
-from qmlc.ir import gates
-from qmlc.ir.kinds import Kind
+from qmlc.base.trampoline import Steps
+from qmlc.core import Operator
 from qmlc.ir.ops import Op
+from qmlc.semantics import primitives
 from qmlc.semantics.channels import applied
 from qmlc.semantics.cpm.effects import Effects
-from qmlc.semantics.cpm.values import (
-    BITS,
-    NIL,
-    UNIT,
-    Native,
+from qmlc.semantics.cpm.worlds import Gates, Outcome, World
+from qmlc.semantics.paths import Paths, Table, joined
+from qmlc.semantics.values import (
     Node,
-    Outcome,
     Qubit,
+    Undefined,
     Value,
-    World,
+    as_node,
+    as_number,
+    as_qubit,
     has_qubits,
     items_of,
     list_of,
     qubits_of,
-    shape_of,
+    same_shape,
     show_shape,
     with_qubits,
 )
-from qmlc.semantics.paths import Array, Paths, Table
 
-Call = Callable[[Value, Sequence[Value], World, Span], list[Outcome]]
-
-_ROTATIONS = ("P", "RX", "RY", "RZ")
-_CONTROLLED = {"CNOT": ("x", 1), "CZ": ("z", 1), "CCX": ("x", 2), "CSWAP": ("swap", 1)}
-_LOGIC: dict[str, Callable[[Any, Any], Any]] = {
-    "&&": lambda a, b: a & b,
-    "||": lambda a, b: a | b,
-    "xor": lambda a, b: a ^ b,
-}
-
-
-def arity(native: Native) -> int:
-    return 2 if native.name in (*_ROTATIONS, "adjoint", "oracle", "mark") else 1
+Caller = Callable[[Value, Sequence[Value], World, Span], Steps[list[Outcome]]]
 
 
 class Natives:
-    def __init__(self, effects: Effects, call: Call) -> None:
+    def __init__(self, effects: Effects, call: Caller) -> None:
         self.effects, self.call = effects, call
 
-    def run(self, native: Native, arguments: Sequence[Value], world: World, span: Span) -> list[Outcome]:
-        name, argument = native.name, arguments[-1]
-        if name == "meas":
-            return self.effects.measure(argument, world, span)
-        if name == "adjoint":
-            return self.adjoint(arguments[0], argument, world, span)
-        if name in ("oracle", "mark"):
-            return self.oracle(arguments[0], argument, world, span)
-        if name in _ROTATIONS:
-            native = Native("matrix", gates.matrix(Kind(name.lower()), [real_angle(arguments[0], span)]))
-        return [self.unary(native, argument, world, span)]
+    def run(self, name: str, arguments: Sequence[Value], world: World, span: Span) -> Steps[list[Outcome]]:
+        function, argument = arguments[0], arguments[-1]
+        match name:
+            case "meas":
+                return self.effects.measure(as_qubit(argument), world, span)
+            case "adjoint":
+                return (yield from self.adjoint(function, argument, world, span))
+            case "reflect_about":
+                return (yield from self.reflect_about(function, argument, world, span))
+            case "oracle" | "mark":
+                inputs, *targets = map(qubits_of, as_node(argument).parts if name == "oracle" else [argument])
+                ends = yield from self.look_up(function, inputs, targets[0] if targets else None, world, span)
+                return [(argument, end) for end in ends]
+        return [self.first_order(name, arguments, world, span)]
 
-    def unary(self, native: Native, value: Value, world: World, span: Span) -> Outcome:
-        name, effects = native.name, self.effects
-        if name == "new":
-            return effects.constant(value.form == "inr", world)
-        if name == "discard":
-            return UNIT, effects.discard(qubits_of(value), world, span)
-        if name in ("uncompute", "_known_zero"):
-            return UNIT, effects.erase(qubits_of(value), world, span)
-        if name == "barrier":
-            return value, world
-        if name == "split":
-            return BITS[0] if value is NIL else Node("inr", (Node("pair", value.parts),)), world
-        if name in ("inl", "inr"):
-            return Node(name, (value,)), world
-        if name == "not" and type(value) is not Qubit:
-            return BITS[value.form == "inl"], world
-        if name in FUNCTIONS:
-            return calculate(name, (value,), span, effects.limits), world
-        if name == "gate":
-            matrix = nearest_unitary([items_of(row) for row in items_of(value)], span)
-            return Node(Native("matrix", tuple(map(tuple, matrix)))), world
-        return value, world.having(_after_gate(native, qubits_of(value), world.paths))
+    def first_order(self, name: str, arguments: Sequence[Value], world: World, span: Span) -> Outcome:
+        effects, value = self.effects, arguments[-1]
+        match name:
+            case "new":
+                return effects.constant(bool(as_number(value)), world)
+            case "discard":
+                return (), effects.discard(qubits_of(value), world, span)
+            case "uncompute":
+                return (), effects.erase(qubits_of(value), world, span)
+            case "assume_zero" | "_known_zero":
+                return (), effects.assume_zero(qubits_of(value), world, span)
+            case "delay":
+                primitives.check_delay(arguments[0], span)
+                return value, world
+            case "not" if not has_qubits(value):
+                return primitives.logic(Operator.XOR, value, True), world
+            case "gate":
+                return Node(Gates((primitives.written_gate(primitives.rows_of(value), span),))), world
+        if name in primitives.STRUCTURAL:
+            return primitives.STRUCTURAL[name](value), world
+        if name in primitives.NUMBER_FUNCTIONS:
+            return primitives.arithmetic(name, arguments, span, effects.limits, effects.call), world
+        return apply_gates([primitives.named_gate(name, arguments[:-1], span)], value, world)
 
-    def operator(self, name: str, operands: Sequence[Value], world: World, span: Span) -> Outcome:
-        if name == "list":
-            return list_of(operands), world
-        left, right = operands[0], operands[-1]
-        if name in ("⊗", "::"):
-            return Node("pair" if name == "⊗" else "cons", (left, right)), world
-        if name == "++":
-            return list_of(items_of(left), right), world
-        if name in _LOGIC:
-            if type(left) is not Qubit:
-                return BITS[_LOGIC[name](left.form == "inr", right.form == "inr")], world
-            result, world = self.effects.fresh(_LOGIC[name](*map(world.paths.column, operands)), world)
-            return result, self.effects.erase(operands, world, span)
-        if all(isinstance(operand, Number) for operand in operands):
-            number = calculate(name, tuple(operands), span, self.effects.limits)
-            return BITS[bool(number)] if name in COMPARISONS else number, world
-        factor = (
-            -1 if name == "negate" else left if name == "*" else calculate("/", (1, right), span, self.effects.limits)
-        )
-        turned = world.paths.scaled(cmath.exp(1j * amplitudes.phase(factor, span)))
-        return left if name == "/" else right, world.having(turned)
+    def operator(self, name: Operator, operands: Sequence[Value], world: World, span: Span) -> Outcome:
+        effects = self.effects
+        if name in primitives.STRUCTURAL:
+            return primitives.STRUCTURAL[name](*operands), world
+        if name is Operator.APPEND:
+            front = items_of(operands[0])
+            effects.step(len(front))
+            return list_of(front, operands[1]), world
+        if name in primitives.LOGIC:
+            if not has_qubits(operands[0]):
+                return primitives.logic(name, *operands), world
+            qubits = [qubit for operand in operands for qubit in qubits_of(operand)]
+            result, world = effects.fresh(primitives.LOGIC[name](*map(world.paths.column, qubits)), world)
+            return result, effects.erase(qubits, world, span)
+        if all(type(operand) in (int, float, complex, Undefined) for operand in operands):
+            return primitives.arithmetic(name, operands, span, effects.limits, effects.call), world
+        value, factor = primitives.phased(name, operands)
+        return value, world.having(world.paths.scaled(primitives.phase(name, factor, span, effects.limits)))
 
-    def adjoint(self, function: Value, argument: Value, world: World, span: Span) -> list[Outcome]:
-        """The function's matrix is found on its own, for each value of the qubits that it holds, and then inverted."""
-        held, targets = qubits_of(function), qubits_of(argument)
+    def matrix_of(
+        self, name: str, function: Value, argument: Value, like: Value, world: World, span: Span
+    ) -> Steps[Table | None]:
+        """The function's matrix, found on its own, for each value of the qubits that it holds.
+
+        Rows and columns number those qubits, and then as many as `like` has. None if the approximant is cut off.
+        """
+        held = qubits_of(function)
         present = world.paths.groups(held)[0]
-        paths = Paths.start(
-            world.paths.most, {qubit: world.paths.column(qubit)[present] for qubit in held}, len(present)
-        )
-        inputs = [(position,) for position in range(len(targets))]
-        for key, target in zip(inputs, targets, strict=True):
+        paths = Paths.start(world.paths.most, {q: world.paths.column(q)[present] for q in held}, len(present))
+        inputs = [(position,) for position in range(len(qubits_of(like)))]
+        for key, target in zip(inputs, qubits_of(argument), strict=False):
             paths = paths.spread(key)
             paths = paths.with_columns({target: paths.column(key)})
         copy, alone = self.effects.copy(function, World(paths))
         with self.effects.strictly(span):
-            outcomes = self.call(copy, [argument], alone, span)
+            outcomes = yield from self.call(copy, [argument], alone, span)
         if not outcomes:
-            return []
-        ((result, alone),) = outcomes
-        if shape_of(result) != shape_of(argument):
-            message = f"`adjoint` needs a function that keeps its shape, but this one turns `{show_shape(argument)}`"
-            hint = "give back as many qubits as come in, and the same bits and numbers"
-            raise ProgramError("shape", f"{message} into `{show_shape(result)}`", span, hint=hint)
-        paths = alone.paths.take(np.argsort(alone.paths.number([*held, *qubits_of(result)])))
-        table = Table(
-            paths.number([*held, *inputs]), paths.number([*held, *qubits_of(result)]), paths.amplitudes.conj()
-        )
-        fresh = [Qubit() for _ in targets]
-        inverted = world.paths.mapped(table, [*held, *targets]).renamed(dict(zip(targets, fresh, strict=True)))
-        return [(with_qubits(argument, iter(fresh)), self.effects.erase(held, world.having(inverted), span))]
+            return None
+        ((result, (paths, _, _)),) = outcomes
+        if not same_shape(result, like):
+            raise primitives.shape_changed(name, show_shape(like), show_shape(result), span)
+        return Table(paths.number([*held, *qubits_of(result)]), paths.number([*held, *inputs]), paths.amplitudes)
 
-    def oracle(self, function: Value, argument: Value, world: World, span: Span) -> list[Outcome]:
-        """`oracle` on a pair of lists, and `mark` on one."""
+    def adjoint(self, function: Value, argument: Value, world: World, span: Span) -> Steps[list[Outcome]]:
+        table = yield from self.matrix_of("adjoint", function, argument, argument, world, span)
+        if table is None:
+            return []
+        held, targets = qubits_of(function), qubits_of(argument)
+        renaming = {target: Qubit() for target in targets}
+        inverted = world.paths.mapped(table.adjoint(), [*held, *targets]).renamed(renaming)
+        result = with_qubits(argument, iter(renaming.values()))
+        return [(result, self.effects.erase(held, world.having(inverted), span))]
+
+    def reflect_about(self, function: Value, argument: Value, world: World, span: Span) -> Steps[list[Outcome]]:
+        table = yield from self.matrix_of("reflect_about", function, (), argument, world, span)
+        if table is None:
+            return []
+        held = qubits_of(function)
+        qubits = [*held, *qubits_of(argument)]
+        projected = world.paths.mapped(table.adjoint(), qubits).mapped(table, qubits)
+        reflected = joined([projected.scaled(2), world.paths.scaled(-1)]).interfered()
+        return [(argument, self.effects.erase(held, world.having(reflected), span))]
+
+    def look_up(
+        self, function: Value, inputs: list[Qubit], targets: list[Qubit] | None, world: World, span: Span
+    ) -> Steps[list[World]]:
+        """`oracle` flips its targets, and `mark`, which has none, the sign."""
         if has_qubits(function):
             hint = "measure them first, or use logic on qubits"
             raise ProgramError("shape", "a classical function is needed, but this one holds qubits", span, hint=hint)
-        xs, ys = map(items_of, argument.parts) if argument.form == "pair" else (items_of(argument), None)
-        paths = world.paths
-        first, groups = paths.groups(xs)
-        answers = []
+        paths, answers, width = world.paths, [], 1 if targets is None else len(targets)
+        first, groups = paths.groups(inputs)
         for row in first:
-            bits = list_of([BITS[int(paths.column(x)[row])] for x in xs])
+            bits = list_of([bool(paths.column(qubit)[row]) for qubit in inputs])
             with self.effects.strictly(span):
-                outcomes = self.call(function, [bits], World(Paths.start(paths.most)), span)
+                outcomes = yield from self.call(function, [bits], World(Paths.start(paths.most)), span)
             if not outcomes:
                 return []
-            answers.append(_answer(outcomes[0][0], ys, span))
-        flips: Array = np.array(answers, bool)[groups]
-        if ys is None:
-            return [(argument, world.having(paths.scaled(np.where(flips[:, 0], -1, 1))))]
+            answer = outcomes[0][0]
+            answers.append(primitives.oracle_bits([answer] if targets is None else items_of(answer), width, span))
+        flips = np.array(answers, bool).reshape(len(first), width)[groups].T
+        if targets is None:
+            return [world.having(paths.scaled(np.where(flips[0], -1, 1)))]
         return [
-            (argument, world.having(paths.with_columns({y: paths.column(y) ^ flips[:, k] for k, y in enumerate(ys)})))
+            world.having(
+                paths.with_columns({y: paths.column(y) ^ flip for y, flip in zip(targets, flips, strict=True)})
+            )
         ]
 
 
-def _answer(result: Node, ys: list[Qubit] | None, span: Span) -> list[bool]:
-    bits = [result] if ys is None else items_of(result)
-    if ys is not None and len(bits) != len(ys):
-        message = f"the oracle's function gives {len(bits)} bits, but there are {len(ys)} qubits for them"
-        raise ProgramError("shape", message, span, hint=f"pass `zeros {len(bits)}` as the second list")
-    return [bit.form == "inr" for bit in bits]
-
-
-def _after_gate(native: Native, qubits: list[Qubit], paths: Paths) -> Paths:
-    if native.name == "matrix":
-        return paths.gate(native.detail, qubits)
-    if native.name == "foreign":
-        ops = native.detail.operations
-    else:
-        name, controls = _CONTROLLED.get(native.name, ("x" if native.name == "not" else native.name.lower(), 0))
-        ops = [Op(Kind(name), tuple(range(controls, len(qubits))), tuple(range(controls)))]
-    paths = paths.renamed({qubit: wire for wire, qubit in enumerate(qubits)})
+def apply_gates(ops: Sequence[Op], value: Value, world: World) -> Outcome:
+    qubits, paths = qubits_of(value), world.paths
     for op in ops:
-        paths = applied(op, paths) if op.kind in gates.GATES else paths
-    return paths.renamed(dict(enumerate(qubits)))
+        paths = applied(op, paths, qubits.__getitem__)
+    return value, world.having(paths)

@@ -9,13 +9,13 @@ import numpy as np
 
 from qmlc.ir import gates
 from qmlc.ir.circuit import Circuit, PlacedCircuit
-from qmlc.ir.expr import Operator, evaluate, leaves
+from qmlc.ir.expr import bits_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import renamed
 from qmlc.semantics.channels import entangled, references
 from qmlc.semantics.dense import Wiring, every_input
 from qmlc.semantics.equivalence.pair import TOLERANCE, Answer, Basis, Inconclusive, Pair, Suspects
-from qmlc.semantics.paths import Array, Paths, TooManyPaths, digits, generic_vector
+from qmlc.semantics.paths import Array, Column, Paths, TooManyPaths, digits, generic_vector
 
 _DENSE_WORK = 4e9  # amplitudes times gates
 _MOST_SPARSE_INPUTS = 18
@@ -37,7 +37,7 @@ def by_sample(pair: Pair, count: int) -> Suspects:
     return _on_inputs(pair, list(np.array(sample, bool).T), len(sample))
 
 
-def _on_inputs(pair: Pair, inputs: Sequence[Array], count: int) -> Suspects:
+def _on_inputs(pair: Pair, inputs: Sequence[Column], count: int) -> Suspects:
     try:
         if count > 2:  # one input shows early whether all would fit
             room = min(pair.limits.paths, 2 * pair.limits.paths // count + 1)
@@ -62,7 +62,7 @@ class Dense:
         is_narrow = all(1 << wiring.width <= 2 * pair.limits.paths for wiring in self.wirings)
         if not is_narrow or self.work > _DENSE_WORK:
             raise Inconclusive
-        a, b = self.images(np.eye(1 << pair.inputs, 1))
+        a, b = self.images(np.eye(1 << pair.inputs, 1, dtype=complex))
         self.turn = 1 if pair.with_phase else np.exp(1j * np.angle(np.vdot(b, a)))
 
     def images(self, states: Array) -> list[Array]:
@@ -85,7 +85,7 @@ class Dense:
             raise Inconclusive
         batch = min(wiring.batch_size() for wiring in self.wirings)
         for start in range(0, size, batch):
-            for column in np.flatnonzero(self.differences(np.eye(size, batch, -start)) > TOLERANCE):
+            for column in np.flatnonzero(self.differences(np.eye(size, batch, -start, dtype=complex)) > TOLERANCE):
                 return self.suspects(start + int(column))
         return []
 
@@ -122,17 +122,16 @@ class Dense:
 
 def strict_wirings(pair: Pair) -> list[Wiring]:
     """Of two strict circuits whose results can differ only in their qubits."""
-    if not all(circuit.is_strict and not leaves([circuit.result], Operator.BIT) for circuit in pair.circuits):
+    if not all(circuit.is_strict and not bits_in([circuit.result]) for circuit in pair.circuits):
         raise Inconclusive
     if len({pair.key(pair.shape(circuit)) for circuit in pair.circuits}) > 1:
         raise Inconclusive
-    return [_wiring(circuit, pair.parameters) for circuit in pair.circuits]
+    return [_wiring(circuit) for circuit in pair.circuits]
 
 
-def _wiring(circuit: Circuit, values: Sequence[float]) -> Wiring:
+def _wiring(circuit: Circuit) -> Wiring:
     """On few wires: one that a virtual circuit frees is used again."""
     width = circuit.width if isinstance(circuit, PlacedCircuit) else len(circuit.inputs)
-    parameters = dict(zip(circuit.parameters, values, strict=False))
     names: dict[int, int] = {}
     free: list[int] = []
     ops = []
@@ -144,7 +143,9 @@ def _wiring(circuit: Circuit, values: Sequence[float]) -> Wiring:
         elif op.kind == Kind.FREE:
             free.append(names.get(op.targets[0], op.targets[0]))
         elif op.kind in gates.GATES:
-            ops += renamed([op._replace(parameters=tuple([evaluate(p, {}, parameters) for p in op.parameters]))], names)
+            if not op.is_numeric:
+                raise Inconclusive
+            ops += renamed([op], names)
     return Wiring(ops, width, len(circuit.inputs), [names.get(wire, wire) for wire in circuit.outputs])
 
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qmlc.ir import gates
 from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import wire_of
 from qmlc.semantics.dense import Wiring
 from qmlc.semantics.equivalence.columns import strict_wirings
@@ -81,13 +81,13 @@ class _Chain:
     def run(self, wiring: Wiring, sites: dict[int, int], *, backwards: bool) -> dict[int, int]:
         """Takes and gives the site of each wire, since a swap only renames."""
         for op in reversed(wiring.ops) if backwards else wiring.ops:
-            if op.kind == "swap" and not op.controls:
+            if op.kind is Kind.SWAP and not op.controls:
                 a, b = op.targets
                 sites[a], sites[b] = sites[b], sites[a]
                 continue
             if len(op.targets) > 1:
                 raise Inconclusive
-            matrix = np.array(gates.matrix(op.kind, op.parameters), complex)
+            matrix = np.array(op.matrix, complex)
             controls = {sites[wire_of(control)]: _PROJECTORS[control >= 0] for control in op.controls}
             self.apply(matrix.conj().T if backwards else matrix, [sites[wire] for wire in op.targets], controls)
         return sites
@@ -107,7 +107,7 @@ class _Chain:
         for site in range(first, last + 1):
             old = self.tensors[site]
             left, _, right = old.shape
-            both = np.zeros((left * (1 + (site > first)), 2, right * (1 + (site < last))), complex)
+            both = np.zeros((2 * left if site > first else left, 2, 2 * right if site < last else right), complex)
             both[:left, :, :right] = old
             both[-left:, :, -right:] += factors[site] @ old if site in factors else old
             self.tensors[site] = both

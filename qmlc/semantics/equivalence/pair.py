@@ -1,4 +1,4 @@
-"""Two circuits side by side, and how far their answers to one input state are apart."""
+"""Two circuits without parameters side by side, and how far their answers to one input state are apart."""
 
 from __future__ import annotations
 
@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qmlc.base.limits import Limits
+from qmlc.core import Form
 from qmlc.ir.circuit import Circuit
 from qmlc.semantics.channels import Simulation
-from qmlc.semantics.indices import UNIT, Index
 from qmlc.semantics.paths import Array, Paths, generic_vector, joined, mixed, summed
+from qmlc.semantics.values import Node, Qubit, Value, as_number
 
 Basis = tuple[bool, ...]  # a value for each input wire
 Suspects = list[Basis]  # none if the circuits agree; else they differ on one of these, or on a superposition of two
@@ -27,7 +28,7 @@ class Inconclusive(Exception):
 class Answer(NamedTuple):
     """For each classical result, its state, on which the result's qubit `k` is the column `k`."""
 
-    states: dict[Hashable, tuple[Index, Paths]]
+    states: dict[Hashable, tuple[Value, Paths]]
     is_strict: bool
     unfinished: float = 0.0
 
@@ -45,7 +46,6 @@ class Pair:
     limits: Limits
     with_phase: bool
     is_one_type: bool  # if not, how the wires of a result are grouped doesn't count
-    parameters: Sequence[float] = ()
     lacks_phase: bool = False  # found out on the way: one of the two is not strict
     is_cut: bool = False  # found out on the way: some runs do not finish
 
@@ -53,27 +53,30 @@ class Pair:
     def inputs(self) -> int:
         return len(self.circuits[0].inputs)
 
-    def simulation(self, circuit: Circuit) -> Simulation:
-        return Simulation(circuit, self.limits, self.parameters[: len(circuit.parameters)])
-
-    def key(self, index: Index) -> Hashable:
+    def key(self, result: Value) -> Hashable:
         """Equal for results that count as the same. Numbers may differ by rounding."""
-        nodes = [
-            node for node in index.nodes() if self.is_one_type or (node.form not in ("pair", "list") and node != UNIT)
-        ]
-        return tuple([_atom(node) if node.form == "atom" else (node.form, len(node.parts)) for node in nodes])
+        tokens: list[object] = []
+        pending = [result]
+        while pending:
+            part = pending.pop()
+            if isinstance(part, Node):
+                pending += reversed(part.parts)
+            token = _token(part)
+            if self.is_one_type or token not in (Form.PAIR, Form.CONS, Form.NIL, ()):
+                tokens.append(token)
+        return tuple(tokens)
 
-    def shape(self, circuit: Circuit) -> Index:
+    def shape(self, circuit: Circuit) -> Value:
         """The result when all bits are 0."""
-        return self.simulation(circuit).outcomes(Paths.start(1))[0][0]
+        return Simulation(circuit, self.limits).outcomes(Paths.start(1))[0][0]
 
     def answers(self, given: Paths) -> list[Answer]:
         found = []
         for circuit in self.circuits:
-            simulation = self.simulation(circuit)
-            alike: dict[Hashable, list[tuple[Index, Paths]]] = {}
-            for index, paths in simulation.outcomes(simulation.run(given)):
-                alike.setdefault(self.key(index), []).append((index, paths))
+            simulation = Simulation(circuit, self.limits)
+            alike: dict[Hashable, list[tuple[Value, Paths]]] = {}
+            for result, paths in simulation.outcomes(simulation.run(given)):
+                alike.setdefault(self.key(result), []).append((result, paths))
             states = {key: (group[0][0], mixed([paths for _, paths in group])) for key, group in alike.items()}
             found.append(Answer(states, simulation.is_strict, simulation.unfinished))
             self.lacks_phase |= not simulation.is_strict
@@ -93,9 +96,13 @@ class Pair:
         return max(gaps, key=lambda gap: gap.size)
 
 
-def _atom(node: Index) -> Hashable:
-    value = node.label.value
-    return value if isinstance(value, int | tuple) else complex(float(f"{value.real:.12g}"), round(value.imag, 12))
+def _token(part: Value) -> object:
+    if isinstance(part, Node | Qubit):
+        return part.form if isinstance(part, Node) else Qubit
+    if isinstance(part, int | tuple):
+        return part
+    number = as_number(part)
+    return complex(float(f"{number.real:.12g}"), round(number.imag, 12))
 
 
 def _gap(sides: list[tuple[int, Paths]], by_amplitudes: bool) -> Gap:

@@ -8,20 +8,22 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from qiskit import QuantumCircuit, qasm2, qasm3
-from qiskit.circuit import Clbit
+from qiskit.circuit import ClassicalRegister, Clbit, Instruction
 
 from qmlc.base.errors import QmlError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import decode
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.core.arithmetic import Number
 from qmlc.importers.qiskit_gates import unitary_term
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed
 from qmlc.semantics.equivalence.legend import formula
+from qmlc.semantics.primitives import foreign_gates
 
 _GATE_DEFINITION = r"(\bgate\s+\w+\s*\()([^)]*)(\)[^}]*\})"
 
@@ -55,9 +57,13 @@ class QasmFile:
             {parameter: given[parameter.name] for parameter in self.loaded.parameters}
         )
         self.made = 0
-        ops = self._block(bound, range(bound.num_qubits), range(bound.num_clbits))
+        ops = run(self._block(bound, range(bound.num_qubits), range(bound.num_clbits)))
         shell = PlacedCircuit(inputs, tuple(ops), tuple(outputs), result, bound.num_clbits, tuple(self.parameters))
-        return replace(shell, width=bound.num_qubits, unfinished=self.unfinished or False)
+        return replace(
+            shell,
+            width=bound.num_qubits,
+            unfinished=self.unfinished if isinstance(self.unfinished, Expr) else bool(self.unfinished),
+        )
 
     def _unreadable(self, problem: object, hint: str) -> UsageError:
         return UsageError(f"cannot read {self.path} as OpenQASM: {problem}", hint=hint)
@@ -94,7 +100,7 @@ class QasmFile:
             raise self._unreadable(f"`// outputs:` must name distinct wires among its {self.loaded.num_qubits}", hint)
         return wires
 
-    def _formula(self, text: str, label: str) -> Any:
+    def _formula(self, text: str, label: str) -> Number | Expr | None:
         comment, loaded = _comment(text, label), self.loaded
         meanings = {loaded.qubits[wire]: Expr(Operator.QUBIT, place) for place, wire in enumerate(self.outputs or ())}
         meanings |= {bit: Expr(Operator.BIT, number) for number, bit in enumerate(loaded.clbits)}
@@ -106,7 +112,8 @@ class QasmFile:
         except ValueError:
             return None
 
-    def _block(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int]) -> list[Op]:
+    @recursive
+    def _block(self, circuit: QuantumCircuit, wires: Sequence[int], bits: Sequence[int]) -> Steps[list[Op]]:
         ops = [Op(Kind.GPHASE, parameters=(float(circuit.global_phase),))] if circuit.global_phase else []
         numbers = dict(zip([*circuit.qubits, *circuit.clbits], [*wires, *bits], strict=True))
         for step in circuit.data:
@@ -121,19 +128,26 @@ class QasmFile:
             if step.name in ("measure", "reset"):
                 ops.append(Op(Kind(step.name), tuple(targets), parameters=tuple(written)))
             elif step.name in ("if_else", "while_loop"):
-                blocks = [tuple(self._block(block, targets, written)) for block in operation.blocks]
-                name, condition = step.name.partition("_")[0], self._condition(operation.condition, numbers)
-                ops.append(Op(Kind(name), condition=condition, blocks=(*blocks, ())[: 2 if name == "if" else 1]))
+                blocks = [
+                    tuple(b) for b in (yield from each(self._block(b, targets, written) for b in operation.blocks))
+                ]
+                condition = self._condition(operation.condition, numbers)
+                if step.name == "if_else":
+                    ops.append(Op(Kind.IF, condition=condition, blocks=(*blocks, ())[:2]))
+                else:
+                    ops.append(Op(Kind.WHILE, condition=condition, blocks=tuple(blocks)))
             elif step.name == "for_loop":
                 values, variable, body = operation.params
                 for value in values:
                     is_read = variable is not None and variable in body.parameters
-                    ops += self._block(body.assign_parameters({variable: value}) if is_read else body, targets, written)
+                    ops += yield from self._block(
+                        body.assign_parameters({variable: value}) if is_read else body, targets, written
+                    )
             elif step.name not in ("barrier", "delay"):
                 ops += self._gate(operation, targets)
         return ops
 
-    def _condition(self, condition: Any, numbers: dict[Any, int]) -> Expr:
+    def _condition(self, condition: tuple[Clbit | ClassicalRegister, int] | object, numbers: dict[object, int]) -> Expr:
         if not isinstance(condition, tuple):
             raise self._unreadable("a condition is an expression", "test one bit, or compare a register with a number")
         subject, value = condition
@@ -141,11 +155,11 @@ class QasmFile:
         tests = [bit if value >> place & 1 else Expr(Operator.NOT, bit) for place, bit in enumerate(bits)]
         return Expr(Operator.AND, *tests, not value >> len(bits))
 
-    def _gate(self, gate: Any, wires: Sequence[int]) -> list[Op]:
+    def _gate(self, gate: Instruction, wires: Sequence[int]) -> list[Op]:
         try:
             if not wires:
                 return [Op(Kind.GPHASE, parameters=(float(gate.params[0]),))]
-            ops: Any = unitary_term("gate", gate).operations
+            ops = foreign_gates(unitary_term("gate", gate))
         except QmlError:
             raise self._unreadable(f"`{gate.name}` has no meaning as a gate", "define it, or leave it out") from None
         return renamed(ops, dict(enumerate(wires)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
@@ -14,17 +15,24 @@ from qmlc.semantics.equivalence import columns
 from qmlc.semantics.equivalence.boolean import by_boolean_reasoning
 from qmlc.semantics.equivalence.overlaps import Overlaps
 from qmlc.semantics.equivalence.pair import Answer, Inconclusive, Pair, Suspects
-from qmlc.semantics.equivalence.witness import described, described_input, witness
+from qmlc.semantics.equivalence.parameters import expressions_of
+from qmlc.semantics.equivalence.witness import Witness, described, witness, witness_on
 from qmlc.semantics.paths import Paths, TooManyPaths
 
 _SAMPLE_SIZES = (4096, 64, 2)
 _FEW_INPUTS = 6
 
 
-class Verdict(NamedTuple):
-    is_same: bool
-    lines: list[str]  # how they were compared, or how they differ
+@dataclass(frozen=True)
+class Finding:
+    """Two sides differ exactly if there is a witness."""
+
+    witness: Witness | None = None
+    notes: tuple[str, ...] = ()  # how they were compared
     is_exact: bool = True
+
+    def noting(self, *notes: str) -> Finding:
+        return replace(self, notes=(*self.notes, *notes))
 
 
 class _Method(NamedTuple):
@@ -34,28 +42,28 @@ class _Method(NamedTuple):
     answers: Callable[[Paths], list[Answer]]
 
 
-def compared(pair: Pair, names: Sequence[str], optimized: Callable[[], Iterable[Circuit]]) -> Verdict:
+def compared(pair: Pair, names: Sequence[str], optimized: Callable[[], Iterable[Circuit]]) -> Finding:
     """Raises `Inconclusive` if no method reaches. `optimized` gives the two circuits in their best form, or nothing."""
     for method in _methods(pair, optimized):
         with suppress(Inconclusive, TooManyPaths):
             suspects = method.suspects()
             if not suspects:
-                return Verdict(True, [method.account], method.is_exact)
+                return Finding(None, (method.account,), method.is_exact)
             if found := witness(pair, suspects, method.answers):
-                return Verdict(False, described(found, pair, names))
+                return Finding(described(found, pair, names))
     return _by_overlaps(pair)
 
 
-def _by_overlaps(pair: Pair) -> Verdict:
+def _by_overlaps(pair: Pair) -> Finding:
     overlaps = Overlaps(pair)
     if difference := overlaps.difference():
         state, overlap = difference
         rounded = complex(round(overlap.real, 9) + 0.0, round(overlap.imag, 9) + 0.0)
         shown = f"{rounded:.9g}".replace("j", "i") if pair.with_phase else f"{round(abs(overlap), 9):.9g} in modulus"
         line = f"  their results are too long to show, and have the inner product {shown}, not 1"
-        return Verdict(False, [*described_input(state, pair), line])
+        return Finding(witness_on(state, pair, [line]))
     sample = f"on {len(overlaps.found)} of the 2^{pair.inputs} basis inputs and their superpositions"
-    return Verdict(True, ["compared " + (sample if pair.inputs else "by their inner product")], False)
+    return Finding(None, (f"compared {sample}" if pair.inputs else "compared by their inner product",), is_exact=False)
 
 
 def _methods(pair: Pair, optimized: Callable[[], Iterable[Circuit]]) -> Iterator[_Method]:
@@ -83,22 +91,26 @@ def _methods(pair: Pair, optimized: Callable[[], Iterable[Circuit]]) -> Iterator
         yield _Method(partial(columns.by_sample, pair, size), account, False, pair.answers)
 
 
-def _by_gates(circuits: Iterable[Circuit]) -> Suspects:
+def have_same_gates(circuits: Iterable[Circuit]) -> bool:
     texts = [_text(circuit) for circuit in circuits]
-    if not texts or texts[0] != texts[1]:
+    return bool(texts) and texts[0] == texts[1]
+
+
+def _by_gates(circuits: Iterable[Circuit]) -> Suspects:
+    if not have_same_gates(circuits):
         raise Inconclusive
     return []
 
 
 def _text(circuit: Circuit) -> list[object]:
     """All that gives a circuit its meaning, in a form that can be compared."""
-    ops = list(walk(circuit.ops))
-    roots = [circuit.result, circuit.unfinished, *[part for op in ops for part in (op.condition, *op.parameters)]]
+    roots = expressions_of(circuit)
+    places: dict[object, int] = {name: place for place, name in enumerate(circuit.parameters)}
     numbers = {node: (number,) for number, node in enumerate(nodes(roots))}
 
     def plain(parts: Iterable[object]) -> list[object]:
-        return [numbers[part] if isinstance(part, Expr) else part for part in parts]
+        return [numbers[part] if isinstance(part, Expr) else places.get(part, part) for part in parts]
 
-    steps = [(op[:3], len(op.parameters), [len(block) for block in op.blocks]) for op in ops]
+    steps = [(op[:3], len(op.parameters), [len(block) for block in op.blocks]) for op in walk(circuit.ops)]
     formulas = [(node.operator, plain(node.operands)) for node in numbers]
-    return [steps, plain(roots), formulas, circuit.outputs, circuit.parameters]
+    return [steps, plain(roots), formulas, circuit.outputs, len(circuit.parameters)]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ import numpy as np
 from qmlc.semantics.equivalence.columns import superposition
 from qmlc.semantics.equivalence.pair import TOLERANCE, Answer, Basis, Pair, Suspects
 from qmlc.semantics.notation import show_entry, show_sum
-from qmlc.semantics.paths import Array, Paths
+from qmlc.semantics.outcomes import outcome
+from qmlc.semantics.paths import Array, Numbers, Paths
+from qmlc.semantics.values import qubits_of
 
 _PLAIN_TO_SEE = 1e-4
 _MOST_TERMS = 8
@@ -21,51 +24,62 @@ _MOST_LINES = 8
 _MOST_TO_DIAGONALISE = 32
 
 
-class Witness(NamedTuple):
+@dataclass(frozen=True)
+class Witness:
+    """What tells two sides apart. Terms that differ in their types, or have no circuit, have only the `text`."""
+
+    text: str  # the input, and what each side makes of it
+    state: Mapping[str, complex] = field(default_factory=dict)  # the input's amplitudes, by bits from wire 0 on
+    parameters: Mapping[str, float] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Trial(NamedTuple):
     state: list[tuple[complex, Basis]]
     answers: list[Answer]
     gap: float
 
 
-def witness(pair: Pair, suspects: Suspects, answers: Callable[[Paths], list[Answer]]) -> Witness | None:
+def witness(pair: Pair, suspects: Suspects, answers: Callable[[Paths], list[Answer]]) -> Trial | None:
     """These states span all that lies between two basis states. None if the difference was only rounding."""
     (x, y), root = sorted(suspects), math.sqrt(0.5)
     states: list[list[tuple[complex, Basis]]] = [[(1, x)]]
     if x != y:
         states += [[(1, y)], [(root, x), (root, y)], [(root, x), (1j * root, y)]]
-    best = Witness([], [], 0.0)
+    best = Trial([], [], 0.0)
     for state in states:
         given = answers(superposition(state, pair.limits.paths))
-        best = max(best, Witness(state, given, pair.gap(given).size), key=lambda found: found.gap)
+        best = max(best, Trial(state, given, pair.gap(given).size), key=lambda found: found.gap)
         if best.gap > _PLAIN_TO_SEE:
             break
     return best if best.gap > TOLERANCE / 100 else None
 
 
-def described_input(given: list[tuple[complex, Basis]], pair: Pair) -> list[str]:
-    circuit = pair.circuits[0]
-    lines = [f"with {name} = {value:g}" for name, value in zip(circuit.parameters, pair.parameters, strict=True)]
-    if circuit.inputs:
-        state = show_sum([(factor, _ket(basis)) for factor, basis in given], 2)
-        is_plain = len(circuit.inputs) == 1 or len(given) > 1
-        lines.append(
-            f"on the input {state}" + ("" if is_plain else f", where {_arguments(circuit.inputs, given[0][1])}")
-        )
-    return lines
+def witness_on(given: list[tuple[complex, Basis]], pair: Pair, results: Sequence[str]) -> Witness:
+    wires, state = pair.circuits[0].inputs, {_digits(basis): complex(factor) for factor, basis in given}
+    line = "on the input " + show_sum([(factor, _ket(basis)) for factor, basis in given], 2)
+    if len(wires) > 1 and len(given) == 1:
+        line += f", where {_arguments(wires, given[0][1])}"
+    return Witness("\n".join([line, *results] if wires else results), state)
 
 
-def described(found: Witness, pair: Pair, names: Sequence[str]) -> list[str]:
-    lines = described_input(found.state, pair)
-    sides = [_outcomes(answer) for answer in found.answers]
+def described(found: Trial, pair: Pair, names: Sequence[str]) -> Witness:
+    lines, sides = [], [_outcomes(answer) for answer in found.answers]
     for name, side in zip(names, sides, strict=True):
-        lines += (
-            [f"  {name} gives {side[0]}"] if len(side) == 1 else [f"  {name} gives", *[f"    {line}" for line in side]]
-        )
-    return lines + [f"  which differ by about {found.gap:.1g}, in what is not shown"] * (sides[0] == sides[1])
+        lines.append(f"  {name} gives {side[0]}" if len(side) == 1 else "\n    ".join([f"  {name} gives", *side]))
+    if sides[0] == sides[1]:
+        lines.append(f"  which differ by about {found.gap:.1g}, in what is not shown")
+    return witness_on(found.state, pair, lines)
+
+
+def _digits(basis: Sequence[bool]) -> str:
+    return "".join([str(int(value)) for value in basis])
 
 
 def _ket(basis: Sequence[bool]) -> str:
-    return "|" + "".join([str(int(value)) for value in basis]) + "⟩"
+    return f"|{_digits(basis)}⟩"
 
 
 def _arguments(wires: Sequence[str], basis: Basis) -> str:
@@ -79,11 +93,9 @@ def _arguments(wires: Sequence[str], basis: Basis) -> str:
 def _outcomes(answer: Answer) -> list[str]:
     """One line for each pure state of the mixture."""
     found = []
-    for index, paths in list(answer.states.values())[: _MOST_LINES + 1]:
-        count = len(index.qubits())
-        is_classical = (
-            any(node.form not in ("pair", "list", "qubit") for node in index.nodes()) or len(answer.states) > 1
-        )
+    for result, paths in list(answer.states.values())[: _MOST_LINES + 1]:
+        count, index = len(qubits_of(result)), outcome(result).text
+        is_classical = not set(index) <= set("q()[], ") or len(answer.states) > 1
         first, states = paths.groups(range(count))
         for vector in _pure_states(paths, states, len(first), keeps_phase=answer.is_strict):
             norm = float(np.linalg.norm(vector))
@@ -93,15 +105,18 @@ def _outcomes(answer: Answer) -> list[str]:
             ]
             text = show_sum(terms, _MOST_TERMS)
             if not count:
-                text = str(index) + f" with the phase {show_entry(terms[0][0])}" * (text != "|⟩")
+                text = index if text == "|⟩" else f"{index} with the phase {show_entry(terms[0][0])}"
             elif is_classical:
                 text = f"{index} in the state {text}"
-            found.append(text + f" with probability {show_entry(norm**2)}" * (abs(norm - 1) > TOLERANCE))
-    found = found[:_MOST_LINES] + ["…"] * (len(found) > _MOST_LINES)
-    return found + [f"no result with probability {show_entry(answer.unfinished)}"] * (answer.unfinished > TOLERANCE)
+            found.append(f"{text} with probability {show_entry(norm**2)}" if abs(norm - 1) > TOLERANCE else text)
+    if len(found) > _MOST_LINES:
+        found[_MOST_LINES:] = ["…"]
+    if answer.unfinished > TOLERANCE:
+        found.append(f"no result with probability {show_entry(answer.unfinished)}")
+    return found
 
 
-def _pure_states(paths: Paths, states: Array, size: int, *, keeps_phase: bool) -> list[Array]:
+def _pure_states(paths: Paths, states: Numbers, size: int, *, keeps_phase: bool) -> list[Array]:
     histories, history = np.unique(paths.history, return_inverse=True)
     count = min(len(histories), _MOST_TO_DIAGONALISE)
     vectors, rows = np.zeros((count, size), complex), history < count
