@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from qmlc.api.boundary import with_qiskit
 from qmlc.base.errors import UsageError, raise_all
 from qmlc.base.limits import Limits
 from qmlc.base.options import require_mapping
@@ -13,7 +14,7 @@ from qmlc.base.source import Source
 from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Loader, Module, dialect_of, library_modules
-from qmlc.core import Dialect
+from qmlc.core import Dialect, Unitary
 
 __all__ = ["Dialect", "Loader", "Module", "dialect_of"]
 
@@ -21,12 +22,16 @@ _MOST_NAMES_SHOWN = 40
 
 
 def new_loader(linear: bool, gates: Mapping[str, object] | None, limits: Mapping[str, int] | None) -> Loader:
-    foreign = {}
-    if gates is not None and require_mapping("gates", gates, "Qiskit gates"):
-        from qmlc.importers.qiskit_gates import unitary_term
+    chosen = Limits().changed(limits)
+    has_gates = gates is not None and require_mapping("gates", gates, "Qiskit gates")
+    return Loader(chosen, linear=linear, gates=_read_gates(gates, chosen) if gates and has_gates else {})
 
-        foreign = {name: unitary_term(name, gate) for name, gate in gates.items()}
-    return Loader(Limits().changed(limits), linear=linear, gates=foreign)
+
+@with_qiskit
+def _read_gates(gates: Mapping[str, object], limits: Limits) -> dict[str, Unitary]:
+    from qmlc.importers.qiskit_gates import unitary_term
+
+    return {name: unitary_term(name, gate, limits) for name, gate in gates.items()}
 
 
 @deep
