@@ -13,14 +13,27 @@ if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
     from qmlc.api.program import Program, load, loads
     from qmlc.api.results import Result
+    from qmlc.api.verifying import Verdict
     from qmlc.base.errors import ProgramError, QmlError, UsageError
 
 __version__ = "0.1.0"
-__all__ = ["Circuit", "Denotation", "Program", "ProgramError", "QmlError", "Result", "UsageError", "load", "loads"]
+__all__ = [
+    "Circuit",
+    "Denotation",
+    "Program",
+    "ProgramError",
+    "QmlError",
+    "Result",
+    "UsageError",
+    "Verdict",
+    "load",
+    "loads",
+]
 
 _HOMES = {
     "Circuit": "qmlc.api.circuit",
     "Denotation": "qmlc.api.denoting",
+    "Verdict": "qmlc.api.verifying",
     "Result": "qmlc.api.results",
     **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.base.errors"),
     **dict.fromkeys(["Program", "load", "loads"], "qmlc.api.program"),

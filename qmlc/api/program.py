@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qmlc import compiler
@@ -18,6 +18,7 @@ from qmlc.check.module import Module
 
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
+    from qmlc.api.verifying import Verdict
 
 
 class Program:
@@ -72,6 +73,22 @@ class Program:
         from qmlc.api.denoting import denote
 
         return denote(self._entry(entry), self._module, kind, **options)
+
+    def verify(
+        self,
+        a: str | os.PathLike[str],
+        b: str | os.PathLike[str],
+        *,
+        phase: bool = False,
+        size: int | Sequence[int] | None = None,
+        depth: int | None = None,
+        uses: int | None = None,
+        arguments: Mapping[str, object] | None = None,
+    ) -> Verdict:
+        """Whether two entries, or an entry and an OpenQASM file, are the same channel."""
+        from qmlc.api.verifying import verify
+
+        return verify(self._module, a, b, phase=phase, size=size, depth=depth, uses=uses, arguments=arguments)
 
     def _repr_html_(self) -> str:
         from qmlc.api.highlighting import program_html

@@ -21,9 +21,9 @@ from qmlc.base.stack import deep
 from qmlc.ir.expansion import expanded
 from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.ops import walk
+from qmlc.machine.code import wires_in
 from qmlc.machine.histories import Histories
 from qmlc.machine.readout import outcome_of
-from qmlc.machine.values import wires_in
 from qmlc.semantics.cpm.blocks import blocks_of
 from qmlc.semantics.equivalence.qasm import QasmFile
 from qmlc.semantics.reduction.runs import distribution
@@ -112,8 +112,9 @@ class Subject:
         for weight, value, store in histories.endings():
             wires, marks = wires_in(value), defaultdict(lambda: _PLACEHOLDER)
             text = outcome_of(value, self.entangled.scheme.type, marks, None).text.replace(str(_PLACEHOLDER), "q")
-            order, vectors = list(store.factors), defaultdict(lambda wires=wires: np.zeros(2 ** len(wires), complex))
-            for basis, amplitude in store.amplitudes(order).items():
+            state = store.state_of([*wires, *store.factors])
+            order, vectors = state.wires, defaultdict(lambda wires=wires: np.zeros(2 ** len(wires), complex))
+            for basis, amplitude in zip(state.basis.tolist(), state.amplitudes, strict=True):
                 bits = {wire: basis >> place & 1 for place, wire in enumerate(order)}
                 garbage = tuple(bit for wire, bit in bits.items() if wire not in wires)
                 vectors[garbage][_number([bits[wire] for wire in wires])] = amplitude * weight**0.5
