@@ -6,9 +6,9 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 
+from qmlc.api.circuit import stats_by_definition
 from qmlc.base import terminal
 from qmlc.cli import arguments as shared
-from qmlc.emit.stats import stats_by_definition
 
 EXAMPLE = "qmlc stats examples/teleport.qml teleport --by-definition"
 
@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     circuit = shared.circuit(arguments)
     totals = circuit.stats()
-    definitions = stats_by_definition(circuit._placed) if arguments.by_definition else {}
+    definitions = stats_by_definition(circuit) if arguments.by_definition else {}
     if arguments.json:
         print(json.dumps({**totals, "definitions": definitions} if definitions else totals))
         return
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> None:
         header = ["definition", *next(iter(definitions.values()))]
         print("\n" + table([header, *[[name, *map(str, costs.values())] for name, costs in definitions.items()]]))
         print("\nEach row includes what the definition calls; `own` is the gates that it makes itself.")
-        if circuit._is_on_device:
+        if "success" in totals:
             print("The rows count the circuit before it is mapped to the device.")
 
 

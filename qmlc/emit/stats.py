@@ -18,6 +18,7 @@ from qmlc.ir.gates import FIXED_PHASES, GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
 from qmlc.target.resources import Resources, gate_resources, turn_resources
+from qmlc_runtime.hosting import protect_qiskit
 
 # By the number of controls, the gates for which `gate_resources` is what Qiskit unrolls them to.
 _STANDARD = {
@@ -120,6 +121,7 @@ class _Prices:
         )
 
     def by_qiskit(self, op: Op) -> Resources:
+        protect_qiskit()
         from qiskit import transpile
 
         from qmlc.emit.qiskit import qiskit_circuit

@@ -15,7 +15,9 @@ from qmlc.ir.circuit import AnyStage, Circuit, GateCircuit, LogicalCircuit, Plac
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Rewrite, walk
 from qmlc.optimize.cancel import cancel
+from qmlc.optimize.folding import fold_phases
 from qmlc.optimize.idioms import condense, fuse_peres_gates
+from qmlc.optimize.networks import rebuild_networks
 from qmlc.optimize.one_qubit import fuse_runs
 from qmlc.optimize.place import place
 from qmlc.optimize.relabel import relabel
@@ -31,6 +33,7 @@ __all__ = ["OverBudget", "optimized"]
 _ROUNDS = 4
 
 Observer = Callable[[str, Circuit], None]
+Run = Callable[[AnyStage, Target], AnyStage]
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,23 @@ class Pass(Generic[AnyStage]):
 
     name: str
     level: int  # the lowest at which it runs
-    run: Callable[[AnyStage, Target], AnyStage]
+    run: Run[AnyStage]
 
 
-def _in_each_block(*rewrites: Rewrite) -> Callable[[AnyStage, Target], AnyStage]:
+def _in_each_block(*rewrites: Rewrite) -> Run[AnyStage]:
     return lambda circuit, _: rewritten(circuit, *rewrites)
 
 
 def _simplify(circuit: AnyStage) -> AnyStage:
     return rewritten(relabel(circuit), cancel)
+
+
+def _then_simplify(run: Run[GateCircuit]) -> Run[GateCircuit]:
+    def both(circuit: GateCircuit, target: Target) -> GateCircuit:
+        changed = run(circuit, target)
+        return circuit if changed is circuit else _simplify(changed)
+
+    return both
 
 
 def _tidy(circuit: AnyStage, target: Target) -> AnyStage:
@@ -82,6 +93,8 @@ def _finish(circuit: PlacedCircuit, target: Target) -> PlacedCircuit:
 LOGICAL_PASSES: Sequence[Pass[LogicalCircuit]] = (Pass("idioms", 1, _in_each_block(condense)),)
 GATE_PASSES: Sequence[Pass[GateCircuit]] = (
     Pass("Peres gates", 2, _fuse_peres_gates),
+    Pass("phase folding", 2, _then_simplify(_in_each_block(fold_phases))),
+    Pass("networks", 2, _then_simplify(rebuild_networks)),
     Pass("small blocks", 2, _tidy),
 )
 PLACED_PASSES: Sequence[Pass[PlacedCircuit]] = (Pass("ANDs", 0, _finish),)

@@ -20,6 +20,7 @@ from qmlc.synthesis.elementary import gate, global_phase, phase_gate
 from qmlc.synthesis.matrices import euler_angles, phase_between, product, tolerance, unitary_of
 from qmlc.target.resources import resources_of
 from qmlc.target.target import Target
+from qmlc_runtime.hosting import protect_qiskit
 
 _TOLERANCE = 100 * ROUNDING
 # The change of basis on its target that makes a controlled gate `cz`.
@@ -110,6 +111,7 @@ def _with_fewer_cx(gates: list[Op], target: Target, *, is_on_zero: bool) -> list
     if least >= cost or (target.counts_t and not is_clifford):
         return None
 
+    protect_qiskit()
     from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
 
     ops = two_qubit_gates(unitary, is_clifford=is_clifford, accuracy=tolerance(gates))

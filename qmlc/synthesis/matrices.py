@@ -7,9 +7,9 @@ import math
 from collections.abc import Iterable, Sequence, Sized
 
 from qmlc.ir import sparse
-from qmlc.ir.gates import Matrix, matrix
+from qmlc.ir.angles import ROUNDING
+from qmlc.ir.gates import Matrix
 from qmlc.ir.ops import Op
-from qmlc.synthesis.elementary import ROUNDING
 
 IDENTITY: Matrix = ((1, 0), (0, 1))
 
@@ -25,7 +25,7 @@ def product(ops: Iterable[Op]) -> Matrix:
     """The matrix of one-qubit gates that run one after the other."""
     result = IDENTITY
     for op in ops:
-        result = times(matrix(op.kind, op.parameters), result)
+        result = times(op.matrix, result)
     return result
 
 

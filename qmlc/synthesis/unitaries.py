@@ -5,11 +5,12 @@ from __future__ import annotations
 import cmath
 from collections.abc import Sequence
 
+from qmlc.ir.angles import ROUNDING
 from qmlc.ir.gates import Matrix, matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
-from qmlc.ir.ops import Op, controlled, renamed
-from qmlc.synthesis.elementary import ROUNDING, spliced, stamped, undone
+from qmlc.ir.ops import Op, controlled, inverted, renamed, spliced, stamped
+from qmlc_runtime.hosting import protect_qiskit
 
 _SWAP = [list(row) for row in matrix(Kind.SWAP, ())]
 
@@ -18,12 +19,12 @@ def without_unitaries(ops: Sequence[Op]) -> Sequence[Op]:
     known: dict[object, list[Op]] = {}
     replacements: dict[int, Sequence[Op]] = {}
     for index, op in enumerate(ops):
-        if op.kind == Kind.UNITARY:
+        if op.kind is Kind.UNITARY:
             # Lowered once for each matrix, on numbered wires with the controls after the targets.
             key, count, wires = (op.parameters, len(op.controls)), len(op.targets), op.targets + op.controls
             if key not in known:
                 places = tuple(range(len(wires)))
-                known[key] = _gates(matrix(op.kind, op.parameters), places[:count], places[count:])
+                known[key] = _gates(op.matrix, places[:count], places[count:])
             replacements[index] = stamped(renamed(known[key], dict(enumerate(wires))), op)
     return spliced(ops, replacements)
 
@@ -44,13 +45,14 @@ def _gates(rows: Matrix, wires: tuple[int, ...], controls: tuple[int, ...]) -> l
     if _is_diagonal(rows):
         return _phases([cmath.phase(row[k]) for k, row in enumerate(rows)], wires, controls)
 
+    protect_qiskit()
     from qmlc.synthesis import qiskit_synthesis
 
     if not controls:
         return qiskit_synthesis.unitary_gates(rows, wires)
     angles, vectors = qiskit_synthesis.eigensystem(rows)  # in V D V† only D needs the controls
     basis = qiskit_synthesis.unitary_gates(vectors, wires)
-    return [*undone(basis), *_phases(angles, wires, controls), *basis]
+    return [*inverted(basis), *_phases(angles, wires, controls), *basis]
 
 
 def _halves(rows: Matrix, bit: int) -> list[Matrix] | None:

@@ -55,6 +55,11 @@ class Target:
         """Whether gates of Clifford+T must stay in it."""
         return self.objective is Objective.T
 
+    @property
+    def is_fully_connected(self) -> bool:
+        """Whether a gate costs the same on any two wires."""
+        return self.objective is not Objective.ERROR
+
     def cost(self, used: Resources) -> Cost:
         match self.objective:
             case Objective.CX | Objective.ERROR:

@@ -1,0 +1,180 @@
+"""Regions of Clifford gates and rotations are built again from their Pauli strings, where that is cheaper.
+
+So it does not matter how a network of CX gates, phases or Pauli rotations was spelt. Angles may have parameters.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from qmlc.base.options import Objective
+from qmlc.ir.angles import collected, is_multiple
+from qmlc.ir.circuit import GateCircuit, rewritten
+from qmlc.ir.expr import Angle, added, negated, scaled
+from qmlc.ir.kinds import Kind
+from qmlc.ir.ops import Op, inverted, is_nested, renamed, spliced, stamped, wires
+from qmlc.optimize.networks.clifford import Letter, is_clifford, phase_in_eighths
+from qmlc.optimize.networks.greedy import Settings, TooDear, Turn, synthesise
+from qmlc.optimize.networks.network import Network, as_rotations, is_network_gate, network_of
+from qmlc.synthesis.elementary import gate, global_phase, phase_gate
+from qmlc.target.target import Target
+
+_MOST_WIRES = 64
+_MOST_GATES = 1 << 14
+_EFFORT = 400  # CX gates that all the attempts at one small region may add up to
+_MOST_ATTEMPTS = 12
+_ROTATIONS = {Letter.X: Kind.RX, Letter.Y: Kind.RY, Letter.Z: Kind.RZ}
+
+_Plan = list[Op | Turn]
+
+
+def rebuild_networks(circuit: GateCircuit, target: Target) -> GateCircuit:
+    """It may add swaps, but only where `relabel` makes them free."""
+    is_plain = not any([op.blocks or op.kind in (Kind.BARRIER, Kind.DELAY) for op in circuit.ops])
+    may_permute = is_plain and (target.keep_permutation or not circuit.inputs)
+    return rewritten(circuit, _Rebuilder(target, Settings(may_permute, target.objective is Objective.DEPTH)).block)
+
+
+class _Rebuilder:
+    def __init__(self, target: Target, settings: Settings) -> None:
+        self.target, self.settings = target, settings
+        self.plans: dict[object, tuple[_Plan, int] | None] = {}  # by the gates without their angles
+
+    def block(self, ops: Sequence[Op]) -> Sequence[Op]:
+        replacements: dict[int, Sequence[Op]] = {}
+        for region in _regions(ops):
+            gates = [ops[index] for index in region.indices]
+            cheaper = self.cheaper(gates, sorted(region.wires))
+            if cheaper is not None:
+                replacements.update(dict.fromkeys(region.indices, ()))
+                replacements[region.indices[-1]] = stamped(cheaper, gates[0])
+        return spliced(ops, replacements)
+
+    def cheaper(self, gates: list[Op], own: list[int]) -> list[Op] | None:
+        cx, plain = _count_cx(gates)
+        # There is nothing to gain without a cycle. Controlled phases are left to read as they were written.
+        if cx < len(own) or 4 * plain < cx:
+            return None
+        local = renamed(gates, {wire: place for place, wire in enumerate(own)})
+        key = tuple([op[:3] for op in local])
+        if key not in self.plans:
+            self.plans[key] = self.planned(local, len(own), cx)
+        if (found := self.plans[key]) is None:
+            return None
+        new = renamed(_filled_in(*found, local), dict(enumerate(own)))
+        is_cheaper = self.target.cost_of([op for op in new if op.kind is not Kind.SWAP]) < self.target.cost_of(gates)
+        return new if is_cheaper else None
+
+    def planned(self, gates: list[Op], width: int, cx: int) -> tuple[_Plan, int] | None:
+        """The best plan that is found, and its global phase in eighths of a turn."""
+        network, is_shallow = network_of(gates, width), self.settings.is_shallow
+        if not self.is_promising(network, gates, cx):
+            return None
+        plans: list[_Plan] = []
+        for seed in range(_MOST_ATTEMPTS):
+            try:
+                plans.append(synthesise(network, self.settings, cx if is_shallow else cx - 1, seed))
+            except TooDear:
+                if not plans:
+                    return None
+            if (seed + 1) * len([step for step in plans[0] if isinstance(step, Op) and step.controls]) > _EFFORT:
+                break
+        best = min(plans, key=lambda plan: self.target.cost_of(s for s in plan if isinstance(s, Op) and s.controls))
+        new = [step for step in best if isinstance(step, Op)]
+        return best, phase_in_eighths([*filter(is_clifford, gates), *inverted(new)])
+
+    def is_promising(self, network: Network, gates: list[Op], cx: int) -> bool:
+        strings = (1 << network.rotations) - 1
+        long = network.heavier_than(1)
+        if 4 * cx <= 5 * (long & strings).bit_count():  # hardly more than one CX for each string
+            return False
+        if long & ~strings or network.heavier_than(2):
+            return True
+        # Terms on two wires gain only by sharing parities, which takes many neighbours for each wire.
+        pairs = {frozenset(wires(op)) for op in gates if op.controls}
+        return not long or (self.target.is_fully_connected and len(pairs) > 2 * network.width)
+
+
+def _count_cx(gates: Sequence[Op]) -> tuple[int, int]:
+    """The CX gates that are left when each run on two wires has at most three, and the gates that are plain CX."""
+    runs: dict[int, list[int]] = {}
+    cx = plain = 0
+    for op in gates:
+        if op.controls:
+            a, b = wires(op)
+            run = runs.get(a)
+            if run is None or run is not runs.get(b):
+                run = runs[a] = runs[b] = [3]
+            is_plain = is_clifford(op)
+            more = min(1 if is_plain else 2, run[0])
+            run[0], cx, plain = run[0] - more, cx + more, plain + is_plain
+    return cx, plain
+
+
+def _filled_in(plan: _Plan, eighths: int, gates: Sequence[Op]) -> list[Op]:
+    """The plan with the angles of the gates, and its global phase."""
+    parts = [as_rotations(op) for op in gates if not is_clifford(op)]
+    angles = [rotation.angle for rotations, _ in parts for rotation in rotations]
+    phases: list[Angle] = [eighths * math.pi / 4, *[phase for _, phase in parts]]
+    ops = []
+    for step in plan:
+        if isinstance(step, Op):
+            ops.append(step)
+            continue
+        angle = negated(angles[step.row]) if step.is_negated else angles[step.row]
+        if step.letter is Letter.Z and is_multiple(angle, math.pi / 4):  # so that a T gate keeps its name
+            ops += phase_gate(step.wire, (), angle)
+            phases.append(scaled(-0.5, angle))
+        else:
+            ops.append(gate(_ROTATIONS[step.letter], step.wire, angle))
+    return [*global_phase(added(*collected(phases))), *ops]
+
+
+class _Region:
+    __slots__ = ("indices", "wires")
+
+    def __init__(self, wire: int) -> None:
+        self.indices: list[int] = []
+        self.wires = [wire]
+
+
+def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
+    """Connected sets of gates on three wires or more, which can all move to the place of their last."""
+    current: dict[int, _Region] = {}
+    closed: list[_Region] = []
+
+    def close(wire: int) -> None:
+        if region := current.get(wire):
+            closed.append(region)
+            for own in region.wires:
+                del current[own]
+
+    for index, op in enumerate(ops):
+        if not is_network_gate(op):
+            for wire in list(current) if op.blocks and is_nested(op) else wires(op):
+                close(wire)
+        elif not op.controls:
+            if region := current.get(op.targets[0]):
+                region.indices.append(index)
+        else:
+            a, b = op.controls[0], op.targets[0]
+            first, second = current.get(a) or _Region(a), current.get(b) or _Region(b)
+            width = len(first.wires) + (0 if first is second else len(second.wires))
+            if width > _MOST_WIRES or len(first.indices) > _MOST_GATES:
+                close(a)
+                close(b)
+                first, second = _Region(a), _Region(b)
+            if first is not second:
+                if len(first.indices) < len(second.indices):
+                    first, second = second, first
+                first.indices += second.indices
+                first.wires += second.wires
+                current.update(dict.fromkeys([a, b, *second.wires], first))
+            first.indices.append(index)
+    for wire in list(current):
+        close(wire)
+    for region in closed:
+        if len(region.wires) > 2:
+            region.indices.sort()
+            yield region
