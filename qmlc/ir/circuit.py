@@ -68,6 +68,8 @@ class LogicalCircuit(VirtualCircuit):
 class GateCircuit(VirtualCircuit):
     """Every construction has been chosen, so it holds only gates, measurements and control flow."""
 
+    capacity: int | None = None  # the most wires that may be in use at once
+
 
 @dataclass(frozen=True, slots=True)
 class PlacedCircuit(Circuit):

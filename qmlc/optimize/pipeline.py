@@ -8,18 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic
 
-from qmlc.base.options import Options
+from qmlc.base.options import Objective, Options
 from qmlc.ir.circuit import AnyStage, Circuit, GateCircuit, LogicalCircuit, PlacedCircuit, rewritten
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Rewrite, walk
 from qmlc.optimize.cancel import cancel
+from qmlc.optimize.depth import schedule
+from qmlc.optimize.depth.copies import spread_copies
+from qmlc.optimize.depth.gadgets import find_gadgets
+from qmlc.optimize.depth.series import SHAPES, flatten_series
 from qmlc.optimize.folding import fold_phases
 from qmlc.optimize.idioms import condense, fuse_peres_gates
 from qmlc.optimize.networks import rebuild_networks
 from qmlc.optimize.one_qubit import fuse_runs
 from qmlc.optimize.place import place
+from qmlc.optimize.qubits import narrow
 from qmlc.optimize.relabel import relabel
 from qmlc.optimize.two_qubit import rebuild_pairs
 from qmlc.synthesis.budget import OverBudget, capacity_of
@@ -43,6 +49,7 @@ class Pass(Generic[AnyStage]):
     name: str
     level: int  # the lowest at which it runs
     run: Run[AnyStage]
+    objective: Objective | None = None  # the only one that it serves
 
 
 def _in_each_block(*rewrites: Rewrite) -> Run[AnyStage]:
@@ -53,12 +60,24 @@ def _simplify(circuit: AnyStage) -> AnyStage:
     return rewritten(relabel(circuit), cancel)
 
 
-def _then_simplify(run: Run[GateCircuit]) -> Run[GateCircuit]:
-    def both(circuit: GateCircuit, target: Target) -> GateCircuit:
-        changed = run(circuit, target)
-        return circuit if changed is circuit else _simplify(changed)
+def _tried(*runs: Run[GateCircuit]) -> Run[GateCircuit]:
+    """Each, followed by cancellation. Depth is no sum of parts, so for that the whole circuit must gain."""
 
-    return both
+    def in_turn(circuit: GateCircuit, target: Target) -> GateCircuit:
+        for run in runs:
+            if (changed := run(circuit, target)) is circuit:
+                continue
+            changed = _simplify(changed)
+            if target.objective is Objective.DEPTH:
+                changed = min(circuit, changed, key=lambda form: target.cost_of(schedule(form, target).ops))
+            circuit = changed
+        return circuit
+
+    return in_turn
+
+
+def _schedule(circuit: AnyStage, target: Target) -> AnyStage:
+    return rewritten(schedule(circuit, target), cancel)
 
 
 def _tidy(circuit: AnyStage, target: Target) -> AnyStage:
@@ -90,14 +109,27 @@ def _finish(circuit: PlacedCircuit, target: Target) -> PlacedCircuit:
     return _tidy(rewritten(circuit, cancel), target) if may_merge and target.level > 1 else circuit
 
 
-LOGICAL_PASSES: Sequence[Pass[LogicalCircuit]] = (Pass("idioms", 1, _in_each_block(condense)),)
+LOGICAL_PASSES: Sequence[Pass[LogicalCircuit]] = (
+    Pass("idioms", 1, _in_each_block(condense)),
+    Pass("phase gadgets", 1, _in_each_block(find_gadgets), Objective.DEPTH),
+)
 GATE_PASSES: Sequence[Pass[GateCircuit]] = (
     Pass("Peres gates", 2, _fuse_peres_gates),
-    Pass("phase folding", 2, _then_simplify(_in_each_block(fold_phases))),
-    Pass("networks", 2, _then_simplify(rebuild_networks)),
+    Pass("phase folding", 2, _tried(_in_each_block(fold_phases))),
+    Pass("trees of copies", 1, _tried(_in_each_block(spread_copies)), Objective.DEPTH),
+    Pass(
+        "trees of CX", 1, _tried(*[_in_each_block(partial(flatten_series, shape=s)) for s in SHAPES]), Objective.DEPTH
+    ),
+    Pass("networks", 2, _tried(rebuild_networks)),
+    Pass("layers", 1, _schedule, Objective.DEPTH),
     Pass("small blocks", 2, _tidy),
+    Pass("layers again", 2, _schedule, Objective.DEPTH),
+    Pass("early ends", 1, narrow, Objective.QUBITS),
 )
-PLACED_PASSES: Sequence[Pass[PlacedCircuit]] = (Pass("ANDs", 0, _finish),)
+PLACED_PASSES: Sequence[Pass[PlacedCircuit]] = (
+    Pass("ANDs", 0, _finish),
+    Pass("placed layers", 1, _schedule, Objective.DEPTH),
+)
 
 
 def optimized(circuit: LogicalCircuit, target: Target | Options, observe: Observer = lambda *_: None) -> PlacedCircuit:
@@ -107,6 +139,7 @@ def optimized(circuit: LogicalCircuit, target: Target | Options, observe: Observ
     observe("control flow", circuit)
     capacity = capacity_of(circuit, target)
     gates = synthesise(_run(LOGICAL_PASSES, circuit, target, observe), target, capacity, _simplify)
+    gates = replace(gates, capacity=capacity)
     observe("synthesis", gates)
     placed = place(_run(GATE_PASSES, gates, target, observe), target)
     observe("placement", placed)
@@ -115,7 +148,7 @@ def optimized(circuit: LogicalCircuit, target: Target | Options, observe: Observ
 
 def _run(passes: Sequence[Pass[AnyStage]], circuit: AnyStage, target: Target, observe: Observer) -> AnyStage:
     for step in passes:
-        if target.level >= step.level:
+        if target.level >= step.level and step.objective in (None, target.objective):
             circuit = step.run(circuit, target)
             observe(step.name, circuit)
     return circuit

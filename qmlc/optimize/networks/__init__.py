@@ -14,6 +14,7 @@ from qmlc.ir.circuit import GateCircuit, rewritten
 from qmlc.ir.expr import Angle, added, negated, scaled
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, is_nested, renamed, spliced, stamped, wires
+from qmlc.optimize.checks import parity_checks
 from qmlc.optimize.networks.clifford import Letter, is_clifford, phase_in_eighths
 from qmlc.optimize.networks.greedy import Settings, TooDear, Turn, synthesise
 from qmlc.optimize.networks.network import Network, as_rotations, is_network_gate, network_of
@@ -143,6 +144,7 @@ def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
     """Connected sets of gates on three wires or more, which can all move to the place of their last."""
     current: dict[int, _Region] = {}
     closed: list[_Region] = []
+    checks = parity_checks(ops)
 
     def close(wire: int) -> None:
         if region := current.get(wire):
@@ -151,7 +153,7 @@ def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
                 del current[own]
 
     for index, op in enumerate(ops):
-        if not is_network_gate(op):
+        if not is_network_gate(op) or index in checks:
             for wire in list(current) if op.blocks and is_nested(op) else wires(op):
                 close(wire)
         elif not op.controls:

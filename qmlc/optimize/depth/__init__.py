@@ -1,0 +1,24 @@
+"""Passes that lower the number of layers of two-qubit gates."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from qmlc.ir.circuit import AnyStage, GateCircuit
+from qmlc.ir.dependencies import final_measurements
+from qmlc.optimize.depth.gadgets import find_gadgets
+from qmlc.optimize.depth.layers import in_layers
+from qmlc.synthesis.budget import most_in_use
+from qmlc.target.target import Target
+
+
+def schedule(circuit: AnyStage, target: Target) -> AnyStage:
+    """Measurements at the end stay there, so that a static circuit stays static."""
+    count = len(circuit.ops) - final_measurements(circuit.ops)
+    body, tail = circuit.ops[:count], circuit.ops[count:]
+    gadgets = find_gadgets(body)
+    ops = (*target.cheapest([in_layers(form) for form in ([body] if gadgets is body else [body, gadgets])]), *tail)
+    capacity = circuit.capacity if isinstance(circuit, GateCircuit) else None
+    if capacity is not None and most_in_use(ops, len(circuit.inputs), resets=target.has_resets) > capacity:
+        return circuit
+    return replace(circuit, ops=ops)
