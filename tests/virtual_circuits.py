@@ -10,6 +10,7 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, walk
 from qmlc.ir.validate import validate
 from qmlc.optimize.pipeline import optimized
+from qmlc.target.resources import resources_of
 from qmlc.target.target import Target
 from simulation import assert_same_channel, assert_same_operator, branches, isometry
 
@@ -22,6 +23,10 @@ CONTROLLED = {1: {"x", "y", "z", "h", "p", "rx", "ry", "rz"}, 2: {"x"}}
 def op(name, target, *controls, angle=None):
     targets = target if isinstance(target, tuple) else () if target is None else (target,)
     return Op(Kind(name), targets, controls, () if angle is None else (angle,))
+
+
+def cx_count(ops):
+    return resources_of(ops).cx
 
 
 def circuit_of(inputs, ops, outputs=None, **fields):

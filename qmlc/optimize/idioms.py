@@ -8,12 +8,16 @@ from qmlc.ir.gates import GATES
 from qmlc.ir.graph import Graph
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverse, inverted, spliced, stamped, wire_of, wires
-from qmlc.synthesis.elementary import cx, gate
-from qmlc.synthesis.idioms import toffoli_core
+from qmlc.synthesis.elementary import cx, gate, toffoli_core
 
 
 def condense(ops: Sequence[Op]) -> Sequence[Op]:
     """Finds swaps that are spelt out, and ANDs that only control one gate, which can then take their controls."""
+    once = _condense_once(ops)
+    return ops if once is ops else _condense_once(once)  # a gate that took an AND's controls may be part of a swap
+
+
+def _condense_once(ops: Sequence[Op]) -> Sequence[Op]:
     graph = Graph(ops)
     replacements: dict[int, Sequence[Op]] = {}
     for wire, line in list(graph.lines.items()):

@@ -14,9 +14,8 @@ from qmlc.ir.expr import negated, nodes, scaled
 from qmlc.ir.gates import matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
-from qmlc.synthesis.elementary import cx_count
 from qmlc.synthesis.matrices import unitary_of
-from virtual_circuits import CLIFFORD, THETA, circuit_of, compiled, op
+from virtual_circuits import CLIFFORD, THETA, circuit_of, compiled, cx_count, op
 
 
 def names(inputs, ops, **options):

@@ -10,10 +10,9 @@ from qmlc.ir.ops import Op, inverted, walk
 from qmlc.optimize.pipeline import optimized
 from qmlc.optimize.place import place
 from qmlc.synthesis.budget import OverBudget
-from qmlc.synthesis.elementary import cx_count
 from qmlc.target.target import Target
 from simulation import assert_same_channel, kraus
-from virtual_circuits import circuit_of, compiled, op
+from virtual_circuits import circuit_of, compiled, cx_count, op
 
 
 def measure(wire, bit):
