@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Generic
 
 from qmlc.base.options import Objective, Options
@@ -19,7 +18,7 @@ from qmlc.optimize.cancel import cancel
 from qmlc.optimize.depth import schedule
 from qmlc.optimize.depth.copies import spread_copies
 from qmlc.optimize.depth.gadgets import find_gadgets
-from qmlc.optimize.depth.series import SHAPES, flatten_series
+from qmlc.optimize.depth.series import SHAPES, Shape, flatten_series
 from qmlc.optimize.folding import fold_phases
 from qmlc.optimize.idioms import condense, fuse_peres_gates
 from qmlc.optimize.networks import rebuild_networks
@@ -76,6 +75,10 @@ def _tried(*runs: Run[GateCircuit]) -> Run[GateCircuit]:
     return in_turn
 
 
+def _flattening(shape: Shape) -> Run[GateCircuit]:
+    return _in_each_block(lambda ops: flatten_series(ops, shape))
+
+
 def _schedule(circuit: AnyStage, target: Target) -> AnyStage:
     return rewritten(schedule(circuit, target), cancel)
 
@@ -117,9 +120,7 @@ GATE_PASSES: Sequence[Pass[GateCircuit]] = (
     Pass("Peres gates", 2, _fuse_peres_gates),
     Pass("phase folding", 2, _tried(_in_each_block(fold_phases))),
     Pass("trees of copies", 1, _tried(_in_each_block(spread_copies)), Objective.DEPTH),
-    Pass(
-        "trees of CX", 1, _tried(*[_in_each_block(partial(flatten_series, shape=s)) for s in SHAPES]), Objective.DEPTH
-    ),
+    Pass("trees of CX", 1, _tried(*map(_flattening, SHAPES)), Objective.DEPTH),
     Pass("networks", 2, _tried(rebuild_networks)),
     Pass("layers", 1, _schedule, Objective.DEPTH),
     Pass("small blocks", 2, _tidy),

@@ -31,7 +31,9 @@ def test_copies_double_in_each_layer(source):
 
 SERIES = {
     "fan-out": [op("x", wire, 0) for wire in range(1, 33)],
-    "fan of CZ and CX": [gate for wire in range(1, 33) for gate in (op("xz"[wire % 2], wire, 0), op("t", wire))],
+    "fan of CZ and CX": [
+        gate for wire in range(1, 33) for gate in (op("x" if wire % 8 else "z", wire, 0), op("t", wire))
+    ],
     "parity": [op("x", 0, wire) for wire in range(1, 33)],
     "ladder": [op("x", b, a) for a, b in pairwise(range(32))],
     "ladder backwards": [op("x", a, b) for a, b in pairwise(range(27))],

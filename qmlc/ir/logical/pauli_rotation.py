@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -25,6 +25,10 @@ class PauliRotation(Logical):
     @property
     def reads(self) -> int:
         return len(self.axes) if set(self.axes) == {Axis.Z} else 0
+
+    @property
+    def shape(self) -> Hashable:
+        return self.axes
 
     def inverse(self) -> PauliRotation:
         return PauliRotation(self.axes, negated(self.angle))

@@ -8,12 +8,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
-from itertools import product
 
 from qmlc.optimize.networks.clifford import Tableau
 
 Gate = tuple[int, int]
-GATES = sorted(product((1, 2, 3), repeat=2), key=lambda gate: sorted(gate) != [1, 2])  # the two plain CX come first
+GATES: list[Gate] = [
+    (1, 2),
+    (2, 1),
+    (1, 1),
+    (1, 3),
+    (2, 2),
+    (2, 3),
+    (3, 1),
+    (3, 2),
+    (3, 3),
+]  # the two plain CX come first
 
 # By the rank of two rows on a wire: twice the gates that clear it, and twice those that it adds if it is their home.
 _DISTANCE = (0, 2, 3)
