@@ -10,11 +10,11 @@ import math
 import operator
 from collections.abc import Iterable, Sequence
 
-from qmlc.boolean.truth import ones_of
 from qmlc.ir.angles import is_multiple
 from qmlc.ir.expr import Angle, Expr, added, negated, scaled
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
+from qmlc.ir.truth import ones_of
 from qmlc.synthesis.elementary import cx, gate, global_phase, phase_gate
 
 _EPSILON = 1e-15

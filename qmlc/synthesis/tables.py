@@ -9,12 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from qmlc.boolean.truth import depends_on, everywhere, reed_muller, variables
 from qmlc.ir.angles import is_multiple
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical.conjunction import is_flip
 from qmlc.ir.logical.table import Table
 from qmlc.ir.ops import Op, logical, spliced, stamped, wires
+from qmlc.ir.truth import depends_on, everywhere, reed_muller, variables
 from qmlc.synthesis.builder import Builder
 from qmlc.synthesis.elementary import PHASES, literals_of, phase_angle
 from qmlc.synthesis.multiplex import rebuild_multiplexers

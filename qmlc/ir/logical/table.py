@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qmlc.boolean.truth import ones_of, reed_muller
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical, NewWire
 from qmlc.ir.ops import Op
+from qmlc.ir.truth import ones_of, reed_muller
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 import math
 
-from qmlc.boolean.truth import ones_of
 from qmlc.ir.expr import Expr
 from qmlc.ir.logical.diagonal import Diagonal
 from qmlc.ir.ops import Op
+from qmlc.ir.truth import ones_of
 from qmlc.synthesis import gray
 from qmlc.synthesis.constructions import Site
 from qmlc.synthesis.elementary import phase_where

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from qmlc.boolean.truth import everywhere, variables
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical.multiplexer import Multiplexer
 from qmlc.ir.logical.table import Table
 from qmlc.ir.ops import Op, logical
+from qmlc.ir.truth import everywhere, variables
 from qmlc.synthesis.cases import Cases
 from qmlc.synthesis.constructions import Site
 

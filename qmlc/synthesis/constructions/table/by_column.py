@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import groupby
 
-from qmlc.boolean.truth import reed_muller
 from qmlc.ir.logical.multiplexer import Multiplexer
 from qmlc.ir.logical.table import Table
 from qmlc.ir.ops import Op, logical
+from qmlc.ir.truth import reed_muller
 from qmlc.synthesis.constructions import Site
 
 _MOST_PRODUCTS = 64

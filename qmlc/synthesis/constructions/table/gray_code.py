@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from qmlc.boolean.truth import rows_of
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical.table import Table
 from qmlc.ir.ops import Op, inverted
+from qmlc.ir.truth import rows_of
 from qmlc.synthesis import gray
 from qmlc.synthesis.constructions import Site
 from qmlc.synthesis.elementary import gate

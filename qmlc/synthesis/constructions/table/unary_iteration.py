@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from qmlc.boolean.truth import everywhere, reed_muller
 from qmlc.ir.logical.table import Table
 from qmlc.ir.ops import Op
+from qmlc.ir.truth import everywhere, reed_muller
 from qmlc.synthesis.constructions import Site
 from qmlc.synthesis.elementary import flip, phase_where
 
