@@ -12,6 +12,7 @@ from itertools import takewhile
 from qmlc.ir.expr import bits_in
 from qmlc.ir.gates import GATES, Axis
 from qmlc.ir.kinds import Kind
+from qmlc.ir.logical.pauli_rotation import PauliRotation
 from qmlc.ir.ops import Op, walk, wire_of, wires
 
 Accesses = dict[int, Axis | None]
@@ -22,7 +23,9 @@ def accesses(op: Op) -> Accesses:
         return _of_blocks(op)
     found: Accesses = dict.fromkeys(map(wire_of, op.controls), Axis.Z)
     found |= dict.fromkeys(op.targets, GATES[op.kind].axis if op.kind in GATES else None)
-    if op.kind is Kind.LOGICAL:
+    if op.kind is Kind.LOGICAL and isinstance(op.meaning, PauliRotation):
+        found |= zip(op.targets, op.meaning.axes, strict=True)
+    elif op.kind is Kind.LOGICAL:
         found |= dict.fromkeys(op.targets[: op.meaning.reads], Axis.Z)
     elif op.kind is Kind.MEASURE:
         found[~op.bit] = None

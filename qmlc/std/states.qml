@@ -23,40 +23,47 @@ _pass_on n x =
   let (y, x) = CNOT (y, x) in
   x :: _pass_on (n - 1) y
 
+-- The equal superposition of the basis states on n qubits that have k ones.
+dicke : num -> num -> list qbit
+dicke n k =
+  let 1 = n == floor n && k == floor k && k >= 0 && k <= n in  -- the numbers must be whole, with k from 0 to n
+  if k == 0 then zeros n else if k == n then map X (zeros n) else
+  if° RY (2 * asin (sqrt (k / n))) qfalse then qtrue :: dicke (n - 1) (k - 1) else qfalse :: dicke (n - 1) k
+
 -- The sum over k of amplitude k times |k>, normalised, on as few qubits as hold every k, and at least one.
 prepare : list num -> list qbit
-prepare amplitudes =
+prepare amplitudes = prepare_on amplitudes (zeros (_width (length amplitudes)))
+
+_width count = if count <= 2 then 1 else 1 + _width (count / 2)
+
+-- A unitary that takes 0 to that state. It leaves further qubits alone.
+prepare_on : list num -> list qbit -> list qbit
+prepare_on amplitudes xs =
   let 1 = _norm amplitudes > 0 in  -- some amplitude must be other than 0
-  let xs = _grow (length amplitudes) (map _signed_modulus amplitudes) [] in
-  _phases amplitudes xs; xs
+  _grow (_width (length amplitudes)) amplitudes [] xs
 
--- Each new qubit is rotated by an angle that those before it choose.
-_grow count reals xs =
-  let xs = xs ++ [_next (count <= 2) reals xs] in
-  if count <= 2 then xs else _grow (count / 2) reals xs
+-- Each qubit is rotated by an angle that those before it choose. The phases come last.
+_grow left amplitudes done xs =
+  if left == 0 then (_phases amplitudes done; done ++ xs) else
+  let x :: r = xs in  -- there are more amplitudes than the register has basis states
+  let x = _tilt (left == 1) (map _signed_modulus amplitudes) done x in
+  _grow (left - 1) amplitudes (done ++ [x]) r
 
-_next : bit -> list num -> list qbit -> qbit
-_next is_last reals xs =
+_tilt : bit -> list num -> list qbit -> qbit -> qbit
+_tilt is_last reals xs t =
   let (evens, odds) = _deal reals in
   match xs with
-  | x :: r -> if° x then _next is_last odds r else _next is_last evens r
-  | []     -> let angle = if is_last then _angle (sum evens) (sum odds) else _angle (_norm evens) (_norm odds) in
-              RY (2 * angle) qfalse
+  | x :: r -> if° x then _tilt is_last odds r t else _tilt is_last evens r t
+  | []     -> RY (2 * (if is_last then atan2 (sum odds) (sum evens) else atan2 (_norm odds) (_norm evens))) t
 
 _phases amplitudes xs = match xs with
   | x :: r -> let (evens, odds) = _deal amplitudes in if° x then _phases odds r else _phases evens r
-  | []     -> let a = sum amplitudes in if a == 0 then () else (a / _signed_modulus a) * ()
+  | []     -> let a = sum amplitudes in if imag a == 0 then () else exp (i * arg a) * ()
 
--- A negative real number keeps its sign, so that real amplitudes need no phase gates.
-_signed_modulus a = if a == -(abs a) then a else abs a
+-- A real number keeps its sign, so that real amplitudes need no phase gates.
+_signed_modulus a = if imag a == 0 then real a else abs a
 
 _deal xs = match xs with [] -> ([], []) | x :: r -> let (evens, odds) = _deal r in (x :: odds, evens)
 
-_norm xs = sqrt (sum (map (\x. abs x ** 2) xs))
-
--- The angle of the point (x, y), by whichever inverse function is accurate there.
-_angle x y =
-  let r = sqrt (x * x + y * y) in
-  if r == 0 then 0
-  else if abs y > abs x then (if y > 0 then acos (x / r) else -(acos (x / r)))
-  else if x > 0 then asin (y / r) else pi - asin (y / r)
+-- Without squares, which would overflow or underflow.
+_norm xs = fold (\norm x. abs (norm + i * abs x)) 0 xs

@@ -21,6 +21,11 @@ def times(left: Matrix, right: Matrix) -> Matrix:
     return (a * w + b * y, a * x + b * z), (c * w + d * y, c * x + d * z)
 
 
+def adjoint(unitary: Matrix) -> Matrix:
+    (a, b), (c, d) = unitary
+    return (a.conjugate(), c.conjugate()), (b.conjugate(), d.conjugate())
+
+
 def product(ops: Iterable[Op]) -> Matrix:
     """The matrix of one-qubit gates that run one after the other."""
     result = IDENTITY

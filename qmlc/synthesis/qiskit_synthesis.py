@@ -6,19 +6,18 @@ Qiskit rounds gates that are nearly special to special ones, so each decompositi
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy
+from numpy.typing import NDArray
 from qiskit import QiskitError, QuantumCircuit, synthesis
-from qiskit.circuit.library import CXGate, StatePreparation
+from qiskit.circuit.library import CXGate
 from qiskit.quantum_info import Clifford, Operator, random_unitary
 from scipy.linalg import polar, schur
 
-from qmlc.ir import sparse
 from qmlc.ir.gates import GATES, Matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.naming import one_qubit_ops
-from qmlc.ir.ops import Op, renamed
+from qmlc.ir.ops import Op
 from qmlc.synthesis.elementary import cx, global_phase
 from qmlc.synthesis.matrices import phase_between, unitary_of
 
@@ -26,7 +25,7 @@ _ACCURACY = 1e-10
 _ATTEMPTS = 8
 
 
-def _operations(circuit: Any, wires: Sequence[int]) -> Iterator[Op]:
+def _operations(circuit: QuantumCircuit, wires: Sequence[int]) -> Iterator[Op]:
     yield from global_phase(float(circuit.global_phase))
     places = dict(zip(circuit.qubits, wires, strict=False))
     for instruction in circuit.data:
@@ -41,7 +40,7 @@ def _operations(circuit: Any, wires: Sequence[int]) -> Iterator[Op]:
             yield from one_qubit_ops(Operator(instruction.operation).data.tolist(), own[0])
 
 
-def _decomposition(unitary: Any) -> Any:
+def _decomposition(unitary: NDArray[numpy.complex128]) -> QuantumCircuit:
     if len(unitary) == 4:
         return synthesis.TwoQubitBasisDecomposer(CXGate(), euler_basis="U")(unitary, approximate=False)
     return synthesis.qs_decomposition(unitary)
@@ -75,17 +74,6 @@ def unitary_gates(unitary: Matrix, wires: Sequence[int]) -> list[Op]:
         if phase is not None:
             return [*_operations(circuit, wires[::-1]), *global_phase(phase)]
     raise ArithmeticError(f"no decomposition of a gate on {len(wires)} qubits is accurate enough")
-
-
-def state_gates(amplitudes: Sequence[complex], wires: Sequence[int]) -> list[Op] | None:
-    """Any state from 0, in fewer CX than it has amplitudes. The first wire is the least significant."""
-    circuit = StatePreparation(list(amplitudes), normalize=True).definition
-    ops = list(_operations(circuit, range(len(wires))))
-    state: sparse.State = {0: 1}
-    for op in ops:
-        state = sparse.apply(op, state)
-    phase = phase_between([[state.get(basis, 0) for basis in range(len(amplitudes))]], [amplitudes], _ACCURACY)
-    return None if phase is None else renamed(ops, dict(enumerate(wires))) + global_phase(phase)
 
 
 def eigensystem(unitary: Matrix) -> tuple[list[float], Matrix]:

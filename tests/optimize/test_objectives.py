@@ -63,6 +63,17 @@ def test_commuting_terms_go_side_by_side(turns):
     assert depth_of(8, gates) == 4
 
 
+@pytest.mark.parametrize("gate", ["RXX", "RYY", "RZZ"])
+def test_a_ring_of_two_qubit_rotations_takes_four_layers(gate):
+    text = f"main t xs = fold (\\xs k. on_pair k ((k + 1) % 6) ({gate} t) xs) xs (range 6)"
+    assert stats(text, "depth", size=6)["cx_depth"] == 4
+
+
+def test_a_rotation_about_xs_keeps_its_meaning():
+    spread = [op("x", b, a) for a, b in pairwise(range(8))]
+    assert depth_of(8, [*reversed(spread), op("rx", 0, angle=THETA), *spread]) == 6
+
+
 CHECKS = """
 checks ds = match ds with
   | a :: b :: rest -> let (a, m) = CNOT (a, new 0) in let (b, m) = CNOT (b, m) in let s = meas m in
