@@ -8,8 +8,8 @@ inverse_qft xs = _transform (-pi) (-1) (reverse xs)
 -- Without the rotations by less than pi / 2 ** m.
 approximate_qft : num -> list qbit -> list qbit
 approximate_qft m xs =
-  let 1 = m >= 0 in  -- the number of rotations to keep cannot be negative
-  _transform pi (floor m) (reverse xs)
+  let 1 = m >= 0 && m == floor m in  -- the number of rotations to keep must be whole, and cannot be negative
+  _transform pi m (reverse xs)
 
 _transform turn kept xs = match xs with
   | []     -> []
@@ -36,7 +36,9 @@ _kick power k cs x = match cs with
 
 -- The same outcome, measured, on one qubit in place of n: each bit corrects the angles of the next.
 iterative_phase_estimation : num -> !(num -> !('a -> 'a)) -> 'a -> num * 'a
-iterative_phase_estimation n power x = _next_bit n power 0 0 x
+iterative_phase_estimation n power x =
+  let 1 = n == floor n in  -- the number of bits must be whole
+  _next_bit n power 0 0 x
 
 _next_bit n power k known x =
   if k >= n then (known, x) else

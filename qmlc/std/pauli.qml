@@ -9,8 +9,14 @@ pZ = 3
 -- The string on n qubits with these (position, Pauli) pairs, and pI elsewhere.
 pauli_string : num -> list (num * num) -> list num
 pauli_string n factors =
-  let 1 = fold (\ok (k, p). ok && k >= 0 && k < n) 1 factors in  -- each position must be from 0 to n - 1
-  map (\j. fold (\found (k, p). if k == j then p else found) pI factors) (range n)
+  let 1 = fold (\ok (k, p). ok && k == floor k && k >= 0 && k < n) 1 factors in  -- each position must be a whole number from 0 to n - 1
+  map (\j. _letter_at j factors) (range n)
+
+_letter_at j factors =
+  match fold (\found (k, p). if k == j then p :: found else found) [] factors with
+  | []     -> pI
+  | p :: r -> let [] = r in  -- two Paulis are at one position
+              p
 
 -- exp (-i theta P / 2), as RX, RY and RZ are for one qubit.
 pauli_rotation : list num -> num -> list qbit -> list qbit
@@ -39,7 +45,11 @@ _from_z p x = if p == pX then H x else if p == pY then S (H x) else x
 
 -- exp (-i H t) in this many steps, of first order and of second.
 trotter, trotter2 : list (num * list num) -> num -> num -> list qbit -> list qbit
-trotter terms t steps xs  = repeat steps (_step terms (t / steps)) xs
-trotter2 terms t steps xs = repeat steps (\xs. _step (reverse terms) (t / steps / 2) (_step terms (t / steps / 2) xs)) xs
+trotter terms t steps xs  = _in_steps steps (\dt xs. _step terms dt xs) t xs
+trotter2 terms t steps xs = _in_steps steps (\dt xs. _step (reverse terms) (dt / 2) (_step terms (dt / 2) xs)) t xs
+
+_in_steps steps step t xs =
+  let 1 = steps >= 1 && steps == floor steps in  -- the number of steps must be whole, and at least 1
+  repeat steps (step (t / steps)) xs
 
 _step terms t xs = fold (\xs (weight, string). pauli_rotation string (2 * weight * t) xs) xs terms

@@ -54,16 +54,23 @@ _tilt is_last reals xs t =
   let (evens, odds) = _deal reals in
   match xs with
   | x :: r -> if° x then _tilt is_last odds r t else _tilt is_last evens r t
-  | []     -> RY (2 * (if is_last then atan2 (sum odds) (sum evens) else atan2 (_norm odds) (_norm evens))) t
+  | []     -> RY (2 * (if is_last then _angle (sum evens) (sum odds) else _angle (_norm evens) (_norm odds))) t
 
 _phases amplitudes xs = match xs with
   | x :: r -> let (evens, odds) = _deal amplitudes in if° x then _phases odds r else _phases evens r
-  | []     -> let a = sum amplitudes in if imag a == 0 then () else exp (i * arg a) * ()
+  | []     -> let a = sum amplitudes in if a == 0 then () else (a / _signed_modulus a) * ()
 
 -- A real number keeps its sign, so that real amplitudes need no phase gates.
-_signed_modulus a = if imag a == 0 then real a else abs a
+_signed_modulus a = if a == -(abs a) then -(abs a) else abs a
 
 _deal xs = match xs with [] -> ([], []) | x :: r -> let (evens, odds) = _deal r in (x :: odds, evens)
 
 -- Without squares, which would overflow or underflow.
 _norm xs = fold (\norm x. abs (norm + i * abs x)) 0 xs
+
+-- The angle of the point (x, y), by whichever inverse function is accurate there.
+_angle x y =
+  let r = abs (x + i * y) in
+  if r == 0 then 0
+  else if abs y > abs x then (if y > 0 then acos (x / r) else -(acos (x / r)))
+  else if x > 0 then asin (y / r) else pi - asin (y / r)

@@ -11,11 +11,10 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qmlc.boolean.truth import ones_of
-
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical.preparation import Preparation
 from qmlc.ir.ops import Op, controlled, inverted, renamed
+from qmlc.ir.truth import ones_of
 from qmlc.synthesis.constructions import Site
 from qmlc.synthesis.elementary import cx, gate, global_phase, phase_gate
 from qmlc.synthesis.states import on_zeros
