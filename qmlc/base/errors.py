@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from qmlc.base.source import Span
 from qmlc.base.terminal import spelled, visible, width
@@ -14,7 +14,7 @@ Kind = Literal[
 ]  # fmt: skip
 
 _SHOWN_CHARACTERS = 120
-_BOLD, _RED, _GREEN, _CYAN = "1", "1;31", "1;32", "1;36"
+_BOLD, _RED, _GREEN, _YELLOW, _CYAN = "1", "1;31", "1;32", "1;33", "1;36"
 
 
 class Note(NamedTuple):
@@ -22,6 +22,18 @@ class Note(NamedTuple):
 
     span: Span | None
     message: str
+
+
+class ProgramWarning(NamedTuple):
+    """Something that is allowed, but probably not meant."""
+
+    kind: Literal["unreachable", "dropped"]
+    message: str
+    span: Span
+    hint: str = ""
+
+    def __str__(self) -> str:
+        return Renderer().warning(self)
 
 
 class QmlError(Exception):
@@ -41,7 +53,7 @@ class QmlError(Exception):
     def __str__(self) -> str:
         return Renderer().errors(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """The constructors differ, so an error crosses between processes as its fields."""
         return BaseException.__new__, (type(self), *self.args), vars(self)
 
@@ -94,6 +106,12 @@ class Renderer(NamedTuple):
 
     def errors(self, first: QmlError) -> str:
         return "\n\n".join([self._error(error) for error in (first, *first.others)])
+
+    def warning(self, warning: ProgramWarning) -> str:
+        lines = self._remark(warning.span, f"warning[{warning.kind}]", warning.message, _YELLOW)
+        if warning.hint:
+            lines += self._remark(None, "help", warning.hint, _GREEN)
+        return "\n".join(lines)
 
     def _error(self, error: QmlError) -> str:
         lines = self._remark(error.span, f"error[{error.kind}]", error.message, _RED)

@@ -1,31 +1,72 @@
 """Types decorated with flags, one for each place where a `!` may stand, and implications among the flags.
 
-Only functions and type variables have flags. A qubit is never `!`, a number always is, and a tuple, sum or
-list is `!` exactly when its parts are. Every constraint is an implication `a → b`, so solving is a search.
+Only functions and type variables have flags. A qubit is never `!`, a number always is, and a tuple, sum, list or
+data type is `!` exactly when its parts are. Every constraint is an implication `a → b`, so solving is a search.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
-from qmlc.check.types import Type
-from qmlc.check.usage import Reason
+from qmlc.base.enums import StrEnum
+from qmlc.base.source import Span
+from qmlc.check import types
+from qmlc.check.types import DataType, Head, Type
+from qmlc.check.walks import fold, preorder
 
 TRUE, FALSE = 0, 1
-Chain = tuple[Reason, ...]
 _LONGEST_CHAIN = 6
+_WITH_FLAG = (Head.FUNCTION, Head.VARIABLE)
+
+
+class Discipline(StrEnum):
+    """They differ only in what demands `!`: a missing use, a second use, or both."""
+
+    QML = "qml"
+    AFFINE = "affine"
+    LINEAR = "linear"
+
+
+class Why(StrEnum):
+    # These start a chain.
+    TWICE = "twice"
+    UNUSED = "unused"
+    RECURSIVE = "recursive"
+    PROMISE = "promise"  # a written `!`
+    OTHER_FIELD = "other field"  # `r.a` lets go of it
+    SHOWN = "shown"  # in the text of a failure
+
+    # These carry it.
+    HOLDS = "holds"
+    CALL = "call"
+
+    # This ends it: the type is written without `!`.
+    LINEAR = "linear"
+
+
+class Reason(NamedTuple):
+    """A link in the chain from a demand for `!` to a qubit."""
+
+    kind: Why | str
+    name: str
+    span: Span | None
+    other: Span | None = None
+
+
+Chain = tuple[Reason, ...]
 
 
 class Flagged(NamedTuple):
-    name: str
-    flag: int = TRUE
+    name: Head | str
+    flag: int = TRUE  # of a data type, `FALSE` if it holds a qubit whatever its arguments are
     parts: tuple[Flagged, ...] = ()
+    data: DataType | None = None
 
 
 # Types without functions or variables need no structure.
-CLASSICAL, QUANTUM = Flagged("classical"), Flagged("quantum", FALSE)
+CLASSICAL, QUANTUM = Flagged(Head.NUM), Flagged(Head.QBIT, FALSE)
 
 
 class Scheme(NamedTuple):
@@ -36,38 +77,84 @@ class Scheme(NamedTuple):
     implications: tuple[tuple[int, int, Chain], ...]
 
 
-def data(name: str, *parts: Flagged) -> Flagged:
-    if all(part is CLASSICAL or part is QUANTUM for part in parts):
-        return QUANTUM if name == "qbit" or any(part is QUANTUM for part in parts) else CLASSICAL
-    return Flagged(name, TRUE, parts)
+def is_plain(flagged: Flagged) -> bool:
+    return flagged is CLASSICAL or flagged is QUANTUM
 
 
-def outer_flags(flagged: Flagged) -> list[int]:
+def compound(name: Head | str, *parts: Flagged) -> Flagged:
+    """A tuple, sum or list, or a type with no parts."""
+    result = QUANTUM if name == Head.QBIT else CLASSICAL
+    for part in parts:
+        if part is QUANTUM:
+            result = QUANTUM
+        elif part is not CLASSICAL:
+            return Flagged(name, TRUE, parts)
+    return result
+
+
+def _held_parts(flagged: Flagged) -> Sequence[Flagged]:
+    if flagged.data:
+        return [flagged.parts[index] for index in sorted(flagged.data.held)]
+    return () if flagged.name == Head.FUNCTION else flagged.parts
+
+
+def outer_flags(whole: Flagged) -> list[int]:
     """The flags that must all hold for the whole to be `!`."""
-    flags, pending = [], [flagged]
-    while pending:
-        flagged = pending.pop()
-        if flagged.name in ("function", "variable", "quantum"):
-            flags.append(flagged.flag)
-        else:
-            pending += reversed(flagged.parts)
-    return flags
+    if not whole.parts or whole.name == Head.FUNCTION:
+        return [] if whole is CLASSICAL else [whole.flag]
+    return [node.flag for node in preorder(whole, _held_parts) if node.flag != TRUE]
 
 
-def all_flags(flagged: Flagged) -> Iterator[int]:
+def all_flags(whole: Flagged) -> Iterator[int]:
     """The flags of functions and variables, in the order in which they are written."""
-    pending = [flagged]
+    return (node.flag for node in preorder(whole, lambda node: node.parts) if node.name in _WITH_FLAG)
+
+
+def occurrences(simple: Type, whole: Flagged) -> Iterator[tuple[Type, int, bool]]:
+    """Each function and variable in a type, with its flag, and whether the user of the type gives it."""
+    pending = [(simple, whole, False)]
     while pending:
-        flagged = pending.pop()
-        if flagged.name in ("function", "variable"):
-            yield flagged.flag
-        pending += reversed(flagged.parts)
+        node, flagged, is_given = pending.pop()
+        if flagged.name in _WITH_FLAG:
+            yield node.find(), flagged.flag, is_given
+        for index in reversed(range(len(flagged.parts))):
+            is_parameter = flagged.name == Head.FUNCTION and index == 0
+            pending.append((node.find().parts[index], flagged.parts[index], is_given != is_parameter))
+
+
+def forced_flags(scheme: Scheme) -> dict[int, Chain]:
+    """The least solution: the flags that are `!` in every type of the definition."""
+    edges: dict[int, list[tuple[int, Chain]]] = {}
+    for premise, conclusion, why in scheme.implications:
+        edges.setdefault(premise, []).append((conclusion, why))
+    forced: dict[int, Chain] = {TRUE: ()}
+    pending = deque([TRUE])
+    while pending:
+        premise = pending.popleft()
+        for conclusion, why in edges.get(premise, ()):
+            if conclusion not in forced:
+                forced[conclusion] = _joined(forced[premise], why)
+                pending.append(conclusion)
+    return forced
+
+
+def forced_variables(scheme: Scheme) -> dict[Type, Chain]:
+    """The type variables that cannot stand for a qubit."""
+    forced, found = forced_flags(scheme), occurrences(scheme.type, scheme.flagged)
+    return {node: forced[flag] for node, flag, _ in found if flag in forced and node.name == Head.VARIABLE}
+
+
+def _joined(first: Chain, second: Chain) -> Chain:
+    """Only the ends of a long chain are kept, which are all that a message shows."""
+    chain = first + second
+    return chain if len(chain) <= _LONGEST_CHAIN else chain[:3] + chain[-3:]
 
 
 class Implications:
-    def __init__(self) -> None:
+    def __init__(self, discipline: Discipline = Discipline.AFFINE) -> None:
+        self.discipline = discipline
         self.edges: list[list[tuple[int, Chain]]] = [[], []]
-        self.plain: dict[Type, Flagged] = {}
+        self.plain: dict[Type, Flagged] = {types.QBIT: QUANTUM, types.BIT: CLASSICAL, types.NUM: CLASSICAL}
 
     def fresh(self) -> int:
         self.edges.append([])
@@ -81,28 +168,52 @@ class Implications:
         for flag in outer_flags(flagged):
             self.imply(premise, flag, (reason,))
 
+    def data(self, data: DataType, arguments: Sequence[Flagged]) -> Flagged:
+        """Outside `.qml`, a part that is a function without `!` counts as a qubit."""
+        is_quantum = data.holds_qubit or (data.holds_function and self.discipline != Discipline.QML)
+        if all(map(is_plain, arguments)):
+            return QUANTUM if is_quantum or any(arguments[index] is QUANTUM for index in data.held) else CLASSICAL
+        return Flagged(Head.DATA, FALSE if is_quantum else TRUE, tuple(arguments), data)
+
+    def node(self, name: Head | str, data: DataType | None, parts: Sequence[Flagged]) -> Flagged:
+        """One level of a type, with a fresh flag if it has one."""
+        if name in _WITH_FLAG:
+            return Flagged(name, self.fresh(), tuple(parts))
+        return self.data(data, parts) if data else compound(name, *parts)
+
     def decorate(self, simple: Type) -> Flagged:
+        """With fresh flags."""
         simple = simple.find()
-        if simple in self.plain:
-            return self.plain[simple]
-        parts = [self.decorate(part) for part in simple.parts]
-        if simple.name in ("function", "variable"):
-            return Flagged(simple.name, self.fresh(), tuple(parts))
-        result = data(simple.name, *parts)
-        if not result.parts:
+        return self.plain.get(simple) or fold(simple, self._undecorated_parts, self._decorate_node)
+
+    def _undecorated_parts(self, simple: Type) -> Sequence[Type]:
+        return () if simple in self.plain else types.parts_of(simple)
+
+    def _decorate_node(self, simple: Type, parts: Sequence[Flagged]) -> Flagged:
+        result = self.plain.get(simple) or self.node(simple.name, simple.data, parts)
+        if is_plain(result):
             self.plain[simple] = result
         return result
 
     def subtype(self, small: Flagged, large: Flagged) -> None:
-        if small is large:
-            return
-        self.imply(large.flag, small.flag)
-        if small.name == "function":
-            self.subtype(large.parts[0], small.parts[0])
-            self.subtype(small.parts[1], large.parts[1])
-        else:
-            for part, other in zip(small.parts, large.parts, strict=True):
-                self.subtype(part, other)
+        pending = [(small, large)]
+        while pending:
+            small, large = pending.pop()
+            if small is large:
+                continue
+            self.imply(large.flag, small.flag)
+            if small.name == Head.FUNCTION:
+                pending += [(small.parts[1], large.parts[1]), (large.parts[0], small.parts[0])]
+            else:
+                pending += zip(small.parts[::-1], large.parts[::-1], strict=True)
+            if small.data:
+                for index in small.data.invariant:
+                    self._equate(small.parts[index], large.parts[index])
+
+    def _equate(self, first: Flagged, second: Flagged) -> None:
+        for a, b in zip(all_flags(first), all_flags(second), strict=True):
+            self.imply(a, b)
+            self.imply(b, a)
 
     def reached(self, start: int, stops: Container[int] = ()) -> dict[int, Chain]:
         """The flags that `start` implies without passing one of `stops`, each with why."""
@@ -112,17 +223,31 @@ class Implications:
             flag = pending.popleft()
             for implied, why in self.edges[flag]:
                 if implied not in chains:
-                    chain = chains[flag] + why
-                    chains[implied] = chain if len(chain) <= _LONGEST_CHAIN else chain[:3] + chain[-3:]
+                    chains[implied] = _joined(chains[flag], why)
                     if implied not in stops:
                         pending.append(implied)
         return chains
 
+    def contradictions(self) -> Iterator[Chain]:
+        """A chain to a qubit from each demand for `!` that cannot be met."""
+        if FALSE not in self.reached(TRUE):
+            return
+        backwards = Implications()
+        backwards.edges = [[] for _ in self.edges]
+        for premise, edges in enumerate(self.edges):
+            for conclusion, _ in edges:
+                backwards.edges[conclusion].append((premise, ()))
+        impossible = backwards.reached(FALSE)
+        for flag, why in self.edges[TRUE]:
+            if flag in impossible:
+                yield why + self.reached(flag)[FALSE]
+
     def generalise(self, simple: Type, flagged: Flagged) -> Scheme:
         own = set(all_flags(flagged))
         implications = [
-            (flag, implied, tuple([reason for reason in chain if reason.kind != "call"]))
+            (flag, implied, tuple([reason for reason in chain if reason.kind != Why.CALL]))
             for flag in (TRUE, *sorted(own))
+            if self.edges[flag]
             for implied, chain in self.reached(flag, own).items()
             if implied != flag and (implied in own or implied == FALSE)
         ]
@@ -133,24 +258,32 @@ class Implications:
         stands_for: dict[Type, Flagged] = {}
         flags, is_variable = {TRUE: [TRUE], FALSE: [FALSE]}, set()
 
-        def copy(flagged: Flagged, generic: Type, actual: Type) -> Flagged:
-            generic, actual = generic.find(), actual.find()
-            if flagged.name == "variable":
+        def parts_of(node: tuple[Flagged, Type, Type]) -> Sequence[tuple[Flagged, Type, Type]]:
+            flagged, generic, actual = node
+            return (
+                list(zip(flagged.parts, generic.find().parts, actual.find().parts, strict=True))
+                if flagged.parts
+                else ()
+            )
+
+        def copy(node: tuple[Flagged, Type, Type], parts: Sequence[Flagged]) -> Flagged:
+            flagged, generic, actual = node
+            if flagged.name == Head.VARIABLE:
+                generic = generic.find()
                 if generic not in stands_for:
                     stands_for[generic] = self.decorate(actual)
-                result = self.with_fresh_outer_flags(stands_for[generic])
+                result = self._with_fresh_outer_flags(stands_for[generic])
                 flags[flagged.flag] = outer_flags(result)
                 is_variable.add(flagged.flag)
                 return result
-            if not flagged.parts:
-                return flagged
-            parts = [copy(a, b, c) for a, b, c in zip(flagged.parts, generic.parts, actual.parts, strict=True)]
-            if flagged.name != "function":
-                return data(flagged.name, *parts)
-            flags[flagged.flag] = [self.fresh()]
-            return Flagged("function", flags[flagged.flag][0], tuple(parts))
+            if not parts:
+                return self.decorate(actual)  # the scheme may come from a file of the other dialect
+            result = self.node(flagged.name, flagged.data, parts)
+            if flagged.name == Head.FUNCTION:
+                flags[flagged.flag] = [result.flag]
+            return result
 
-        result = copy(scheme.flagged, scheme.type, simple)
+        result = fold((scheme.flagged, scheme.type, simple), parts_of, copy)
         for premise, conclusion, why in scheme.implications:
             premises, conclusions = flags[premise], flags[conclusion]
             if premise in is_variable and conclusion in is_variable and len(premises) == len(conclusions):
@@ -161,9 +294,13 @@ class Implications:
                 self.imply(a, b, (use, *why) if why else ())
         return result
 
-    def with_fresh_outer_flags(self, flagged: Flagged) -> Flagged:
-        if flagged.name in ("function", "variable"):
-            return flagged._replace(flag=self.fresh())
-        if not flagged.parts:
-            return flagged
-        return flagged._replace(parts=tuple([self.with_fresh_outer_flags(part) for part in flagged.parts]))
+    def _with_fresh_outer_flags(self, whole: Flagged) -> Flagged:
+        def parts_of(node: Flagged) -> Sequence[Flagged]:
+            return () if node.name == Head.FUNCTION or (node.data and node.data.invariant) else node.parts
+
+        def copy(node: Flagged, parts: Sequence[Flagged]) -> Flagged:
+            if node.name in _WITH_FLAG:
+                return Flagged(node.name, self.fresh(), node.parts)
+            return node._replace(parts=tuple(parts)) if parts else node
+
+        return whole if is_plain(whole) else fold(whole, parts_of, copy)

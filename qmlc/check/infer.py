@@ -1,370 +1,293 @@
-"""Names and simple types for one definition, giving a core term whose ownership is not yet marked.
-
-Until `usage.py` has run, a superposition is still a `Primitive` named `sum`, with its signs in `Typing.signs`.
-"""
+"""Names and simple types for one definition, giving an extended core term whose ownership is not yet marked."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
 
 from qmlc import core
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
-from qmlc.check import builtins, mismatches, types
-from qmlc.check.types import BIT, NUM, QBIT, UNIT, Type, variable
-from qmlc.core.arithmetic import COMPARISONS
-from qmlc.core.builtins import ALIASES, BUILTINS
+from qmlc.base.trampoline import Steps, nested, run
+from qmlc.check import desugar, extended, mismatches, types
+from qmlc.check.context import Context
+from qmlc.check.leaves import Leaves, Typed
+from qmlc.check.names import read_let
+from qmlc.check.patterns import Patterns, Place
+from qmlc.check.settle import settle_projection
+from qmlc.check.types import BIT, NUM, QBIT, UNIT, Head, Type, variable
+from qmlc.core import Form, Operator
 from qmlc.syntax import tree
 
-_Typed = tuple[core.Term, Type]
 _ARMS_DIFFER = "all arms must have one type; a `match` inside an arm takes the later arms unless it has brackets"
 _NO_STATEMENTS = "nothing changes in place: name the result, as in `let q = H q in ...`, or `discard` it before `;`"
 
 
-class Globals(Protocol):
-    def resolve(self, name: tree.Name) -> _Typed | None:
-        """A use of a top-level name, with a fresh copy of its type."""
-
-    def unknown(self, name: tree.Name, local_names: Iterable[str]) -> ProgramError: ...
-
-
-class Typing:
-    """What inference learned about the nodes of one definition."""
-
-    def __init__(self) -> None:
-        self.types: dict[core.Term | core.Pattern | core.Variable, Type] = {}
-        self.annotations: dict[core.Term | core.Pattern, list[tree.Type]] = {}
-        self.signs: dict[core.Term, tuple[int, ...]] = {}
-        self.matches: list[core.Match] = []
-        self.scaled: list[Type] = []  # what `κ * t`, `t / κ` and `-t` act on in the definitions that this one uses
+def infer_definition(context: Context, definition: tree.Definition, expected: Type) -> core.Term:
+    inference = _Inference(context)
+    inference.function_name = definition.name
+    if not isinstance(definition.body, tree.Lambda):
+        return run(inference.check(definition.body, expected))
+    body, context.typing.types[body] = run(inference.function(definition.body, expected))
+    return body
 
 
-def simple_type(written: tree.Type, variables: dict[str, Type]) -> Type:
-    if isinstance(written, tree.TypeVariable):
-        return variables.setdefault(written.name, variable())
-    assert isinstance(written, tree.TypeApply)
-    parts = [simple_type(part, variables) for part in written.parts]
-    if written.name == "!":
-        return parts[0]
-    return Type(written.name, *parts) if parts else {"qbit": QBIT, "bit": BIT, "num": NUM, "unit": UNIT}[written.name]
+class _Inference(Leaves):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.unify = context.unify
 
-
-class Inference:
-    def __init__(self, dialect: core.Dialect, names: Globals) -> None:
-        self.dialect, self.globals = dialect, names
-        self.typing = Typing()
-        self.type_variables: dict[str, Type] = {}
-        self.locals: dict[str, list[core.Variable]] = {}
-        self.digits: list[core.Constant | core.Pattern] = []  # 0 and 1, which may be bits or numbers
-        self.truth_values: list[Type] = []
-        self.weakenings: list[tuple[tree.Weaken, Type, Type]] = []  # with what is kept and what is discarded
-        self.function_name = ""
-        self.rules: dict[type, Callable[..., _Typed]] = {
-            tree.Name: self.name, tree.Number: self.number, tree.Constant: self.constant, tree.ListOf: self.list_of,
-            tree.Lambda: self.function, tree.Apply: self.apply, tree.Let: self.let, tree.If: self.choice,
-            tree.Match: self.match, tree.Binary: self.binary, tree.Sum: self.sum, tree.Negate: self.negate,
-            tree.Weaken: self.weaken, tree.Annotated: self.annotated,
-        }  # fmt: skip
-
-    def definition(self, definition: tree.Definition, expected: Type) -> core.Term:
-        self.function_name = definition.name
-        if isinstance(definition.body, tree.Lambda):
-            body, found = self.function(definition.body, expected)
-            self.typing.types[body] = found
-            return body
-        return self.check(definition.body, expected)
-
-    def settle_sums(self) -> None:
-        """Where nothing decides, `+` is arithmetic."""
-        for term in self.typing.signs:
-            found = self.typing.types[term].find()
-            if found.name == "variable":
-                types.unify(found, NUM)
-            elif found.is_bit():
-                raise ProgramError("type", "bits cannot be added", term.span, hint="`xor` adds bits modulo 2")
-
-    def settle_digits(self) -> None:
-        """Where nothing decides, `0` and `1` are bits, and then logic is on qubits."""
-        for digit in self.digits:
-            found = self.typing.types[digit]
-            if found.find().name == "variable":
-                types.unify(found, BIT)
-            if found.is_bit() and isinstance(digit, core.Constant):
-                digit.value = bool(digit.value)
-            elif found.is_bit() and isinstance(digit, core.Pattern):
-                digit.form, digit.parts = "inr" if digit.value else "inl", (core.Pattern(digit.span, "unit"),)
-
-    def settle_logic(self) -> None:
-        for found in self.truth_values:
-            if found.find().name == "variable":
-                types.unify(found, QBIT)
-
-    def check_weakenings(self) -> None:
-        for term, kept, discarded in self.weakenings:
-            if error := mismatches.misread_caret(term, kept.find(), discarded.find(), self.dialect):
-                raise error
-
-    def infer(self, term: tree.Term) -> _Typed:
-        rule = self.rules[type(term)]
-        typed = rule(term)
-        self.typing.types[typed[0]] = typed[1]
+    def infer(self, term: tree.Term) -> Steps[Typed]:
+        leaf = _LEAVES.get(type(term))
+        typed = leaf(self, term) if leaf else (yield from nested(_RULES[type(term)](self, term)))
+        self.types[typed[0]] = typed[1]
         return typed
 
-    def check(self, term: tree.Term, expected: Type, hint: str = "") -> core.Term:
-        result, found = self.infer(term)
+    def check(self, term: tree.Term, expected: Type, hint: str = "") -> Steps[core.Term]:
+        result, found = yield from self.infer(term)
         self.unify(found, expected, term.span, hint)
         return result
 
-    def unify(self, found: Type, expected: Type, span: Span, hint: str = "") -> None:
-        try:
-            types.unify(found, expected)
-        except types.Mismatch as mismatch:
-            raise mismatches.mismatch(found.find(), expected.find(), span, hint, mismatch.circular) from None
-
-    def truth_value(self) -> Type:
-        if self.dialect == "qlc":
-            return BIT
-        self.truth_values.append(variable(types.TRUTH_VALUE))
-        return self.truth_values[-1]
-
-    def name(self, term: tree.Name) -> _Typed:
-        if bound := self.locals.get(term.name):
-            return core.Local(term.span, bound[-1]), self.typing.types[bound[-1]]
-        if typed := self.globals.resolve(term):
-            return typed
-        name = ALIASES.get(term.name, term.name)
-        if name == "not":
-            operand = self.truth_value()
-            return core.Builtin(term.span, name), Type("function", operand, operand)
-        if name == "gate":
-            rows = Type("list", Type("list", NUM))
-            return core.Builtin(term.span, name), Type("function", rows, variable())
-        if name in BUILTINS and (name[0] != "_" or term.span.source.library):
-            return core.Builtin(term.span, name), simple_type(builtins.written_type(name), {})
-        error = self.globals.unknown(term, [name for name, bound in self.locals.items() if bound])
-        if error.span == term.span and term.name == self.function_name:
-            error.hint = f"a local function that calls itself starts with `let rec {term.name}`"
-        raise error
-
-    def number(self, term: tree.Number) -> _Typed:
-        constant = core.Constant(term.span, term.value)
-        if isinstance(term.value, float) or term.value > 1:
-            return constant, NUM
-        self.digits.append(constant)
-        return constant, variable(types.DIGIT)
-
-    def constant(self, term: tree.Constant) -> _Typed:
-        if term.name == "unit":
-            return core.Constant(term.span, ()), UNIT
-        if term.name in ("ff", "tt"):
-            return core.Constant(term.span, term.name == "tt"), BIT
-        return core.BasisState(term.span, term.name == "qtrue"), QBIT
-
-    def list_of(self, term: tree.ListOf) -> _Typed:
-        if not term.items:
-            return core.Primitive(term.span, "list", ()), Type("list", variable())
-        first, element = self.infer(term.items[0])
-        rest = [self.check(item, element, "the items of a list have one type") for item in term.items[1:]]
-        return core.Primitive(term.span, "list", (first, *rest)), Type("list", element)
-
-    def function(self, term: tree.Lambda, expected: Type | None = None) -> _Typed:
-        bound: dict[str, core.Variable] = {}
-        parameters = [self.pattern(parameter, bound) for parameter in term.parameters]
-        patterns, parameter_types = zip(*parameters, strict=True)
-        promised = None
-        if expected:
-            promised = variable()
-            place = term.parameters[0].span.to(term.parameters[-1].span)
-            self.unify(
-                _curried(parameter_types, promised), expected, place, "the signature and the parameters disagree"
-            )
-        body, result = self.scoped(bound, term.body, promised)
-        function = core.Lambda(term.span, self.function_name, self.dialect, patterns, body)
-        return function, _curried(parameter_types, result)
-
     def scoped(
         self, bound: dict[str, core.Variable], body: tree.Term, expected: Type | None = None, hint: str = ""
-    ) -> _Typed:
+    ) -> Steps[Typed]:
         for name, binding in bound.items():
-            self.locals.setdefault(name, []).append(binding)
-        result, found = self.infer(body)
+            self.context.locals.setdefault(name, []).append(binding)
+        result, found = yield from self.infer(body)
         if expected:
             self.unify(found, expected, _result_span(body), hint)
         for name in bound:
-            self.locals[name].pop()
+            self.context.locals[name].pop()
         return result, found
 
-    def apply(self, term: tree.Apply) -> _Typed:
-        function, result = self.infer(term.function)
-        if isinstance(function, core.Builtin) and function.name == "gate":
-            register = types.qubits(_gate_size(term.arguments[0]))
-            types.unify(result.parts[1], Type("function", register, register))
-        arguments = []
-        for count, argument in enumerate(term.arguments):
-            if result.find().name != "function":
-                try:
-                    types.unify(result, Type("function", variable(), variable()))
-                except types.Mismatch:
-                    raise mismatches.not_a_function(term, count, result) from None
-            parameter, result = result.find().parts
-            arguments.append(self.check(argument, parameter, mismatches.argument_hint(term, count)))
-        return core.Apply(term.span, function, tuple(arguments)), result
+    def expanded(self, term: tree.Range | tree.Comprehension) -> Steps[Typed]:
+        return self.infer(desugar.expand(term))
 
-    def let(self, term: tree.Let) -> _Typed:
-        bound: dict[str, core.Variable] = {}
-        pattern, pattern_type = self.pattern(term.pattern, bound)
-        outer_name = self.function_name
+    def list_of(self, term: tree.ListOf) -> Steps[Typed]:
+        element, items = variable(), []
+        for item in term.items:
+            items.append((yield from self.check(item, element, "the items of a list have one type")))
+        return core.Primitive(term.span, Operator.LIST, tuple(items)), Type(Head.LIST, element)
+
+    def function(self, term: tree.Lambda, expected: Type | None = None) -> Steps[Typed]:
+        patterns = Patterns(self.context)
+        parameters, parameter_types = zip(*map(patterns.infer, term.parameters), strict=True)
+        promised = None
+        if expected:
+            promised, place = variable(), term.parameters[0].span.to(term.parameters[-1].span)
+            hint = "the signature and the parameters disagree"
+            self.unify(types.function(parameter_types, promised), expected, place, hint)
+        body, result = yield from self.scoped(patterns.bound, term.body, promised)
+        function = core.Lambda(term.span, self.function_name, self.context.dialect, parameters, body)
+        return function, types.function(parameter_types, result)
+
+    def apply(self, term: tree.Apply) -> Steps[Typed]:
+        text_form = (yield from self.text_form(term)) if self.is_text_form(term.function) else None
+        (function, result), taken = text_form or ((yield from self.infer(term.function)), 0)
+        if isinstance(function, core.Builtin) and function.name == "gate":
+            self.size_gate(term.arguments[0], result.parts[1])
+        arguments, errors = [], len(self.context.errors)
+        for count, argument in enumerate(term.arguments[taken:], taken):
+            result = result.find()
+            if result.name != Head.FUNCTION:
+                result, found = Type(Head.FUNCTION, variable(), variable()), result
+                try:
+                    types.unify(found, result)
+                except types.Mismatch:
+                    if len(self.context.errors) == errors:  # or it only follows from a wrong argument
+                        self.context.report(mismatches.not_a_function(term, count, found))
+            parameter, result = result.parts
+            arguments.append((yield from self.check(argument, parameter, mismatches.argument_hint(term, count))))
+        return core.Apply(term.span, function, tuple(arguments)) if arguments else function, result
+
+    def text_form(self, term: tree.Apply) -> Steps[tuple[Typed, int] | None]:
+        """`fail "text"`, `peek "label"` or `assert c "text"` at the start of a call, and how many arguments it took."""
+        match term.function, term.arguments:
+            case tree.Name(name="fail"), (tree.Text() as text, *_):
+                typed, taken = self.failure(text, term.span), 1
+            case tree.Name(name="peek"), (tree.Text() as text, *_):
+                typed, taken = self.peek(text, term.function.span.to(text.span)), 1
+            case tree.Name(name="assert"), (written, tree.Text() as text, *_):
+                condition = yield from self.check(written, BIT)
+                passed, (failed, failed_type) = core.Constant(term.span, ()), self.failure(text, term.span)
+                self.types[passed] = failed_type.link = UNIT
+                typed, taken = (core.If(term.span, condition, passed, failed, quantum=False), UNIT), 2
+            case _:
+                return None
+        self.types[typed[0]] = typed[1]
+        return typed, taken
+
+    def size_gate(self, matrix: tree.Term, gate: Type) -> None:
+        rows = len(matrix.items) if isinstance(matrix, tree.ListOf) else None
+        if rows is None:
+            self.context.report(mismatches.gate_needs_rows(matrix.span))
+        elif rows < 2 or rows & (rows - 1):
+            message = f"a gate has 2, 4, 8, ... rows, but this matrix has {rows}"
+            self.context.report(
+                ProgramError("type", message, matrix.span, hint="a gate on `n` qubits has `2 ** n` rows")
+            )
+        else:
+            types.unify(gate.parts[0], types.qubits(rows.bit_length() - 1))
+
+    def let(self, term: tree.Let) -> Steps[Typed]:
+        term, patterns, outer_name = read_let(term, self.scope.constructor), Patterns(self.context), self.function_name
+        pattern, pattern_type = patterns.infer(term.pattern)
         if isinstance(term.pattern, tree.NamePattern) and isinstance(term.value, tree.Lambda):
             self.function_name = term.pattern.name
         if term.recursive:
             itself = core.Variable(self.function_name, pattern.span)
-            self.typing.types[itself] = pattern_type
-            value, _ = self.scoped({itself.name: itself}, term.value, pattern_type)
+            self.types[itself] = pattern_type
+            value, _ = yield from self.scoped({itself.name: itself}, term.value, pattern_type)
             assert isinstance(value, core.Lambda)
             value.itself = itself
         else:
-            value = self.check(term.value, pattern_type)
+            value = yield from self.check(term.value, pattern_type)
         self.function_name = outer_name
-        body, result = self.scoped(bound, term.body)
+        body, result = yield from self.scoped(patterns.bound, term.body)
         return core.Let(term.span, pattern, value, body), result
 
-    def choice(self, term: tree.If) -> _Typed:
+    def choice(self, term: tree.If) -> Steps[Typed]:
         if term.quantum:
-            condition = self.check(term.condition, QBIT, "`if°` branches on a qubit; use `if` for a bit")
+            condition = yield from self.check(term.condition, QBIT, "`if°` branches on a qubit; use `if` for a bit")
         else:
-            condition = self.check(term.condition, self.truth_value())
-        then, result = self.infer(term.then)
-        otherwise = self.check(term.otherwise, result, "both branches must have one type")
+            condition = yield from self.check(term.condition, self.truth_value())
+        then, result = yield from self.infer(term.then)
+        otherwise = yield from self.check(term.otherwise, result, "both branches must have one type")
         return core.If(term.span, condition, then, otherwise, term.quantum), result
 
-    def match(self, term: tree.Match) -> _Typed:
-        subject, subject_type = self.infer(term.subject)
-        result, arms = variable(), []
+    def match(self, term: tree.Match) -> Steps[Typed]:
+        subject, subject_type = yield from self.infer(term.subject)
+        if isinstance(term, desugar.Equations):
+            place, hint = Place.BINDING, "all equations must give one type"
+            match: core.Match = extended.EquationMatch(term.span, subject, [], term.name, term.arity)
+        elif term.quantum:
+            place, hint, match = Place.QUANTUM_MATCH, _ARMS_DIFFER, extended.QuantumMatch(term.span, subject, [])
+            self.context.typing.has_sugar = True
+        else:
+            place, hint, match = Place.MATCH, _ARMS_DIFFER, core.Match(term.span, subject, [])
+        result = variable()
         for written, body in term.arms:
-            bound: dict[str, core.Variable] = {}
-            pattern, pattern_type = self.pattern(written, bound)
+            patterns = Patterns(self.context, place)
+            pattern, pattern_type = patterns.infer(written)
             self.unify(pattern_type, subject_type, written.span, mismatches.pattern_hint(subject_type))
-            arms.append((pattern, self.scoped(bound, body, result, _ARMS_DIFFER)[0]))
-        self.typing.matches.append(core.Match(term.span, subject, arms))
-        return self.typing.matches[-1], result
+            match.arms.append((pattern, (yield from self.scoped(patterns.bound, body, result, hint))[0]))
+        self.context.matches.append(match)
+        return match, result
 
-    def binary(self, term: tree.Binary) -> _Typed:
-        operator, hint = term.operator, ""
-        if operator == ";":
-            first = self.check(term.left, UNIT, _NO_STATEMENTS)
-            rest, result = self.infer(term.right)
-            return core.Let(term.span, core.Pattern(term.left.span, "unit"), first, rest), result
-        if operator == "⊗":
-            (first, left), (second, right) = self.infer(term.left), self.infer(term.right)
-            return core.Primitive(term.span, operator, (first, second)), Type("pair", left, right)
-        left = right = result = NUM
-        if operator in ("&&", "||", "xor"):
-            left = right = result = self.truth_value()
-        elif operator in COMPARISONS:
-            result, hint = BIT, mismatches.COMPARISON
-        elif operator == "//":
-            hint = "`//` divides numbers; a comment starts with `--`"
-        elif operator in ("::", "++"):
-            right = result = Type("list", variable())
-            left = result.parts[0] if operator == "::" else result
-        elif operator == "*":
-            right = result = variable(types.NOT_A_BIT)
-            hint = "an amplitude stands on the left of `*`, and a pair is written `(a, b)`"
-        elif operator == "/":
-            left = result = variable(types.NOT_A_BIT)
-        operands = self.check(term.left, left, hint), self.check(term.right, right, hint)
-        return core.Primitive(term.span, operator, operands), result
+    def binary(self, term: tree.Binary) -> Steps[Typed]:
+        if term.operator == tree.BinaryOperator.SEQUENCE:
+            first = yield from self.check(term.left, UNIT, _NO_STATEMENTS)
+            rest, result = yield from self.infer(term.right)
+            return core.Let(term.span, core.Pattern(term.left.span, Form.UNIT), first, rest), result
+        if term.operator == tree.BinaryOperator.PAIR:
+            first, left = yield from self.infer(term.left)
+            second, right = yield from self.infer(term.right)
+            return core.Primitive(term.span, Operator.PAIR, (first, second)), Type(Head.PAIR, left, right)
+        operator = Operator(term.operator)
+        (left, right, result), hint = self.operator_type(operator), mismatches.OPERATOR_HINTS.get(operator, "")
+        operands = (yield from self.check(term.left, left, hint)), (yield from self.check(term.right, right, hint))
+        primitive = core.Primitive(term.span, operator, operands)
+        if operator in (Operator.EQUAL, Operator.UNEQUAL):
+            self.context.comparisons.append(primitive)
+        return primitive, result
 
-    def sum(self, term: tree.Sum) -> _Typed:
+    def operator_type(self, operator: Operator) -> Sequence[Type]:
+        """The types of the left side, the right side and the result."""
+        match operator:
+            case Operator.AND | Operator.OR | Operator.XOR:
+                return [self.truth_value()] * 3
+            case Operator.EQUAL | Operator.UNEQUAL:
+                operand = variable()
+                return operand, operand, BIT
+            case Operator.LESS | Operator.AT_MOST | Operator.GREATER | Operator.AT_LEAST:
+                return NUM, NUM, BIT
+            case Operator.CONS | Operator.APPEND:
+                items = Type(Head.LIST, variable())
+                return items.parts[0] if operator == Operator.CONS else items, items, items
+            case Operator.MULTIPLY | Operator.DIVIDE:
+                scaled = variable(types.NOT_A_BIT)
+                return (NUM, scaled, scaled) if operator == Operator.MULTIPLY else (scaled, NUM, scaled)
+        return NUM, NUM, NUM
+
+    def sum(self, term: tree.Sum) -> Steps[Typed]:
+        result, operands = variable(types.NOT_A_BIT), []
+        for _, summand in term.summands:
+            operands.append((yield from self.check(summand, result)))
+        signs = tuple([sign for sign, _ in term.summands])
+        self.context.sums.append(extended.Sum(term.span, Operator.ADD, tuple(operands), signs))
+        return self.context.sums[-1], result
+
+    def negate(self, term: tree.Negate) -> Steps[Typed]:
         result = variable(types.NOT_A_BIT)
-        operands = [self.check(summand, result) for _, summand in term.summands]
-        node = core.Primitive(term.span, "sum", tuple(operands))
-        self.typing.signs[node] = tuple([sign for sign, _ in term.summands])
-        return node, result
+        return core.Primitive(term.span, Operator.NEGATE, ((yield from self.check(term.operand, result)),)), result
 
-    def negate(self, term: tree.Negate) -> _Typed:
-        result = variable(types.NOT_A_BIT)
-        return core.Primitive(term.span, "negate", (self.check(term.operand, result),)), result
-
-    def weaken(self, term: tree.Weaken) -> _Typed:
-        result, result_type = self.infer(term.term)
-        for name in reversed(term.names):
-            if not self.locals.get(name.name):
+    def weaken(self, term: tree.Weaken) -> Steps[Typed]:
+        kept, kept_type = yield from self.infer(term.term)
+        bindings = []
+        for name in term.names:
+            if not self.context.locals.get(name.name):
                 message = f"`{name.name}` is not a local variable, so `^` cannot discard it"
-                raise ProgramError("name", message, name.span, hint="`t^y` discards `y`; a power is written `a ** b`")
-            discarded, discarded_type = self.infer(name)
-            self.weakenings.append((term, result_type, discarded_type))
-            result = core.Let(term.span, core.Pattern(name.span, "_"), discarded, result)
-            self.typing.types[result] = result_type
-        return result, result_type
+                hint = "`t^y` discards `y`; a power is written `a ** b`"
+                self.context.report(ProgramError("name", message, name.span, hint=hint))
+                continue
+            discarded, discarded_type = yield from self.infer(name)
+            self.context.weakenings.append((term, kept_type, discarded_type))
+            bindings.append((core.Pattern(name.span, Form.WILDCARD), discarded))
+        for pattern, discarded in reversed(bindings):
+            kept = core.Let(term.span, pattern, discarded, kept)
+            self.types[kept] = kept_type
+        return kept, kept_type
 
-    def annotated(self, term: tree.Annotated) -> _Typed:
-        expected = simple_type(term.type, self.type_variables)
-        result = self.check(term.term, expected, "the annotation and the term disagree; change one of them")
-        self.typing.annotations.setdefault(result, []).append(term.type)
+    def annotated(self, term: tree.Annotated) -> Steps[Typed]:
+        written, expected = self.context.written(term.type)
+        result = yield from self.check(term.term, expected, "the annotation and the term disagree; change one of them")
+        self.context.typing.annotations.setdefault(result, []).append(written)
         return result, expected
 
-    def pattern(self, written: tree.Pattern, bound: dict[str, core.Variable]) -> tuple[core.Pattern, Type]:
-        span, result = written.span, variable()
-        if isinstance(written, tree.AnnotatedPattern):
-            pattern, result = self.pattern(written.pattern, bound)
-            self.unify(result, simple_type(written.type, self.type_variables), span)
-            self.typing.annotations.setdefault(pattern, []).append(written.type)
-        elif isinstance(written, tree.NamePattern):
-            if written.name in bound:
-                raise ProgramError("name", f"`{written.name}` is bound twice here", span, hint="rename one of them")
-            bound[written.name] = core.Variable(written.name, span)
-            self.typing.types[bound[written.name]] = result
-            pattern = core.Pattern(span, "name", variable=bound[written.name])
-        elif isinstance(written, tree.NumberPattern):
-            pattern, result = core.Pattern(span, "number", value=written.value), NUM
-            if written.value in (0, 1):
-                result = BIT if isinstance(written.value, bool) else variable(types.DIGIT)
-                self.digits.append(pattern)
-        else:
-            assert isinstance(written, tree.FormPattern)
-            parts = [self.pattern(part, bound) for part in written.parts]
-            pattern = core.Pattern(span, written.form, tuple([part for part, _ in parts]))
-            result = _form_type(written.form, [part_type for _, part_type in parts])
-            if written.form == "cons":
-                self.unify(parts[1][1], result, written.parts[1].span)
-        self.typing.types[pattern] = result
-        return pattern, result
+    def record(self, term: tree.Record) -> Steps[Typed]:
+        """Fields that are not written in the order of their names are first bound to variables."""
+        written = tuple([field.name for field in term.fields])
+        names, values, bindings = tuple(sorted(written)), {}, []
+        for field in term.fields:
+            value, value_type = yield from self.infer(field.value)
+            if names != written:
+                pattern, local = self.temporary(field.name, field.value.span, value_type)
+                bindings.append((pattern, value))
+                value = local
+            values[field.name] = value
+        data, parts = types.record(names), tuple([values[name] for name in names])
+        function, result = extended.Construct(term.span, data.constructors[0]), [self.types[part] for part in parts]
+        whole = Type(Head.DATA, *result, data=data)
+        self.types[function], self.context.typing.has_sugar = types.function(result, whole), True
+        return self.with_bindings(bindings, core.Apply(term.span, function, parts) if parts else function, whole)
+
+    def dotted(self, term: tree.Dotted) -> Steps[Typed]:
+        subject, field = term.subject, term.field.name
+        is_top_level = isinstance(subject, tree.Name) and not self.context.locals.get(subject.name)
+        if is_top_level and isinstance(subject, tree.Name) and self.scope.is_qualifier(subject.name, field):
+            return self.name(tree.Name(term.span, field), subject.name)
+        record, record_type = yield from self.infer(subject)
+        projection, result = extended.Projection(term.span, field), variable()
+        self.types[projection], self.context.typing.has_sugar = Type(Head.FUNCTION, record_type, result), True
+        if not settle_projection(self.context, projection):
+            self.context.projections.append(projection)
+        return core.Apply(term.span, projection, (record,)), result
 
 
-def _curried(parameters: Sequence[Type], result: Type) -> Type:
-    for parameter in reversed(parameters):
-        result = Type("function", parameter, result)
-    return result
+_LEAVES: dict[type, Callable[..., Typed]] = {
+    tree.Name: Leaves.name, tree.Number: Leaves.number, tree.Constant: Leaves.constant, tree.Hole: Leaves.hole,
+    tree.Text: Leaves.stray_text, desugar.PreludeName: Leaves.prelude_name,
+}  # fmt: skip
+_RULES: dict[type, Callable[..., Steps[Typed]]] = {
+    tree.ListOf: _Inference.list_of, tree.Lambda: _Inference.function, tree.Apply: _Inference.apply,
+    tree.Let: _Inference.let, tree.If: _Inference.choice, tree.Match: _Inference.match,
+    desugar.Equations: _Inference.match, tree.Binary: _Inference.binary, tree.Sum: _Inference.sum,
+    tree.Negate: _Inference.negate, tree.Weaken: _Inference.weaken, tree.Annotated: _Inference.annotated,
+    tree.Record: _Inference.record, tree.Dotted: _Inference.dotted, tree.Range: _Inference.expanded,
+    tree.Comprehension: _Inference.expanded,
+}  # fmt: skip
 
 
 def _result_span(term: tree.Term) -> Span:
     while isinstance(term, tree.Let):
         term = term.body
     return term.span
-
-
-def _form_type(form: str, parts: list[Type]) -> Type:
-    if form == "pair":
-        return Type("pair", *parts)
-    if form in ("nil", "cons"):
-        return Type("list", parts[0] if parts else variable())
-    if form in ("inl", "inr"):
-        return Type("sum", parts[0], variable()) if form == "inl" else Type("sum", variable(), parts[0])
-    return UNIT if form == "unit" else variable()
-
-
-def _gate_size(matrix: tree.Term) -> int:
-    if not isinstance(matrix, tree.ListOf):
-        raise gate_needs_rows(matrix.span)
-    rows = len(matrix.items)
-    if rows < 2 or rows & (rows - 1):
-        message = f"a gate has 2, 4, 8, ... rows, but this matrix has {rows}"
-        raise ProgramError("type", message, matrix.span, hint="a gate on `n` qubits has `2 ** n` rows")
-    return rows.bit_length() - 1
-
-
-def gate_needs_rows(span: Span) -> ProgramError:
-    hint = "write the rows in place, as in `gate [[0, 1], [1, 0]]`: their number gives the type"
-    return ProgramError("type", "`gate` needs a literal list of rows", span, hint=hint)

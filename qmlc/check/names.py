@@ -1,93 +1,88 @@
-"""Which top-level names a term mentions, and the order in which definitions can be checked."""
+"""The top-level names that a term mentions."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from qmlc.check.desugar import FindConstructor, PreludeName, expand, subpatterns
+from qmlc.check.walks import preorder
 from qmlc.syntax import tree
 
 
-def bound_names(pattern: tree.Pattern) -> list[str]:
-    if isinstance(pattern, tree.NamePattern):
-        return [pattern.name]
-    if isinstance(pattern, tree.AnnotatedPattern):
-        return bound_names(pattern.pattern)
-    parts = pattern.parts if isinstance(pattern, tree.FormPattern) else ()
-    return [name for part in parts for name in bound_names(part)]
+class _Binding(NamedTuple):
+    """Where the scope of some variables starts, with `change` 1, or ends, with -1."""
+
+    names: list[str]
+    change: int
 
 
-def scoped_subterms(term: tree.Term) -> list[tuple[tuple[tree.Pattern, ...], tree.Term]]:
-    """The terms directly inside this one, each with the patterns that bind over it."""
-    inner: Iterable[tree.Term] = ()
-    if isinstance(term, tree.Lambda):
-        return [(term.parameters, term.body)]
-    if isinstance(term, tree.Let):
-        return [((term.pattern,) if term.recursive else (), term.value), ((term.pattern,), term.body)]
-    if isinstance(term, tree.Match):
-        return [((), term.subject), *[((pattern,), body) for pattern, body in term.arms]]
-    if isinstance(term, tree.Apply):
-        inner = term.function, *term.arguments
-    elif isinstance(term, tree.Binary):
-        inner = term.left, term.right
-    elif isinstance(term, tree.If):
-        inner = term.condition, term.then, term.otherwise
-    elif isinstance(term, tree.ListOf):
-        inner = term.items
-    elif isinstance(term, tree.Sum):
-        inner = [summand for _, summand in term.summands]
-    elif isinstance(term, tree.Negate):
-        inner = (term.operand,)
-    elif isinstance(term, tree.Weaken):
-        inner = *term.names, term.term
-    elif isinstance(term, tree.Annotated):
-        inner = (term.term,)
-    return [((), subterm) for subterm in inner]
-
-
-def free_names(whole: tree.Term) -> list[str]:
+def free_names(whole: tree.Term, find: FindConstructor) -> list[str]:
     free: dict[str, None] = {}
     bound: Counter[str] = Counter()
-
-    def visit(term: tree.Term) -> None:
-        if isinstance(term, tree.Name):
-            if not bound[term.name]:
-                free[term.name] = None
-            return
-        for patterns, subterm in scoped_subterms(term):
-            names = [name for pattern in patterns for name in bound_names(pattern)]
-            for name in names:
-                bound[name] += 1
-            visit(subterm)
-            for name in names:
-                bound[name] -= 1
-
-    visit(whole)
+    pending: list[tree.Term | _Binding] = [whole]
+    while pending:
+        step = pending.pop()
+        if isinstance(step, tree.Name):
+            if not bound.get(step.name) and not isinstance(step, PreludeName):
+                free[step.name] = None
+        elif isinstance(step, _Binding):
+            for name in step.names:
+                bound[name] += step.change
+        else:
+            pending += reversed(_steps(step, find))
     return list(free)
 
 
-def groups(start: str, needs: Callable[[str], list[str]]) -> list[tuple[list[str], bool]]:
-    """The groups of mutually recursive names that `start` reaches, those needed first, and whether each recurs.
+def read_let(term: tree.Let, find: FindConstructor) -> tree.Let:
+    """`let Box x = ...` defines a function unless `Box` is a constructor."""
+    is_local_function = term.has_parameters and not term.recursive
+    if is_local_function and isinstance(term.pattern, tree.NamePattern) and find(term.pattern.name):
+        return term.as_constructor_binding()
+    return term
 
-    This is Tarjan's algorithm; importing networkx for it would cost more than checking a usual file.
-    """
-    result = []
-    stack: list[str] = []
-    lowest: dict[str, float] = {}
 
-    def visit(name: str) -> None:
-        position = lowest[name] = len(stack)
-        stack.append(name)
-        needed = needs(name)
-        for other in needed:
-            if other not in lowest:
-                visit(other)
-            lowest[name] = min(lowest[name], lowest[other])
-        if lowest[name] == position:
-            group = stack[position:]
-            del stack[position:]
-            lowest.update(dict.fromkeys(group, float("inf")))
-            result.append((group, len(group) > 1 or name in needed))
+def _scoped(patterns: Sequence[tree.Pattern], body: tree.Term) -> list[tree.Term | _Binding]:
+    parts = [part for pattern in patterns for part in preorder(pattern, subpatterns)]
+    names = [part.name for part in parts if isinstance(part, tree.NamePattern)]
+    return [_Binding(names, 1), body, _Binding(names, -1)]
 
-    visit(start)
-    return result
+
+def _steps(term: tree.Term, find: FindConstructor) -> Sequence[tree.Term | _Binding]:
+    """The terms directly inside this one, and the scopes round them."""
+    match term:
+        case tree.Apply():
+            return term.function, *term.arguments
+        case tree.Binary():
+            return term.left, term.right
+        case tree.Lambda():
+            return _scoped(term.parameters, term.body)
+        case tree.Let():
+            term = read_let(term, find)
+            value = _scoped([term.pattern], term.value) if term.recursive else [term.value]
+            return *value, *_scoped([term.pattern], term.body)
+        case tree.Match():
+            return term.subject, *[step for pattern, body in term.arms for step in _scoped([pattern], body)]
+        case tree.If():
+            return term.condition, term.then, term.otherwise
+        case tree.ListOf():
+            return term.items
+        case tree.Sum():
+            return [summand for _, summand in term.summands]
+        case tree.Negate():
+            return (term.operand,)
+        case tree.Weaken():
+            return *term.names, term.term
+        case tree.Annotated():
+            return (term.term,)
+        case tree.Dotted():
+            return (term.subject,)
+        case tree.Record():
+            return [field.value for field in term.fields]
+        case tree.Text():
+            return [piece for piece in term.pieces if isinstance(piece, tree.Name)]
+        case tree.Range() | tree.Comprehension():
+            return (expand(term),)
+        case tree.Name() | tree.Number() | tree.Constant() | tree.Hole():
+            return ()

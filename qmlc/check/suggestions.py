@@ -15,7 +15,6 @@ _OTHER_LANGUAGES = {
     "toffoli": "`CCX`",
     "j": "`i`",
     "e": "`exp x` for the power of e",
-    "tan": "`sin x / cos x`",
     "pow": "`a ** b`",
     "len": "`length`, or `sized` for qubits, after `import std.list`",
     "fst": "`let (a, b) = pair in ...`",
@@ -28,8 +27,8 @@ _OTHER_LANGUAGES = {
     "mcx": "`ctrl` once for each control, as in `ctrl CCX (a, b, c, t)`",
     **{f"c{gate.lower()}": f"`ctrl {gate} (c, t)`" for gate in ("H", "Y", "S", "T", "SX")},
     **{f"c{gate.lower()}": f"`ctrl ({gate} angle) (c, t)`" for gate in ("P", "RX", "RY", "RZ")},
-    **dict.fromkeys(("rxx", "ryy", "rzz", "rzx"), "`pauli_rotation`, after `import std.pauli`"),
-    **dict.fromkeys(("u", "u3"), "`P phi (RY theta (P lambda q))` for Qiskit's `U`"),
+    "rzx": "`pauli_rotation`, after `import std.pauli`",
+    "u": "`U3 theta phi lambda` for Qiskit's `U`",
     "return": "the result alone: the last term of a definition is its value",
 }
 
@@ -39,7 +38,8 @@ def suggestion(name: str, local_names: list[str], top_level: list[str], exporter
     from difflib import get_close_matches
 
     if exporters:
-        return f"add `import {exporters[0]}`, which defines it"
+        also = f", or write {_OTHER_LANGUAGES[name]}" if name in _OTHER_LANGUAGES else ""
+        return f"add `import {exporters[0]}`, which defines it{also}"
     if len(name) == 1 and any(name in local and len(local) <= 3 and local.isalpha() for local in local_names):
         return "names have many letters: the papers' `λxy. xy` is written `λx y. x y`"
     if name == "I":

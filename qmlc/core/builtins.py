@@ -57,4 +57,5 @@ BUILTINS: dict[str, BuiltinName] = {
     **dict.fromkeys(BINARY_FUNCTIONS, BuiltinName("num -> num -> num", 2)),
 }
 ALIASES = {"π": "pi", "√": "sqrt"}
-NAMES = (*[name for name in BUILTINS if name[0] != "_"], *ALIASES)
+TEXT_FORMS = {"assert": 'assert c "text"', "fail": 'fail "text"', "peek": 'peek "label" x'}  # `check` rewrites these
+NAMES = (*[name for name in BUILTINS if name[0] != "_"], *ALIASES, *TEXT_FORMS)

@@ -43,3 +43,21 @@ ISWAP (a, b) = SWAP (CZ (S a, S b))
 RZZ theta pair = let (a, b) = CNOT pair in CNOT (a, RZ theta b)
 RXX theta pair = let (a, b) = CNOT pair in CNOT (RX theta a, b)
 RYY theta (a, b) = let (a, b) = RXX theta (Sdg a, Sdg b) in (S a, S b)
+
+-- `[a .. b]` and `[t | p <- xs, ...]` call these.
+_from_to a b = _range_from (ceil a) (floor b + 1)
+_concat_map : !('a -> list 'b) -> list 'a -> list 'b
+_concat_map f xs = match xs with [] -> [] | x :: r -> f x ++ _concat_map f r
+
+-- For `match°` on a register: `f k xs` where `xs` holds one of the numbers `ks`, and `f (-1) xs` elsewhere.
+-- A candidate is a pair of such a number and those of its bits that are yet to be tested.
+_switch : list num -> !(num -> list qbit -> 'a) -> list qbit -> 'a
+_switch ks f xs = _switch_from [(k, k) | k <- ks] f [] xs
+_switch_from []         f tested xs        = f (-1) (_reverse_onto xs tested)
+_switch_from candidates f tested []        = f (_exhausted candidates) (reverse tested)
+_switch_from candidates f tested (x :: xs) =
+  if° x then _switch_from (_next_bit 1 candidates) f (qtrue :: tested) xs
+        else _switch_from (_next_bit 0 candidates) f (qfalse :: tested) xs
+_next_bit b candidates = [(k, rest // 2) | (k, rest) <- candidates, rest % 2 == b]
+_exhausted : list (num * num) -> num
+_exhausted candidates = fold (\found (k, rest). if rest == 0 then k else found) (-1) candidates
