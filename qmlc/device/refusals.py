@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from qmlc.base.errors import ProgramError
+from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Operator, leaves
+from qmlc.ir.expr import bits_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place, walk, wires
 from qmlc_runtime.hardware.rules import Illegal, JobLimits
@@ -51,6 +51,30 @@ def require_features(placed: PlacedCircuit, device: BackendV2, entry: Span | Non
         raise ProgramError("target", message, _place(op, entry), hint=hint)
 
 
+def require_layout(layout: Sequence[int], placed: PlacedCircuit, device: BackendV2, is_alive: Sequence[bool]) -> None:
+    if len(layout) > placed.width:
+        raise UsageError(f"the layout names {len(layout)} qubits, and the circuit has {placed.width} wires")
+    for position, qubit in enumerate(layout):
+        if not 0 <= qubit < len(is_alive):
+            hint = f"its qubits are 0 to {len(is_alive) - 1}"
+            raise UsageError(f"the layout names qubit {qubit}, which `{device.name}` lacks", hint=hint)
+        if qubit in layout[:position]:
+            raise UsageError(f"the layout names qubit {qubit} twice")
+        if not is_alive[qubit]:
+            hint = "choose another, or leave out `--layout`"
+            raise UsageError(f"the layout names qubit {qubit}, which is dead on `{device.name}`", hint=hint)
+
+
+def no_working_part(device: BackendV2, entry: Span | None, *, is_pinned: bool) -> ProgramError:
+    if is_pinned:
+        message = f"no working couplers of `{device.name}` join the qubits of the layout"
+        return ProgramError("target", message, entry, hint="choose other qubits, or leave out `--layout`")
+    message = f"`{device.name}` has too few working qubits that are joined by working couplers"
+    return ProgramError(
+        "target", message, entry, hint="its calibration gives the others an error of 1; choose another device"
+    )
+
+
 def job_limits(limits: Limits) -> JobLimits:
     return JobLimits(job_bytes=limits.job_bytes, dynamic_gates=limits.dynamic_gates)
 
@@ -60,7 +84,7 @@ def rules_reported(limits: Limits, entry: Span | None, ops: Sequence[Op] = ()) -
     try:
         yield
     except Illegal as illegal:
-        readers = (op for op in walk(ops) if op.blocks and illegal.bit in leaves([op.condition], Operator.BIT))
+        readers = (op for op in walk(ops) if op.blocks and illegal.bit in bits_in([op.condition]))
         hint = _WAYS_OUT.get(illegal.rule, "choose another device")
         if illegal.rule in limits._fields:
             hint = f"{_SMALLER}; if the device takes more, {limits.how_to_raise(illegal.rule)}"

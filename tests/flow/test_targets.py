@@ -8,7 +8,8 @@ import pytest
 
 from qmlc.base.errors import ProgramError
 from qmlc.ir.circuit import LogicalCircuit
-from qmlc.ir.expr import Expr, Operator, evaluate, leaves, nodes
+from qmlc.ir.expr import Expr, Operator, bits_in, evaluate, nodes
+from qmlc.ir.failure import Failure
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk
@@ -50,7 +51,7 @@ def instrument(circuit):
     operators = defaultdict(list)
     last = range(circuit.bits - len(circuit.outputs), circuit.bits) if circuit.is_measured else ()
     for bits, operator in branches(circuit):
-        read = [*circuit.result.operands, circuit.unfinished, *map(bit, last)]
+        read = [*circuit.result.operands, circuit.unfinished, *[f.condition for f in circuit.failures], *map(bit, last)]
         operators[tuple(bool(evaluate(part, defaultdict(bool, bits), {})) for part in read)].append(operator)
     return operators
 
@@ -72,7 +73,7 @@ def assert_form(circuit, target):
         names = [op.kind for op in circuit.ops if op.kind != "discard"]
         assert not {"if", "reset"} & set(names)
         assert set(names[len(names) - names.count("measure") :]) <= {"measure"}
-        read = len(leaves([circuit.result, circuit.unfinished], "bit"))
+        read = len(bits_in([circuit.result, circuit.unfinished, *[f.condition for f in circuit.failures]]))
         assert circuit.bits == read + len(circuit.outputs) * circuit.is_measured
     else:
         assert all(op.kind in GATES for outer in circuit.ops for block in outer.blocks for op in block)
@@ -125,6 +126,7 @@ class Generator:
             Operator.LIST, *map(bit, self.random.sample(range(self.bits), self.random.randrange(self.bits + 1)))
         )
         circuit = LogicalCircuit(("q",), tuple(ops), (2, 0), result, self.bits, unfinished=self.condition())
+        circuit = replace(circuit, failures=(Failure(self.condition(), "assertion", ("no",)),))
         if self.random.random() < 0.8:
             return circuit
         return replace(circuit, ops=(*ops, self.measurement(2), self.measurement(0)), bits=self.bits, is_measured=True)

@@ -8,7 +8,8 @@ from qiskit.quantum_info import Operator
 
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.options import Options
-from qmlc.execution import devices, fitting
+from qmlc.device import fitting
+from qmlc.execution import devices
 from qmlc_runtime import aer
 from qmlc_runtime.hardware.noise import with_noise
 from qmlc_runtime.hardware.rules import JobLimits
@@ -133,5 +134,5 @@ def test_wrong_calls_say_what_to_do(program, kingston, monkeypatch):
     with pytest.raises(UsageError, match="--detach"):
         run(program, "coin ()", kingston, detach=True)
     monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime.fake_provider", None)
-    with pytest.raises(UsageError, match=r"qmlc\[ibm\]"):
+    with pytest.raises(UsageError, match=r"pip install qiskit-ibm-runtime"):
         run(program, "coin ()", "fake:kingston")

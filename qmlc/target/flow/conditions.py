@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import ChainMap, Counter
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeVar
 
+from qmlc.base.dag import missing
 from qmlc.boolean.diagrams import TRUE, Diagrams
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator, nodes
@@ -18,6 +20,7 @@ SELF_INVERSE = frozenset({Kind.X, Kind.Y, Kind.Z, Kind.H, Kind.SWAP})
 _LONGEST_TEXT = 2000  # operators, with shared parts written out each time
 _LONGEST_REPEATED = 12
 _MOST_CASES = 64
+_Value = TypeVar("_Value")
 
 
 def literal(bit: int, value: bool = True) -> Expr:
@@ -34,25 +37,6 @@ def negation(condition: Expr) -> Expr:
 
 def parts_of(condition: Expr) -> list[Expr]:
     return [operand for operand in condition.operands if isinstance(operand, Expr)]
-
-
-def bit_of(reading: Expr) -> int:
-    (bit,) = reading.operands
-    assert isinstance(bit, int)
-    return bit
-
-
-def unseen(root: Expr, seen: Container[Expr]) -> list[Expr]:
-    """The parts that are not within one in `seen`, operands first. So conditions that share parts take linear time."""
-    order: dict[Expr, None] = {}
-    pending = [(root, False)]
-    while pending:
-        part, is_expanded = pending.pop()
-        if is_expanded:
-            order[part] = None
-        elif part not in order and part not in seen:
-            pending += [(part, True), *[(inner, False) for inner in reversed(parts_of(part))]]
-    return list(order)
 
 
 def _rebuilt(part: Expr, new: Mapping[Expr, Expr]) -> Expr:
@@ -89,25 +73,27 @@ def is_global_phase(op: Op) -> bool:
 
 
 class Substitution:
-    """Replaces bits by conditions, and keeps shared parts shared. A bit must be entered before it is first read."""
+    """Replaces each reading of a bit, when it is first met, and keeps shared parts shared."""
 
-    def __init__(self, bits: Mapping[int, Expr]) -> None:
-        self.bits = dict(bits)
-        self.done: dict[Expr, Expr] = {}
+    def __init__(self, reading: Callable[[Expr], Expr]) -> None:
+        self._reading = reading
+        self._done: dict[Expr, Expr] = {}
 
-    def __call__(self, root: Expr) -> Expr:
-        for part in unseen(root, self.done):
-            is_bit = part.operator is Operator.BIT
-            self.done[part] = self.bits.get(bit_of(part), part) if is_bit else _rebuilt(part, self.done)
-        return self.done[root]
+    def __call__(self, root: _Value) -> _Value | Expr:
+        if not isinstance(root, Expr):
+            return root
+        roots: list[Expr] = [root]
+        for part in missing(roots, parts_of, self._done):
+            self._done[part] = self._reading(part) if part.operator is Operator.BIT else _rebuilt(part, self._done)
+        return self._done[root]
 
     def in_results(self, circuit: LogicalCircuit) -> LogicalCircuit:
-        result, unfinished = circuit.result, circuit.unfinished
-        return replace(
-            circuit,
-            result=self(result) if isinstance(result, Expr) else result,
-            unfinished=self(unfinished) if isinstance(unfinished, Expr) else unfinished,
-        )
+        failures = [
+            failure._replace(condition=self(failure.condition), message=tuple(map(self, failure.message)))
+            for failure in circuit.failures
+        ]
+        result, unfinished = self(circuit.result), self(circuit.unfinished)
+        return replace(circuit, result=result, unfinished=unfinished, failures=tuple(failures))
 
 
 class Spares:
@@ -160,10 +146,12 @@ class Spares:
 
     def shortened(self, condition: Expr, origin: Op) -> tuple[list[Op], Expr]:
         """Operations that store the shared parts in bits, and the condition in terms of those."""
-        parts = unseen(condition, self._stored)
+        short = ChainMap[Expr, Expr]({}, self._stored)
+        for part in missing([condition], parts_of, short):
+            short[part] = part
+        parts = list(short.maps[0])
         uses = Counter([inner for part in parts for inner in parts_of(part)])
         ops: list[Op] = []
-        short = ChainMap({}, self._stored)
         for part in parts:
             short[part] = _rebuilt(part, short)
             if uses[part] > 1 and self._length(short[part]) > _LONGEST_REPEATED:
@@ -181,6 +169,6 @@ class Spares:
             self._stored.popitem()
 
     def _length(self, condition: Expr) -> int:
-        for part in unseen(condition, self._lengths):
+        for part in missing([condition], parts_of, self._lengths):
             self._lengths[part] = 1 + sum([self._lengths[inner] for inner in parts_of(part)])
         return self._lengths[condition]

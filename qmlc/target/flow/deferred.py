@@ -11,13 +11,12 @@ from dataclasses import replace
 from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.boolean.diagrams import Cube
 from qmlc.ir.circuit import LogicalCircuit
-from qmlc.ir.expr import Expr, Operator, leaves
+from qmlc.ir.expr import Expr, Operator, bits_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, renamed
 from qmlc.target.flow.conditions import (
     SELF_INVERSE,
     Substitution,
-    bit_of,
     is_literal,
     literal,
     negation,
@@ -43,12 +42,14 @@ def deferred(circuit: LogicalCircuit, *, frugal: bool) -> LogicalCircuit:
         else:
             deferral.conditional(guard, renamed(ops, deferral.names))
     circuit = line.circuit(())
-    read = sorted(leaves([circuit.result, circuit.unfinished], Operator.BIT))
+    failing = [part for failure in circuit.failures for part in (failure.condition, *failure.message)]
+    read = sorted(bits_in([circuit.result, circuit.unfinished, *failing]))
     ops, records = deferral.ops, deferral.records
     ops += [records[bit]._replace(parameters=(number,)) for number, bit in enumerate(read) if bit in records]
     ops += [step(origin, Kind.DISCARD, wire) for wire, origin in deferral.garbage.items()]
     outputs = tuple([deferral.names.get(wire, wire) for wire in circuit.outputs])
-    numbering = Substitution({bit: literal(number) for number, bit in enumerate(read)})
+    numbers = {bit: number for number, bit in enumerate(read)}
+    numbering = Substitution(lambda bit: literal(numbers[bit.index]))
     return numbering.in_results(replace(circuit, ops=tuple(ops), outputs=outputs, bits=len(read)))
 
 
@@ -128,7 +129,7 @@ class _Deferral:
     def control(self, condition: Expr, origin: Op) -> Steps[int]:
         """A control that holds where the condition does. Each part is computed once in the whole circuit."""
         if condition.operator is Operator.BIT:
-            return self.record(bit_of(condition), True, origin)
+            return self.record(condition.index, True, origin)
         if condition.operator is Operator.NOT:
             return ~(yield from self.control(negation(condition), origin))
         diagram = self.diagrams.of(condition)

@@ -9,20 +9,18 @@ from qmlc.base.errors import Note, ProgramError
 from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.diagrams import FALSE, TRUE, Diagrams
 from qmlc.ir.circuit import LogicalCircuit
-from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.expr import Expr
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place, walk, wires
 from qmlc.target.flow.conditions import (
     Spares,
     Substitution,
-    bit_of,
     both,
     is_gate,
     is_global_phase,
     literal,
     negation,
     step,
-    unseen,
 )
 
 ENDINGS = (Kind.DISCARD, Kind.FREE, Kind.RESET)  # nothing needs the state that they find
@@ -72,7 +70,8 @@ class Line:
         self.spares, self.diagrams = Spares(circuit), Diagrams()
         self.runs: list[Run] = []
         self._target, self._shortens, self._may_store = target, shortens, may_store
-        self._readings = Substitution({})
+        self._readings = Substitution(self._reading)
+        self._merged: dict[int, Expr] = {}  # what stands for each bit whose measurement another one serves
         self._homes: dict[int, Expr | None] = {}  # the guard of each wire's `alloc`: elsewhere the wire is 0
         self._postponed: dict[int, _Postponed] = {}
         self._sources: dict[int, int] = {}  # the wire of each bit whose measurement is postponed
@@ -104,9 +103,6 @@ class Line:
         if self._shortens and self.spares.is_too_long(condition):
             storing, condition = self.spares.shortened(condition, op)
             yield from self._block(storing, None, 0)
-        for part in unseen(condition, self._readings.done):
-            if part.operator is Operator.BIT and bit_of(part) in self._sources:
-                self._emit_postponed(self._sources[bit_of(part)])
         condition = self._readings(condition)
         if guard is not None and self._may_store and depth >= _DEEPEST_GUARD:
             bit = self.spares.bit()
@@ -136,6 +132,11 @@ class Line:
         if op.kind is Kind.ALLOC:
             self._homes[op.targets[0]] = guard
 
+    def _reading(self, bit: Expr) -> Expr:
+        if bit.index in self._sources:
+            self._emit_postponed(self._sources[bit.index])
+        return self._merged.get(bit.index, bit)
+
     def _implies(self, guard: Expr | None, condition: Expr) -> bool:
         return guard is not None and self.diagrams.of(both(guard, negation(condition))) == FALSE
 
@@ -164,6 +165,6 @@ class Line:
         """Emits the first postponed measurement. Each bit then reads as that outcome, under its own guard."""
         measurements = [(guard, op) for guard, op in self._postponed.pop(wire).ops if op.kind is Kind.MEASURE]
         for guard, op in measurements:
-            self._readings.bits[op.bit] = both(guard, literal(measurements[0][1].bit))
+            self._merged[op.bit] = both(guard, literal(measurements[0][1].bit))
             del self._sources[op.bit]
         self._add(None, *[op for _, op in measurements[:1]])

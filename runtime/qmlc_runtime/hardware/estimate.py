@@ -30,6 +30,7 @@ class Wait(NamedTuple):
     position: int  # of the outermost instruction before which, or in which, it happens
     qubit: int
     seconds: float
+    is_delay: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,11 @@ def duration_of(target: Target, name: str, qubits: Qubits) -> float:
     return getattr(target[name].get(qubits), "duration", None) or 0.0 if name in target else 0.0
 
 
+def seconds_of(delay: CircuitInstruction, target: Target) -> float:
+    unit = delay.operation.unit
+    return float(delay.params[0] * (target.dt if unit == "dt" else _SECONDS[unit]))
+
+
 def lifetimes_of(target: Target, qubit: int) -> tuple[float, float]:
     """T1 and T2. A machine that states none for any qubit is ideal."""
     properties = target.qubit_properties and target.qubit_properties[qubit]
@@ -113,10 +119,8 @@ def usage_of(circuit: QuantumCircuit, target: Target) -> Usage:
             exposed.update(qubits)
         end = start + duration(name, qubits)
         if name == "delay":
-            unit = step.operation.unit
-            seconds = step.params[0] * (target.dt if unit == "dt" else _SECONDS[unit])
-            waits.append(Wait(position, qubits[0], seconds))
-            end += seconds
+            waits.append(Wait(position, qubits[0], seconds_of(step, target), is_delay=True))
+            end += waits[-1].seconds
         for qubit in qubits:
             clock[qubit] = end
         for bit in writes:

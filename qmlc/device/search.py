@@ -1,0 +1,168 @@
+"""Trying forms, layouts and routes, and keeping what the estimate likes best."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import chain, combinations
+from typing import NamedTuple
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qmlc.base.options import Objective
+from qmlc.device.following import followed
+from qmlc.device.forms import Form
+from qmlc.device.moving import Candidate, Move, best_move, moved
+from qmlc.device.native import Transpiler
+from qmlc.device.placement import Pairs, embeddings, layouts
+from qmlc.device.routing import Problem, Route, routes
+from qmlc.device.target import Chip, Floats
+from qmlc.device.terms import Term
+from qmlc.emit.qiskit import qiskit_circuit
+from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.kinds import Kind
+from qmlc.ir.ops import walk, wires
+from qmlc_runtime.hardware.estimate import usage_of
+
+
+class Effort(NamedTuple):
+    seeds: int  # of Qiskit's level 3
+    places: int  # the beam of a search for qubits
+    beam: int  # of a search for swaps
+    returns: int  # how often a circuit is routed backwards, to find a better start
+    routes: int  # of one form, that are written out
+    finalists: int
+
+
+EFFORTS = Effort(1, 30, 0, 0, 0, 1), Effort(1, 400, 32, 1, 2, 2), Effort(8, 3000, 200, 3, 8, 8)
+
+
+class Search:
+    """`pins` has the qubits on which wires must start."""
+
+    def __init__(self, chip: Chip, objective: Objective, effort: Effort, pins: Mapping[int, int]) -> None:
+        self.chip, self.objective, self.effort, self.pins = chip, objective, effort, pins
+        self.transpiler = Transpiler(chip)
+        self.found: list[tuple[Candidate, Move | None, float]] = []  # each with its loss after the move
+
+    @property
+    def least_loss(self) -> float:
+        return min([loss for _, _, loss in self.found], default=math.inf)
+
+    def guess(self, form: Form) -> float:
+        """The loss of its gates and waits at the chip's usual errors, without swaps."""
+        return sum(form.pairs.values()) * self.chip.usual_gate + form.waiting * self.chip.usual_layer
+
+    @property
+    def least_guess(self) -> float:
+        """The same figure for the best candidate so far."""
+        chip, usages = self.chip, [candidate.usage for candidate, _, loss in self.found if loss < math.inf]
+        per_second = chip.usual_layer / chip.layer_seconds if chip.layer_seconds else 0
+        guesses = [use.two_qubit_gates * chip.usual_gate + sum(use.idle.values()) * per_second for use in usages]
+        return min(guesses, default=math.inf)
+
+    def try_qiskit(self, placed: PlacedCircuit, seed: int) -> None:
+        chip, layout = self.chip, None
+        # Qiskit's search for a layout overlooks the gates in branches.
+        if self.pins or any([len(wires(inner)) > 1 for op in placed.ops for inner in walk(sum(op.blocks, ()))]):
+            found = layouts(chip, self.own_losses(placed, self.pins), _pairs(placed), self.effort.places)
+            if not len(found.losses):
+                return
+            layout = found.qubits[seed % len(found.losses)].tolist()
+        circuit = self.transpiler.whole(qiskit_circuit(placed), seed, layout, is_closed=not placed.inputs)
+        self.add(placed, circuit, circuit.layout.initial_index_layout(), circuit.layout.final_index_layout(False))
+
+    def try_without_swaps(self, form: Form) -> bool:
+        """Whether the form fits the chip as it is."""
+        if max(Counter(chain(*form.pairs)).values(), default=0) > self.chip.neighbours.shape[1]:
+            return False
+        own = self.own_losses(form.placed, {**form.qubits, **self.pins})
+        found = embeddings(self.chip, own, form.pairs, self.effort.places)
+        if len(found.losses):
+            qubits = found.qubits[0].tolist()
+            times = {index: 0 for index, step in enumerate(form.steps) if isinstance(step, Term)}
+            self.follow(form, Route(qubits, [], times, qubits, 0.0))
+        return bool(len(found.losses))
+
+    def routes_of(self, form: Form) -> list[Route]:
+        chip, effort, placed = self.chip, self.effort, form.placed
+        measured = [op.targets[0] for op in placed.ops if op.kind is Kind.MEASURE]
+        own = self.own_losses(placed, {**form.qubits, **self.pins})
+        starts = layouts(chip, own, form.pairs, effort.places).qubits[: 2 * effort.beam]
+        forwards = Problem(form.steps, placed.width, self.blanks(placed), measured)
+        found = routes(chip, forwards, starts, effort.beam, is_pinned=bool(self.pins))
+        if not self.pins and effort.returns:
+            backwards, latest = Problem(form.steps[::-1], placed.width, [False] * (placed.width + 1), []), found
+            for _ in range(effort.returns if found else 0):
+                for problem in backwards, forwards:
+                    latest = routes(chip, problem, np.array([route.ends for route in latest]), effort.beam)
+                found += latest
+        return sorted(found, key=lambda route: route.loss)
+
+    def follow(self, form: Form, route: Route) -> None:
+        placed, size = form.placed, self.chip.size
+        ops, starts, ends = followed(form.steps, route, size, self.blanks(placed), is_pinned=bool(self.pins))
+        ends[: placed.width] = [ends[wire] for wire in form.ends or range(placed.width)]
+        circuit = self.transpiler.translated(qiskit_circuit(replace(placed, ops=tuple(ops), width=size)))
+        self.add(placed, circuit, starts, ends, form.dropped)
+
+    def add(
+        self, placed: PlacedCircuit, circuit: QuantumCircuit, starts: list[int], ends: list[int], dropped: float = 0.0
+    ) -> None:
+        candidate = Candidate(placed, circuit, starts, ends, usage_of(circuit, self.chip.instructions), dropped)
+        may_copy = self.objective is Objective.ERROR and not placed.inputs and not self.pins
+        move = best_move(candidate, self.chip, self.pins, self.effort.places, may_copy=may_copy)
+        loss = self.loss(candidate)
+        self.found.append((candidate, move, move.loss) if move and move.loss < loss else (candidate, None, loss))
+
+    def ranked(self) -> Iterator[Candidate]:
+        """The best first. Only a few at a time are moved and judged exactly."""
+        found = sorted(self.found, key=lambda entry: self.cost(entry[0], entry[2]))
+        for start in range(0, len(found), self.effort.finalists):
+            finalists = []
+            for candidate, move, _ in found[start : start + self.effort.finalists]:
+                finalists += [moved(candidate, move, self.chip, self.transpiler), candidate] if move else [candidate]
+            yield from sorted(finalists, key=lambda candidate: self.cost(candidate, self.loss(candidate)))
+
+    def loss(self, candidate: Candidate) -> float:
+        is_alive = self.chip.is_alive[[*candidate.usage.qubits, *candidate.starts[: candidate.placed.width]]].all()
+        return candidate.usage.loss(self.chip.instructions) + candidate.dropped if is_alive else math.inf
+
+    def cost(self, candidate: Candidate, loss: float) -> tuple[float, float]:
+        usage = candidate.usage
+        match self.objective:
+            case Objective.ERROR | Objective.T:
+                return loss, usage.two_qubit_gates
+            case Objective.CX:
+                return usage.two_qubit_gates, loss
+            case Objective.DEPTH:
+                return usage.depth, loss
+            case Objective.QUBITS:
+                return len(usage.qubits), loss
+
+    def blanks(self, placed: PlacedCircuit) -> list[bool]:
+        """A circuit with inputs is part of something larger, which may use the other qubits."""
+        return [
+            *[wire >= len(placed.inputs) and wire not in self.pins for wire in range(placed.width)],
+            not placed.inputs,
+        ]
+
+    def own_losses(self, placed: PlacedCircuit, pins: Mapping[int, int]) -> Floats:
+        """A guess at each wire's loss on each qubit."""
+        chip, pairs = self.chip, _pairs(placed)
+        waiting = sum(pairs.values()) / 4 * chip.layer
+        own = np.tile(np.where(chip.is_alive, waiting, math.inf), (placed.width, 1))
+        for op in placed.ops:
+            if op.kind is Kind.MEASURE:
+                own[op.targets[0]] += chip.readout
+        for wire, qubit in pins.items():
+            own[wire, np.arange(chip.size) != qubit] = math.inf
+        return own
+
+
+def _pairs(placed: PlacedCircuit) -> Pairs:
+    gates = [op for op in walk(placed.ops) if op.controls or op.kind is Kind.SWAP]
+    return Counter([(min(pair), max(pair)) for op in gates for pair in combinations(wires(op), 2)])
