@@ -34,6 +34,7 @@ class Limits(NamedTuple):
     amplitudes: int = 1 << 24  # held at once by a simulator of qmlc's own
     outcomes: int = 1 << 21  # in one exact distribution
     reductions: int = 500_000  # steps of `trace`, the silent ones too; a step on a large state counts as many
+    normal_form: int = 4096  # amplitudes in a normal form
     lines: int = 10_000  # steps that `trace` prints
 
     def changed(self, changes: Mapping[str, int] | None) -> Limits:

@@ -45,8 +45,12 @@ def add_argument_option(parser: ArgumentParser) -> None:
     parser.add_argument("--argument", metavar="NAME=VALUE", type=_argument, action="append", default=[], help=given)
 
 
-def add_size_and_depth(parser: ArgumentParser) -> None:
+def add_size(parser: ArgumentParser) -> None:
     parser.add_argument("--size", metavar="N[,M...]", type=_sizes, help="the length of each list in the arguments")
+
+
+def add_size_and_depth(parser: ArgumentParser) -> None:
+    add_size(parser)
     parser.add_argument("--depth", metavar="N", type=int, help="unroll recursion on measurements to N nested calls")
 
 
@@ -66,9 +70,13 @@ def add_circuit_options(parser: ArgumentParser) -> None:
     parser.add_argument("--fractional", action="store_true", help="use the device's fractional gates")
 
 
+def given_arguments(arguments: Namespace) -> dict[str, object] | None:
+    return {name: _argument_value(text) for name, text in arguments.argument} or None
+
+
 def entry_options(arguments: Namespace) -> dict[str, object]:
     """What `--argument` gives, as the keyword `arguments`."""
-    given = {name: _argument_value(text) for name, text in arguments.argument}
+    given = given_arguments(arguments)
     return {"arguments": given} if given else {}
 
 
