@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from qmlc.base.errors import NoCircuitError, ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options
+from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.check.entry import entry_of, takes_only_wires
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
@@ -19,6 +21,15 @@ from qmlc.target.target import Target
 
 _CHECK_DEPTH = 3
 _CHECK_STEPS = 20_000
+
+
+class _State(Enum):
+    """How far `check` got with a definition."""
+
+    DONE = auto()
+    OPEN = auto()  # only its uses can be checked
+    LARGE = auto()
+    WRONG = auto()
 
 
 class Report(NamedTuple):
@@ -59,36 +70,37 @@ def checked_control(module: Module) -> Report:
     report = Report([], [], [])
     limits = module.limits._replace(steps=min(module.limits.steps, _CHECK_STEPS))
     settings = Settings(limits, _CHECK_DEPTH, is_check=True)
-    states: dict[Checked, str] = {}  # `done`, `open` (left to its uses), `large` or `wrong`
+    states: dict[Checked, _State] = {}
 
-    def state(checked: Checked) -> str:
+    @recursive
+    def state(checked: Checked) -> Steps[_State]:
         if checked not in states:
-            states[checked] = "open" if checked.has_quantum_control else "done"
-            used = {state(other) for other in checked.uses.values()}
+            states[checked] = _State.OPEN if checked.has_quantum_control else _State.DONE
+            used = set((yield from each(map(state, checked.uses.values()))))
             states[checked] = judged(checked, used)
         return states[checked]
 
-    def judged(checked: Checked, used: set[str]) -> str:
-        if checked.errors or "wrong" in used:
-            return "wrong"
-        if not checked.has_quantum_control and "open" not in used:
-            return "done"
+    def judged(checked: Checked, used: set[_State]) -> _State:
+        if checked.errors or _State.WRONG in used:
+            return _State.WRONG
+        if not checked.has_quantum_control and _State.OPEN not in used:
+            return _State.DONE
         if not takes_only_wires(checked) or checked.definition.span.source.library:
-            return "open"
+            return _State.OPEN
         try:
-            if "large" not in used:
+            if _State.LARGE not in used:
                 report.derivations.extend(lower(entry_of(checked, (), limits), settings).derivations)
-                return "done"
+                return _State.DONE
         except NoCircuitError:
-            return "open"
+            return _State.OPEN
         except ProgramError as error:
             if error.kind != "limit":
                 report.errors.append(error)
-                return "wrong"
+                return _State.WRONG
         report.postponed.append(checked.definition.name)
-        return "large"
+        return _State.LARGE
 
     for checked in module.checked.values():
-        state(checked)
+        run(state(checked))
     own = {d.span: d for d in reversed(report.derivations) if d.span.source is module.source}
     return report._replace(derivations=sorted(own.values(), key=lambda derivation: derivation.span.start))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from qmlc.base.stack import deep
 from qmlc.emit.origins import Origins
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Expr, Operator, leaves
+from qmlc.ir.expr import Expr, bits_in
 from qmlc.ir.gates import FIXED_PHASES, GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
@@ -81,7 +81,7 @@ def _depth(ops: Iterable[Op], layers_of: Callable[[Op], int]) -> int:
         block, start = pending[-1]
         for op in block:
             if op.blocks:
-                known = max([start, *[reached.get(~bit, 0) for bit in leaves([op.condition], Operator.BIT)]])
+                known = max([start, *[reached.get(~bit, 0) for bit in bits_in([op.condition])]])
                 pending += [(iter(inner), known) for inner in reversed(op.blocks)]
                 break
             places = (*op.targets, ~op.bit) if op.kind is Kind.MEASURE else wires(op)

@@ -10,6 +10,7 @@ from qmlc.ir.expr import Condition, Expr, Operator
 from qmlc.ir.failure import Failure
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, Rewrite, rewrite_blocks, walk
+from qmlc.ir.pickling import Reduced, reduce_circuit
 from qmlc_runtime.naming import TypeNode
 
 _LOSSY = (Kind.MEASURE, Kind.DISCARD, Kind.RESET)
@@ -34,6 +35,9 @@ class Circuit:
     written_out_ands: int = 0  # the Toffoli gates and ANDs that have become smaller gates, for `stats`
     failures: tuple[Failure, ...] = ()  # errors that some shots reach, in the order of the program
     result_types: tuple[TypeNode, ...] = ()  # if the result has constructors or fields
+
+    def __reduce__(self) -> Reduced:
+        return reduce_circuit(self)
 
     @property
     def is_strict(self) -> bool:

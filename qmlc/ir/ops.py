@@ -99,9 +99,10 @@ def wires(op: Op) -> tuple[int, ...]:
     """The wires that an operation touches, each once."""
     if op.blocks:
         return tuple(dict.fromkeys([wire for inner in walk([op]) if not inner.blocks for wire in wires(inner)]))
-    if not op.controls:
-        return op.targets
-    return (*[control if control >= 0 else ~control for control in op.controls], *op.targets)
+    controls = op.controls
+    if not controls or min(controls) >= 0:
+        return controls + op.targets
+    return (*map(wire_of, controls), *op.targets)
 
 
 def is_nested(op: Op) -> bool:

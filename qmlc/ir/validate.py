@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.ir.circuit import Circuit, GateCircuit, PlacedCircuit
-from qmlc.ir.expr import Operator, leaves
+from qmlc.ir.expr import Operator, bits_in, nodes, parameters_in
 from qmlc.ir.gates import GATES, matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wire_of
@@ -30,10 +30,11 @@ def validate(circuit: Circuit) -> None:
     ending = [*circuit.outputs, *(circuit.garbage if isinstance(circuit, PlacedCircuit) else ())]
     _require(len(set(ending)) == len(ending), "a wire ends twice as output or garbage")
     _require(set(ending) <= live if is_placed else set(ending) == live, f"the wires {sorted(live)} end as {ending}")
-    _require(all(0 <= k < len(circuit.outputs) for k in leaves([circuit.result], Operator.QUBIT)), "no such output")
+    positions = [node.index for node in nodes([circuit.result]) if node.operator is Operator.QUBIT]
+    _require(all(0 <= k < len(circuit.outputs) for k in positions), "no such output")
     read = [circuit.result, circuit.unfinished]
     read += [part for failure in circuit.failures for part in (failure.condition, *failure.message)]
-    _require(all(0 <= k < circuit.bits for k in leaves(read, Operator.BIT)), "no such bit")
+    _require(all(0 <= k < circuit.bits for k in bits_in(read)), "no such bit")
 
 
 def _require(holds: bool, problem: str, op: Op | None = None) -> None:
@@ -72,9 +73,9 @@ class _Validation:
         _require((op.condition is not None) == (op.kind in _BLOCKS), "a condition is missing or stray", op)
         may_have_controls = op.kind in GATES or op.kind in (Kind.RCCX, Kind.LOGICAL)
         _require(may_have_controls or not op.controls, "only gates have controls", op)
-        names = leaves(op.parameters, Operator.PARAMETER)
+        names = parameters_in(op.parameters)
         _require(set(names) <= set(self.circuit.parameters), "unknown parameter", op)
-        bits = [op.bit] if op.kind is Kind.MEASURE else leaves([op.condition], Operator.BIT)
+        bits = [op.bit] if op.kind is Kind.MEASURE else bits_in([op.condition])
         _require(all(0 <= bit < self.circuit.bits for bit in bits), "no such bit", op)
         if op.kind in GATES:
             size = len(op.matrix if op.is_numeric else matrix(op.kind, [0.0] * len(op.parameters)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, wires
+from qmlc.ir.ops import Op
 
 _PAULI_GATES = (Kind.X, Kind.Y, Kind.Z)
 _ROTATIONS = (Kind.RZ, Kind.RX, Kind.RY, Kind.P, Kind.T, Kind.TDG)
@@ -24,18 +24,20 @@ def parity_checks(ops: Sequence[Op]) -> dict[int, int]:
         if len(run := runs.pop(wire)) > 1:
             found.update(dict.fromkeys(run, wire))
 
-    for index, op in enumerate(ops):
-        if op.kind is Kind.ALLOC:
-            runs[op.targets[0]] = []
-        for wire in runs.keys() & wires(op) if runs and op.kind is not Kind.ALLOC and not op.blocks else ():
-            if op.kind is Kind.H and not op.controls and not runs[wire] and wire not in turned:
-                turned.add(wire)
-            elif len(op.controls) == 1 and op.kind in _PAULI_GATES and (wire in op.controls) == (wire in turned):
+    for index, (kind, targets, controls, _, _, _, _, _) in enumerate(ops):
+        for wire in controls + targets if runs else ():
+            if wire not in runs:
+                continue
+            if len(controls) == 1 and kind in _PAULI_GATES and (wire in controls) == (wire in turned):
                 runs[wire].append(index)
-            elif op.kind in _ROTATIONS:
+            elif kind is Kind.H and not controls and not runs[wire] and wire not in turned:
+                turned.add(wire)
+            elif kind in _ROTATIONS:
                 del runs[wire]
             else:
                 end(wire)
+        if kind is Kind.ALLOC:
+            runs[targets[0]] = []
     for wire in list(runs):
         end(wire)
     return found

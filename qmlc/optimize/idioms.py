@@ -18,7 +18,7 @@ def condense(ops: Sequence[Op]) -> Sequence[Op]:
 
 
 def _condense_once(ops: Sequence[Op]) -> Sequence[Op]:
-    graph = Graph(ops)
+    graph = Graph(ops if Kind.X in {op.kind for op in ops} else ())
     replacements: dict[int, Sequence[Op]] = {}
     for wire, line in list(graph.lines.items()):
         for triple in zip(line, line[1:], line[2:], strict=False):

@@ -17,7 +17,7 @@ from qmlc.ir.ops import Op, inverted, is_nested, renamed, spliced, stamped, wire
 from qmlc.optimize.checks import parity_checks
 from qmlc.optimize.networks.clifford import Letter, is_clifford, phase_in_eighths
 from qmlc.optimize.networks.greedy import Settings, TooDear, Turn, synthesise
-from qmlc.optimize.networks.network import Network, as_rotations, is_network_gate, network_of
+from qmlc.optimize.networks.network import NETWORK_KINDS, Network, as_rotations, network_of
 from qmlc.synthesis.elementary import gate, global_phase, phase_gate
 from qmlc.target.target import Target
 
@@ -44,6 +44,8 @@ class _Rebuilder:
 
     def block(self, ops: Sequence[Op]) -> Sequence[Op]:
         replacements: dict[int, Sequence[Op]] = {}
+        if sum([len(op.controls) == 1 and not op.parameters for op in ops]) < 3:
+            return ops
         for region in _regions(ops):
             gates = [ops[index] for index in region.indices]
             cheaper = self.cheaper(gates, sorted(region.wires))
@@ -54,8 +56,7 @@ class _Rebuilder:
 
     def cheaper(self, gates: list[Op], own: list[int]) -> list[Op] | None:
         cx, plain = _count_cx(gates)
-        # There is nothing to gain without a cycle. Controlled phases are left to read as they were written.
-        if cx < len(own) or 4 * plain < cx:
+        if 4 * plain < cx:  # controlled phases are left to read as they were written
             return None
         local = renamed(gates, {wire: place for place, wire in enumerate(own)})
         key = tuple([op[:3] for op in local])
@@ -133,15 +134,19 @@ def _filled_in(plan: _Plan, eighths: int, gates: Sequence[Op]) -> list[Op]:
 
 
 class _Region:
-    __slots__ = ("indices", "wires")
+    __slots__ = ("has_cycle", "indices", "wires")
 
     def __init__(self, wire: int) -> None:
         self.indices: list[int] = []
         self.wires = [wire]
+        self.has_cycle = False  # among its gates on two wires; there is nothing to gain without one
 
 
 def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
-    """Connected sets of gates on three wires or more, which can all move to the place of their last."""
+    """Connected sets of gates on three wires or more, which can all move to the place of their last.
+
+    The controls of the gates are positive.
+    """
     current: dict[int, _Region] = {}
     closed: list[_Region] = []
     checks = parity_checks(ops)
@@ -153,21 +158,26 @@ def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
                 del current[own]
 
     for index, op in enumerate(ops):
-        if not is_network_gate(op) or index in checks:
-            for wire in list(current) if op.blocks and is_nested(op) else wires(op):
-                close(wire)
-        elif not op.controls:
-            if region := current.get(op.targets[0]):
+        kind, targets, controls, _, _, _, _, blocks = op
+        if kind not in NETWORK_KINDS.get(len(controls), ()) or index in checks:
+            for wire in list(current) if blocks and is_nested(op) else wires(op):
+                if wire in current:
+                    close(wire)
+        elif not controls:
+            if region := current.get(targets[0]):
                 region.indices.append(index)
         else:
-            a, b = op.controls[0], op.targets[0]
+            a, b = controls[0], targets[0]
             first, second = current.get(a) or _Region(a), current.get(b) or _Region(b)
             width = len(first.wires) + (0 if first is second else len(second.wires))
             if width > _MOST_WIRES or len(first.indices) > _MOST_GATES:
                 close(a)
                 close(b)
                 first, second = _Region(a), _Region(b)
-            if first is not second:
+            if first is second:
+                first.has_cycle = True
+            else:
+                first.has_cycle = second.has_cycle = first.has_cycle or second.has_cycle
                 if len(first.indices) < len(second.indices):
                     first, second = second, first
                 first.indices += second.indices
@@ -177,6 +187,6 @@ def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
     for wire in list(current):
         close(wire)
     for region in closed:
-        if len(region.wires) > 2:
+        if len(region.wires) > 2 and region.has_cycle:
             region.indices.sort()
             yield region

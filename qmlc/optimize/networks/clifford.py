@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from enum import IntEnum
 
 from qmlc.ir.kinds import Kind
@@ -19,7 +19,7 @@ _WORDS: dict[Kind, tuple[int, ...]] = {
     Kind.SXDG: (0, 3, 0),
     Kind.Y: (3, 2, 1),
 }
-_PAULI_GATES = (Kind.X, Kind.Y, Kind.Z)
+CLIFFORD_KINDS = {0: set(_WORDS), 1: {Kind.X, Kind.Y, Kind.Z}}  # by the number of controls
 
 
 class Letter(IntEnum):
@@ -32,16 +32,7 @@ class Letter(IntEnum):
 
 
 def is_clifford(op: Op) -> bool:
-    if not op.controls:
-        return op.kind in _WORDS
-    return len(op.controls) == 1 and op.controls[0] >= 0 and op.kind in _PAULI_GATES
-
-
-def bits_of(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+    return op.kind in CLIFFORD_KINDS.get(len(op.controls), ())
 
 
 class Tableau:

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, swaps
-from qmlc.optimize.networks.clifford import Letter, Tableau, bits_of
+from qmlc.ir.truth import ones_of
+from qmlc.optimize.networks.clifford import Letter, Tableau
 from qmlc.optimize.networks.moves import (
     GATES,
     Gate,
@@ -87,7 +88,7 @@ class _Search:
         left = (1 << count) - 1
         while left:
             start = (left & -left).bit_length() - 1
-            soon = [start + offset for offset in bits_of(left >> start & ((1 << _WINDOW) - 1))]
+            soon = [start + offset for offset in ones_of(left >> start & ((1 << _WINDOW) - 1))]
             front |= {row: self.support(row) for row in soon if row not in front and not blockers(row) & left}
             self.allowed = self.limit * min(_SLACK * (count - left.bit_count() + _WINDOW) / count, 1)
             levels = [sum([1 << row - start for row in front])] * _FRONT

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from qmlc.ir.expr import Angle, scaled
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverse
-from qmlc.optimize.networks.clifford import Letter, Tableau, is_clifford
+from qmlc.optimize.networks.clifford import CLIFFORD_KINDS, Letter, Tableau, is_clifford
 from qmlc.synthesis.elementary import phase_angle
 
 _LETTERS = {Kind.RX: Letter.X, Kind.RY: Letter.Y} | dict.fromkeys((Kind.RZ, Kind.P, Kind.T, Kind.TDG), Letter.Z)
+NETWORK_KINDS = {count: {*kinds, *_LETTERS} for count, kinds in CLIFFORD_KINDS.items()}  # by the number of controls
 
 
 class Rotation(NamedTuple):
@@ -44,11 +45,6 @@ class Network(NamedTuple):
             for level in reversed(range(1, len(levels))):
                 levels[level] |= levels[level - 1] & (x | z)
         return levels[-1]
-
-
-def is_network_gate(op: Op) -> bool:
-    controls = op.controls
-    return is_clifford(op) or (op.kind in _LETTERS and (not controls or (len(controls) == 1 and controls[0] >= 0)))
 
 
 def as_rotations(op: Op) -> tuple[list[Rotation], Angle]:
