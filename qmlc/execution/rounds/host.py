@@ -8,9 +8,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from qmlc import core
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.check.group import Checked
-from qmlc.execution.rounds.cutting import stop_of
 from qmlc.execution.rounds.segments import Segment, Segments
 from qmlc.execution.rounds.terms import bound_to, injection, key_of
 from qmlc.ir.circuit import LogicalCircuit
@@ -52,14 +50,12 @@ class _Host:
         self.finished: Counter[Outcome] = Counter()
         self.random = default_rng(0)  # it only deals out the shots of one circuit, which are alike
 
-    @deep
     def start(self, shots: int) -> None:
         definition = self.checked.definition
         span, result = definition.span, core.Variable("result", definition.span)
-        ending = injection("inl", core.Local(span, result, last=True))
+        ending = injection(core.Form.INL, core.Local(span, result, last=True))
         self._go_on(bound_to(result, core.Global(span, definition), ending), shots)
 
-    @deep
     def groups(self) -> list[list[tuple[Segment, int]]]:
         """The segments that wait, with their shots, gathered by their circuits."""
         groups = defaultdict(list)
@@ -67,7 +63,6 @@ class _Host:
             groups[self.segments[key].key()].append((self.segments[key], shots))
         return list(groups.values())
 
-    @deep
     def receive(self, groups: list[list[tuple[Segment, int]]], answers: Sequence[Counts]) -> None:
         self.segments, self.waiting = {key: self.segments[key] for key in self.waiting}, Counter()
         for group, counts in zip(groups, answers, strict=True):
@@ -82,10 +77,8 @@ class _Host:
 
     def _read(self, segment: Segment, word: Sequence[int], shots: int) -> core.Term | None:
         """What is left to do for these shots, if they have not ended."""
-        value = segment.value(word, self.limits)
-        if value and value.form == "inr":
-            return stop_of(value.parts[0], segment.stops)
-        result = value.parts[0] if value else ()
+        if isinstance(result := segment.outcome(word), core.Term):
+            return result
         self.finished[outcome_of(result, self.checked.scheme.type, {}, self.checked.definition.span)] += shots
         return None
 

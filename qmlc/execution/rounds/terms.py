@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import fields, replace
-from typing import Any
 
 from qmlc import core
 from qmlc.base.source import Span
-from qmlc.machine.values import Node, Value, items_of
+from qmlc.base.trampoline import Steps, each, recursive, run
+
+Known = Mapping[core.Variable, core.Term]  # the variables that hold known functions, each after those that it uses
+_Node = core.Term | core.Pattern | core.Weight
+
 
 _FIELDS: dict[type, list[str]] = {
     kind: [field.name for field in fields(kind) if field.name != "span"]
@@ -17,22 +20,36 @@ _FIELDS: dict[type, list[str]] = {
 }
 
 
-def _children(node: Any) -> list[Any]:
-    if type(node) in (tuple, list):
+def _children(node: object) -> list[object]:
+    if type(node) is tuple or type(node) is list:
         return list(node)
     return [getattr(node, name) for name in _FIELDS.get(type(node), ())]
 
 
-def parts_of(term: core.Term) -> Iterator[Any]:
+def parts_of(term: core.Term) -> Iterator[object]:
     """Everything in a term, in the order of the text. A definition that it names is one part."""
-    pending: list[Any] = [term]
+    pending: list[object] = [term]
     while pending:
         yield (node := pending.pop())
         pending += _children(node)[::-1]
 
 
+def reachable(term: core.Term, known: Known) -> Iterator[object]:
+    """Its parts, and those of the definitions and known functions that it may use."""
+    pending, seen = [term], set()
+    while pending:
+        for part in parts_of(pending.pop()):
+            yield part
+            if isinstance(part, core.Definition | core.Variable) and part not in seen:
+                seen.add(part)
+                if isinstance(part, core.Definition):
+                    pending.append(part.body)
+                elif part in known:
+                    pending.append(known[part])
+
+
 def _bound(term: core.Term) -> set[core.Variable]:
-    found = [getattr(part, "itself", None) for part in parts_of(term)]
+    found = [part.itself for part in parts_of(term) if isinstance(part, core.Lambda)]
     found += [part.variable for part in parts_of(term) if isinstance(part, core.Pattern)]
     return {variable for variable in found if variable}
 
@@ -46,16 +63,19 @@ def refreshed(term: core.Term) -> core.Term:
     """A copy that binds new variables."""
     names = {variable: replace(variable) for variable in _bound(term)}
 
-    def copy(node: Any) -> Any:
+    @recursive
+    def copy(node: object) -> Steps[object]:
         if isinstance(node, core.Variable):
             return names.get(node, node)
-        if not (children := [copy(child) for child in _children(node)]):
-            return node
-        if type(node) in (tuple, list):
+        children = yield from each(map(copy, _children(node)))
+        if type(node) is tuple or type(node) is list:
             return type(node)(children)
-        return type(node)(*children) if isinstance(node, core.Weight) else type(node)(node.span, *children)
+        if children and isinstance(node, _Node):
+            return replace(node, **dict(zip(_FIELDS[type(node)], children, strict=True)))  # type: ignore[arg-type]
+        return node
 
-    copied: core.Term = copy(term)
+    copied = run(copy(term))
+    assert isinstance(copied, core.Term)
     return copied
 
 
@@ -63,29 +83,24 @@ def key_of(term: core.Term) -> Hashable:
     """Equal only for terms that are the same but for their variables."""
     numbers: dict[core.Variable, int] = {}
 
-    def key(part: Any) -> Hashable:
+    def key(part: object) -> object:
         if isinstance(part, core.Variable):
-            return "variable", numbers.setdefault(part, len(numbers))
+            return core.Variable, numbers.setdefault(part, len(numbers))
         if isinstance(part, core.Constant):
-            return type(part.value).__name__, part.value
-        return (type(part).__name__, len(children)) if (children := _children(part)) else part or None
+            return type(part.value), part.value
+        children = _children(part)
+        return (type(part), len(children)) if children or isinstance(part, list) else part
 
     return tuple([key(part) for part in parts_of(term)])
 
 
 def bound_to(variable: core.Variable, value: core.Term, body: core.Term) -> core.Let:
-    return core.Let(value.span, core.Pattern(variable.span, "name", variable=variable), value, body)
+    return core.Let(value.span, core.Pattern(variable.span, core.Form.NAME, variable=variable), value, body)
 
 
-def injection(side: str, term: core.Term) -> core.Term:
-    return core.Apply(term.span, core.Builtin(term.span, side), (term,))
+def injection(side: core.Form, term: core.Term) -> core.Term:
+    return core.Apply(term.span, core.Builtin(term.span, side.value), (term,))
 
 
-def written(value: Value, span: Span) -> core.Term:
-    """A value with no qubit or function, as a term."""
-    if type(value) is not Node:
-        return core.Constant(span, value)
-    if value.form in ("inl", "inr"):
-        return injection(value.form, written(value.parts[0], span))
-    operator, parts = ("⊗", value.parts) if value.form == "pair" else ("list", items_of(value))
-    return core.Primitive(span, operator, tuple([written(part, span) for part in parts]))
+def listed(items: list[core.Term], span: Span) -> core.Term:
+    return core.Primitive(span, core.Operator.LIST, tuple(items))
