@@ -1,7 +1,8 @@
 """The `qmlc` command under the socket guard.
 
 With no arguments it serves: each line of input is JSON with a command's words and some variables, and is answered
-with [status, output, errors]. That saves importing IBM's client for each command. Pauses are then skipped.
+with [status, output, errors]. That saves importing IBM's client for each command. Pauses are then skipped,
+and noted in the file `skipped` for the mock's clock.
 """
 
 import io
@@ -15,8 +16,19 @@ from unittest.mock import patch
 from loopback import install_guard
 
 
+def skip_pauses():
+    clock, skipped = time.monotonic, []
+
+    def skip(seconds):
+        skipped.append(seconds)
+        with open("skipped", "a") as notes:
+            print(seconds, file=notes)
+
+    time.sleep, time.monotonic = skip, lambda: clock() + sum(skipped)
+
+
 def serve(main):
-    time.sleep = lambda seconds: None
+    skip_pauses()
     for line in sys.stdin:
         words, variables = json.loads(line)
         out, err = io.StringIO(), io.StringIO()

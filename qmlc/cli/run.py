@@ -1,20 +1,19 @@
 from __future__ import annotations
 
-import dataclasses
-import io
 import json
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
-from typing import Any
 
+from qmlc.api.results import Result
 from qmlc.base.errors import UsageError
-from qmlc.base.files import write_whole
 from qmlc.cli import arguments as shared
-from qmlc_runtime import Result
 
 EXAMPLE = "qmlc run examples/teleport.qml --shots 1000 --seed 1"
 _PICTURES = ".png", ".svg", ".pdf"
-_OPTIONS = "shots", "seed", "exact", "backend", "cluster", "detach", "dry_run"
+_OPTIONS = (
+    "shots", "seed", "exact", "backend", "cluster", "detach", "dry_run",
+    "decoupling", "twirling", "instance", "account", "max_seconds", "resume",
+)  # fmt: skip
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--shots", metavar="N", type=int, default=1024, help="how often to run it (default: 1024)")
     parser.add_argument("--seed", metavar="S", type=int, help="the same seed gives the same counts")
     parser.add_argument("--exact", action="store_true", help="give probabilities, not counts")
-    parser.add_argument("--backend", help="aer, qram, fake:NAME, ibm or ibm:NAME (default: aer, else qram)")
+    parser.add_argument("--backend", help="aer, qram, fake:NAME, ibm or ibm:NAME (default: the quickest simulator)")
     parser.add_argument(
         "--parameter",
         metavar="NAME=VALUE",
@@ -36,7 +35,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--cluster", metavar="ADDRESS", help="spread the shots over a Dask cluster")
     parser.add_argument("--detach", action="store_true", help="print the job's id and return")
     parser.add_argument("--dry-run", action="store_true", help="show the cost on a device, and submit nothing")
+    parser.add_argument("--decoupling", action="store_true", help="use IBM's dynamical decoupling")
+    parser.add_argument("--twirling", action="store_true", help="use IBM's twirling")
+    parser.add_argument("--resume", metavar="ID", help="go on with the run in rounds that this job belongs to")
+    add_account_options(parser)
     shared.add_circuit_options(parser)
+
+
+def add_account_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--instance", metavar="NAME", help="one of your IBM instances; a paid one must be named")
+    parser.add_argument("--account", metavar="NAME", help="one of your saved IBM accounts")
+    parser.add_argument("--max-seconds", metavar="S", type=int, help="IBM's cap on the device time of each job")
 
 
 def run(arguments: Namespace) -> None:
@@ -46,20 +55,20 @@ def run(arguments: Namespace) -> None:
         )
     program = shared.program(arguments)
     options = shared.circuit_options(arguments) | {name: getattr(arguments, name) for name in _OPTIONS}
-    result: Any = program.run(shared.entry(arguments, program), parameters=dict(arguments.parameter), **options)
-    if isinstance(result, Result):
-        show(result, arguments.json, arguments.plot)
-    else:
-        print(json.dumps(dataclasses.asdict(result)) if arguments.json else result)
+    answer = program.run(shared.entry(arguments, program), parameters=dict(arguments.parameter), **options)
+    print(shown(answer, arguments.json), flush=True)  # first, so that a picture that cannot be saved loses nothing
+    if arguments.plot is not None and isinstance(answer, Result):
+        answer.plot(arguments.plot)
 
 
-def show(result: Result, as_json: bool, plot: str | None) -> None:
-    """The values come first, so that a picture that cannot be saved loses nothing."""
-    print(result.to_json() if as_json else result, flush=True)
-    if plot is not None:
-        picture = io.BytesIO()
-        result.plot().savefig(picture, format=Path(plot).suffix[1:].lower())
-        write_whole(plot, picture.getvalue())
+def shown(answer: object, as_json: bool) -> str:
+    """A result, a sweep's list of them, a cost, or a detached job."""
+    if isinstance(answer, list):
+        points = [shown(result, as_json) for result in answer]
+        return f"[{', '.join(points)}]" if as_json else "\n\n".join(points)
+    if as_json and isinstance(answer, Result):
+        return answer.to_json()
+    return json.dumps(vars(answer)) if as_json else str(answer)
 
 
 def _parameter(text: str) -> tuple[str, float | list[float]]:

@@ -1,188 +1,178 @@
-"""Compiling for a device and running on one: `fake:NAME`, `ibm:NAME`, `ibm`, or one of Qiskit's objects for one."""
+"""Running on a device: `fake:NAME`, `ibm:NAME`, `ibm`, or one of Qiskit's objects that has a coupling map."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from qiskit import QuantumCircuit
-
-from qmlc import compiler
-from qmlc.base.errors import NoCircuitError, ProgramError, UsageError
-from qmlc.base.limits import Limits
+from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.options import Options
-from qmlc.base.source import Span
-from qmlc.base.stack import deep
-from qmlc.check.group import Checked
-from qmlc.check.module import Module
+from qmlc.device.fitting import fit
+from qmlc.device.refusals import job_limits, rules_reported
+from qmlc.emit.qiskit import parameters_of
 from qmlc.emit.table import decoder_of
-from qmlc.execution.failures import reported
-from qmlc.execution.fitting import fitted, job_limits, missing_feature, rules_reported
-from qmlc.ir.circuit import LogicalCircuit, PlacedCircuit
-from qmlc.ir.expr import Expr, Operator
-from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, walk
+from qmlc.execution.backends import Backend, Compiled, Point, Pub, needs_running
+from qmlc.ir.binding import bind
+from qmlc.ir.circuit import LogicalCircuit
 from qmlc.optimize.pipeline import OverBudget, optimized
-from qmlc.target.flow.guarded import LoopError
 from qmlc.target.target import Target
-from qmlc_runtime import Result
-from qmlc_runtime.hardware.account import Notify
-from qmlc_runtime.hardware.cost import Cost, cost_of
-from qmlc_runtime.hardware.jobs import DECODER_KEY, Detached
-from qmlc_runtime.hardware.places import Batch, Ibm, Place, Words, as_one_job, place_of
-from qmlc_runtime.hardware.rules import check_circuits, check_job
-from qmlc_runtime.seeds import derived
+from qmlc_runtime.hardware.cost import Cost
+from qmlc_runtime.hardware.jobs import DECODER_KEY, POINTS_KEY, Detached
+from qmlc_runtime.hardware.places import Ibm, Model, Place, Sweep, place_of
+from qmlc_runtime.hardware.primitives import JobOptions, Mitigation
+from qmlc_runtime.hardware.rules import Illegal
+from qmlc_runtime.samplers import Shots
 
-_ANY_DEVICE = "ibm"  # as a target: the flat control flow that every device gets
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+    from qiskit.providers import BackendV2
+    from qiskit.quantum_info import SparsePauliOp
 
-
-def on_device(
-    placed: PlacedCircuit, target: Any, limits: Limits | None = None, entry: Span | None = None
-) -> QuantumCircuit:
-    """`placed` was compiled for this target. `entry` is blamed for a broken rule that no single line causes."""
-    limits = limits or Limits()
-    with reported(limits, entry):
-        return fitted(placed, _device_for(placed, place_of(target, lambda text: None)), limits, entry)
-
-
-def run(
-    checked: Checked,
-    module: Module,
-    options: Options,
-    backend: Any,
-    *,
-    shots: int,
-    seed: int | None,
-    detach: bool,
-    dry_run: bool,
-    notify: Notify,
-) -> Result | Cost | Detached:
-    """`checked` is closed. `notify` shows a line of news, such as the job's id."""
-    span = checked.definition.span
-    with reported(module.limits, span):
-        place = place_of(backend, notify)
-        if detach and not isinstance(place, Ibm):
-            raise UsageError("only a job at IBM can be detached", hint="use `--backend ibm`, or leave out `--detach`")
-        if seed is not None and isinstance(place, Ibm):
-            notify("note: a real device takes no seed")
-        # The result's qubits are read wherever they end, so no gate is spent on their order.
-        target = "static" if options.target == "static" else _ANY_DEVICE
-        options = replace(options, target=target, measure=True, keep_permutation=True)
-        work = _Run(module.limits, span, options, place, seed, dry_run, notify)
-        try:
-            placed = work.compiled(partial(deep(compiler.placed_circuit), checked, limits=module.limits))
-        except (NoCircuitError, LoopError) as error:
-            if options.depth is not None or error.kind == "shape":
-                raise
-            if detach:
-                message = "this has no finite circuit, so it cannot be one detached job"
-                hint = "bound it with `--depth N`, or leave out `--detach` to run it in rounds"
-                raise ProgramError("target", message, error.span, hint=hint) from None
-        else:
-            return work.at_once(placed, shots, detach)
-        return work.in_rounds(checked, shots)
+_WAYS_OUT = {
+    "dynamic": "leave that option out, or defer the measurements with `--target static`",
+    "fractional": "leave out `--twirling` or `--fractional`",
+    "twirling": "twirl only the gates, or defer the measurements with `--target static`",
+    "rep_delay": "change the Sampler's `execution.rep_delay`",
+    "max_seconds": "use fewer `--shots`, or raise `--max-seconds`",
+}
 
 
-def _device_for(placed: PlacedCircuit, place: Place) -> Any:
-    return place.device(placed.width, is_dynamic=any(op.blocks for op in placed.ops))
+def device_for(logical: LogicalCircuit, options: Options, place: Place | None = None) -> BackendV2:
+    """By default that of the options' target. For plain `ibm`, the circuit's needs decide."""
+    place = place or place_of(options.target, lambda text: None, fractional=options.fractional)
+    if isinstance(place, Ibm) and place.is_undecided:
+        with contextlib.suppress(OverBudget):  # fitting reports it
+            placed = optimized(
+                logical, Target.of(options if options.target == "static" else replace(options, target="ibm"))
+            )
+            return place.device(placed.width, is_dynamic=any(op.blocks for op in placed.ops))
+    return place.device(0, is_dynamic=False)
 
 
-def _measures(placed: PlacedCircuit) -> bool:
-    return any(op.kind == Kind.MEASURE for op in walk(placed.ops))
+class Device(Backend):
+    @cached_property
+    def place(self) -> Place:
+        request = self.request
+        assert request.backend is not None
+        options = JobOptions(
+            request.decoupling, request.twirling, request.instance, request.account, request.max_seconds
+        )
+        place = place_of(request.backend, request.notify, options, fractional=self.options.fractional)
+        if not isinstance(place, Ibm) and (request.detach or request.resume):
+            flag = "--detach" if request.detach else "--resume"
+            raise UsageError(f"`{flag}` needs a job at IBM", hint=f"use `--backend ibm`, or leave out `{flag}`")
+        if isinstance(place, Ibm) and request.seed is not None:
+            self.say_once("note: a real device takes no seed")
+        if isinstance(place, Model) and (request.decoupling or request.twirling) and not request.dry_run:
+            self.say_once("note: a model of a device does not simulate decoupling or twirling")
+        return place
 
+    @property
+    def is_remote(self) -> bool:
+        return isinstance(self.place, Ibm)
 
-class _StopBeforeSubmitting(Exception):
-    def __init__(self, cost: Cost) -> None:
-        self.cost = cost
+    @cached_property
+    def _said(self) -> set[str]:
+        return set()
 
+    def say_once(self, news: str) -> None:
+        if news not in self._said:
+            self._said.add(news)
+            self.request.notify(news)
 
-@dataclass
-class _Run:
-    limits: Limits
-    span: Span
-    options: Options
-    place: Place
-    seed: int | None
-    dry_run: bool
-    notify: Notify
-    rounds: int = 0
+    def compiled(self, logical: LogicalCircuit, *, may_branch: bool = True) -> Compiled:
+        """Without `may_branch`, no `if` is added to those of the program."""
+        device = device_for(logical, self.options, self.place)
+        options = self.options if self.options.target == "static" else replace(self.options, target=device)
+        may_branch = may_branch and self.place.takes_branches
+        fitted = fit(
+            logical,
+            device,
+            options,
+            self.limits,
+            self.span,
+            may_defer=True,
+            may_branch=may_branch,
+            progress=self.request.notify,
+        )
+        if fitted.is_deferred:
+            self.say_once(f"note: {device.name} runs no dynamic circuits, so measurements are deferred")
+        if fitted.warning and needs_running(fitted.placed):
+            self.say_once(f"warning: {fitted.warning}")
+        return Compiled(fitted.placed, fitted.circuit)
 
-    def compiled(self, compile_with: Callable[[Options], PlacedCircuit]) -> PlacedCircuit:
-        """With measurements deferred, if the device lacks the classical control that it would need."""
-        placed = compile_with(self.options)
-        device = _device_for(placed, self.place)
-        if missing_feature(placed, device) is None:
-            return placed
-        self.notify(f"note: {device.name} runs no dynamic circuits, so measurements are deferred")
-        self.options = replace(self.options, target="static")
-        return compile_with(self.options)
-
-    @deep
-    def fitted(self, placed: PlacedCircuit, device: Any) -> QuantumCircuit:
-        return fitted(placed, device, self.limits, self.span)
-
-    def checked_cost(self, batch: Batch, device: Any) -> Cost:
-        """Raises unless the batch is legal as one job."""
-        circuits, shots = as_one_job(batch)
-        cost = cost_of(circuits, device, shots)
-        with rules_reported(self.limits, self.span):
-            if len(circuits) > 1:
-                check_circuits(circuits, device, job_limits(self.limits))
-            check_job(circuits, shots, cost.seconds, job_limits(self.limits))
-        return cost
-
-    def at_once(self, placed: PlacedCircuit, shots: int, detach: bool) -> Result | Cost | Detached:
-        device, decoder = _device_for(placed, self.place), deep(decoder_of)(placed)
-        if not _measures(placed):
-            if detach:
-                raise UsageError("this measures nothing, so there is no job to detach", hint="leave out `--detach`")
-            return cost_of([], device, shots) if self.dry_run else decoder.result({0: shots})
-        circuit = self.fitted(placed, device)
-        circuit.metadata = {DECODER_KEY: decoder.to_json()}
-        cost = self.checked_cost([(circuit, shots)], device)
-        if self.dry_run:
-            return cost
-        if detach and isinstance(self.place, Ibm):
-            return Detached(self.place.submit([circuit], shots).id)
-        return decoder.result(self.place.sample([(circuit, shots)], self.seed)[0])
-
-    def in_rounds(self, checked: Checked, shots: int) -> Result | Cost:
-        from qmlc.execution.rounds import run_in_rounds
-
-        try:
-            return run_in_rounds(checked, self.limits, self.round, shots=shots, options=self.options)
-        except _StopBeforeSubmitting as stop:
-            self.notify("note: this runs in rounds, one job for each. The figures are those of the first")
-            return stop.cost
-
-    def round(self, wanted: Sequence[tuple[LogicalCircuit, int]]) -> list[dict[Any, int]]:
-        """From virtual circuits with their shots, to the count of each tuple of each one's bits."""
-        jobs = [(self.compiled(partial(self.placed, virtual)), shots) for virtual, shots in wanted]
-        device = _device_for(jobs[0][0], self.place)
-        batch = [(self.fitted(placed, device), shots) for placed, shots in jobs if _measures(placed)]
-        words = iter(self.sampled(batch, device) if batch else ())
+    def sample(self, pubs: Sequence[Pub], shots: int, seed: int | None) -> list[list[Shots]]:
+        found = iter([own for sweep in self.sample_sweeps(self._sweeps(pubs, shots), seed) for own in sweep])
         return [
-            decoder_of(placed).result(next(words) if _measures(placed) else {0: shots}).counts for placed, shots in jobs
+            [next(found) if needs_running(own.placed) else Shots({0: shots}) for _ in points] for own, points in pubs
         ]
 
-    @deep
-    def placed(self, virtual: LogicalCircuit, options: Options) -> PlacedCircuit:
-        """Its result is the list of the virtual circuit's bits, however the passes renumber them."""
-        bits = Expr(Operator.LIST, *[Expr(Operator.BIT, k) for k in range(virtual.bits)])
-        ops = (*virtual.ops, *[Op(Kind.DISCARD, (wire,)) for wire in virtual.outputs])
-        try:
-            return optimized(replace(virtual, ops=ops, outputs=(), result=bits, is_measured=False), Target.of(options))
-        except OverBudget as over:
-            message = f"a round needs at least {over.least} work wires, but the budget is {options.ancillas}"
-            raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None
+    def sample_sweeps(self, sweeps: Sequence[Sweep], seed: int | None) -> list[list[Shots]]:
+        with self._rules_reported():
+            return self.place.sample(sweeps, seed, job_limits(self.limits), self.limits.loop_rounds) if sweeps else []
 
-    def sampled(self, batch: Batch, device: Any) -> list[Words]:
-        cost = self.checked_cost(batch, device)
-        if self.dry_run:
-            raise _StopBeforeSubmitting(cost)
-        self.rounds += 1
-        if isinstance(self.place, Ibm):
-            self.notify(f"round {self.rounds}: {sum([shots for _, shots in batch]):,} shots")
-        return self.place.sample(batch, derived(self.seed, "round", self.rounds))
+    def cost(self, pubs: Sequence[Pub], shots: int) -> Cost:
+        return self.cost_of_sweeps(self._sweeps(pubs, shots))
+
+    def cost_of_sweeps(self, sweeps: Sequence[Sweep]) -> Cost:
+        with self._rules_reported():
+            return self.place.checked_cost(sweeps, job_limits(self.limits))
+
+    def detach(self, pubs: Sequence[Pub], shots: int) -> Detached:
+        if not all([needs_running(pub.compiled.placed) for pub in pubs]):
+            raise UsageError("this measures nothing, so there is no job to detach", hint="leave out `--detach`")
+        assert isinstance(self.place, Ibm)
+        with self._rules_reported():
+            return Detached(self.place.submit(self._sweeps(pubs, shots), job_limits(self.limits)).id)
+
+    def estimate(
+        self, pub: Pub, observables: Sequence[SparsePauliOp], shots: int, mitigation: Mitigation
+    ) -> tuple[NDArray[float64], NDArray[float64]]:
+        """By IBM's Estimator: the values and their standard errors, each with the shape (observables, points).
+
+        The circuit does not measure its outputs, and the observables are on the device's qubits.
+        """
+        assert isinstance(self.place, Ibm) and pub.compiled.circuit is not None
+        sweep = Sweep(pub.compiled.circuit, shots, [_row(pub.compiled, point) for point in pub.points])
+        with self._rules_reported():
+            data = self.place.estimate(sweep, observables, mitigation, job_limits(self.limits)).data
+        shape = len(observables), len(pub.points)
+        return data.evs.repeat(shape[1] // data.evs.shape[1], 1), data.stds.repeat(shape[1] // data.stds.shape[1], 1)
+
+    def _sweeps(self, pubs: Sequence[Pub], shots: int) -> list[Sweep]:
+        """Each circuit carries what `qmlc job result` needs to decode it."""
+        is_sweep = len(pubs) > 1 or len(pubs[0].points) > 1 or isinstance(self.request.parameters, Sequence)
+        sweeps = []
+        for compiled, points in pubs:
+            assert compiled.circuit is not None
+            if not needs_running(compiled.placed):
+                continue
+            # IBM's client runs a circuit that has no parameter only once.
+            for group in [points] if compiled.circuit.parameters else [[point] for point in points]:
+                circuit = compiled.circuit.copy()
+                circuit.metadata = {DECODER_KEY: decoder_of(compiled.placed).to_json()}
+                circuit.metadata |= {POINTS_KEY: list(map(dict, group))} if is_sweep else {}
+                sweeps.append(Sweep(circuit, shots, [_row(compiled, point) for point in group]))
+        return sweeps
+
+    @contextlib.contextmanager
+    def _rules_reported(self) -> Iterator[None]:
+        with rules_reported(self.limits, self.span):
+            try:
+                yield
+            except Illegal as illegal:
+                if illegal.rule not in _WAYS_OUT:
+                    raise
+                raise ProgramError("target", str(illegal), self.span, hint=_WAYS_OUT[illegal.rule]) from None
+
+
+def _row(compiled: Compiled, point: Point) -> list[float]:
+    """The values in the order of the Qiskit circuit's parameters."""
+    assert compiled.circuit is not None
+    bind(compiled.placed, point)  # it refuses an angle that has no real value there
+    values = {parameter.name: point[name] for name, parameter in parameters_of(compiled.placed).items()}
+    return [values[parameter.name].real for parameter in compiled.circuit.parameters]

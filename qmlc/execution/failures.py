@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
-from qmlc.base.errors import ProgramError, QmlError, UsageError
+from qmlc.base.errors import Kind, ProgramError, QmlError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
+from qmlc.ir.failure import Failure
+from qmlc_runtime.decoder import ShotFailure
 from qmlc_runtime.errors import CallError, LimitError, NumberError, RunError
 
 
@@ -16,6 +19,10 @@ def reported(limits: Limits | None = None, span: Span | None = None) -> Iterator
     """What is the program's fault is blamed on `span`."""
     try:
         yield
+    except ShotFailure as error:
+        origin = error.origin if isinstance(error.origin, Failure) else None
+        place, notes = (origin.span, origin.notes) if origin else (None, ())
+        raise ProgramError(cast(Kind, error.kind), error.message, place, notes=notes, hint=error.hint) from None
     except CallError as error:
         raise UsageError(error.message, hint=error.hint) from None
     except LimitError as error:

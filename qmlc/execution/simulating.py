@@ -1,152 +1,161 @@
-"""Placed circuits that measure their outputs, on the runtime's simulators and on the user's own."""
+"""Circuits on Aer, or on a backend or Sampler of the user's own that has no coupling map."""
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
-from qmlc.base.limits import Limits
-from qmlc.base.stack import deep
-from qmlc.core.arithmetic import Number, real_angle
-from qmlc.emit.table import decoder_of
-from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Expr, evaluate
+from qmlc.base.errors import ProgramError
+from qmlc.base.options import Objective
+from qmlc.execution.backends import Backend, Compiled, Pub, needs_running
+from qmlc.execution.request import Where
+from qmlc.ir.binding import bind
+from qmlc.ir.circuit import Circuit, LogicalCircuit, PlacedCircuit
+from qmlc.ir.expansion import expanded
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, users_place, walk
-from qmlc_runtime import LimitError, Result, samplers, spreading
+from qmlc.ir.ops import walk
+from qmlc.optimize.pipeline import OverBudget, optimized
+from qmlc.target.target import ControlFlow, Target
+from qmlc_runtime import LimitError, samplers, spreading
+from qmlc_runtime.samplers import Shots
 from qmlc_runtime.seeds import derived
 
-Point = Mapping[str, Any]  # a value for each parameter
-NEGLIGIBLE = 1e-9
-_Task = Callable[[], dict[int, int]]
-_SLOW, _LONGEST_TRY = 4, 60  # seconds
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+
+_DEEPEST = 40  # blocks within blocks; Qiskit and Aer recurse on the C stack
+_QUICK, _SLOW = 1, 60  # seconds
+_SECONDS_PER_OPERATION = 3e-4  # to compile it once more
 
 
-@deep
-def bound(circuit: PlacedCircuit, point: Point) -> PlacedCircuit:
-    """With numbers for all angles."""
-
-    def angle(value: Number | Expr, op: Op) -> Number:
-        return (
-            real_angle(evaluate(value, {}, point), users_place(op.span, op.call)) if isinstance(value, Expr) else value
+class Simulator(Backend):
+    @property
+    def is_free_to_choose(self) -> bool:
+        """Whether the options leave the circuit open, so that the simulator's own cost decides."""
+        options = self.options
+        return (options.minimize, options.ancillas, options.optimization_level) == (None, None, 2) and (
+            options.target != "static"
         )
 
-    def block(ops: Iterable[Op]) -> tuple[Op, ...]:
-        return tuple(
-            op._replace(parameters=tuple([angle(x, op) for x in op.parameters]), blocks=tuple(map(block, op.blocks)))
-            for op in ops
-        )
-
-    return replace(circuit, ops=block(circuit.ops), parameters=()) if circuit.parameters else circuit
-
-
-@dataclass(frozen=True)
-class Simulator:
-    """Each method gives a result for each point. `backend` is None, `aer`, or a Qiskit backend or Sampler."""
-
-    limits: Limits
-    backend: Any = None
-    executor: Any = None
-    notify: Callable[[str], None] = lambda message: None
-
-    def exact(self, circuit: PlacedCircuit, points: Sequence[Point]) -> list[Result]:
-        decoder = decoder_of(circuit, self.limits.number_bits)
-        answers: list[tuple[dict[int, float], float]] = [({0: 1.0}, 0.0)] * len(points)
-        if _needs_simulation(circuit):
-            from qmlc.execution import sparse
-
-            tasks = [partial(sparse.distribution, circuit, at, decoder.needed, self.limits) for at in points]
-            answers = (
-                deep(spreading.answers)(tasks) if self.executor is None else spreading.answers(tasks, self.executor)
+    def placed(self, logical: LogicalCircuit, target: Target | None = None) -> PlacedCircuit:
+        """By default as the options say."""
+        try:
+            return optimized(logical, target or Target.of(self.options))
+        except OverBudget as over:
+            message = (
+                f"`{logical.name}` needs at least {over.least} work wires, but the budget is {self.options.ancillas}"
             )
-        if any(cut_off > NEGLIGIBLE for _, cut_off in answers):
-            self.notify(self._stopped_loop("exact_rounds"))
+            raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None
+
+    def compiled(self, logical: LogicalCircuit) -> Compiled:
+        """Where the usual circuit is slow on Aer, others are tried. `seconds` is infinite if none fits in memory."""
+        target = Target.of(self.options)
+        if self.request.where is Where.FOREIGN and not samplers.has_classical_control(self.request.backend):
+            target = replace(target, control_flow=ControlFlow.STATIC)
+        elif _nesting(logical) > _DEEPEST and target.has_resets and not _has_loops(logical):
+            target = replace(target, control_flow=ControlFlow.FLAT)
+        if self.request.where is Where.FOREIGN or not needs_running(logical):
+            return Compiled(self.placed(logical, target))
+        best = self._estimated(self.placed(logical, target))
+        for other in self._alternatives(logical, target) if self.is_free_to_choose else ():
+            if best.seconds < _QUICK + _SECONDS_PER_OPERATION * len(best.placed.ops):
+                break
+            with contextlib.suppress(ProgramError):
+                best = min(best, self._estimated(other()), key=lambda compiled: compiled.seconds)
+        return best
+
+    def _alternatives(self, logical: LogicalCircuit, target: Target) -> Iterator[partial[PlacedCircuit]]:
+        """A qubit doubles the time, a measurement in mid-circuit multiplies it by the shots, and controls are free."""
+        from qmlc.execution.cliffords import as_clifford
+
+        if clifford := as_clifford(expanded(logical)):  # the optimiser may write a Clifford block in other gates
+            yield partial(optimized, clifford, replace(target, level=0))
+            return
+        yield partial(_narrowest, logical, replace(target, level=0))
+        if target.has_resets and not _has_loops(logical):
+            yield partial(_narrowest, logical, replace(target, level=0, control_flow=ControlFlow.STATIC))
+        yield partial(optimized, logical, replace(target, objective=Objective.QUBITS))
+
+    def _estimated(self, placed: PlacedCircuit) -> Compiled:
+        from qmlc_runtime import methods
+
+        if _nesting(placed) > _DEEPEST:
+            return Compiled(placed, None, math.inf)
+        circuit = self._in_qiskit(placed)
+        try:
+            return Compiled(placed, circuit, methods.cheapest(circuit, self.request.shots).seconds(self.request.shots))
+        except LimitError:
+            return Compiled(placed, circuit, math.inf)
+
+    def _in_qiskit(self, placed: PlacedCircuit) -> QuantumCircuit:
+        from qmlc.emit.qiskit import qiskit_circuit
+        from qmlc.execution.cliffords import as_clifford
+
+        if (nesting := _nesting(placed)) > _DEEPEST:
+            message = f"this has loops and branches {nesting:,} deep, and Qiskit's simulators take at most {_DEEPEST}"
+            raise ProgramError("target", message, self.span, hint="leave out the backend, or use `--backend qram`")
+        # The user's own simulator may have noise, which depends on the gates.
+        return qiskit_circuit(placed if self.request.where is Where.FOREIGN else as_clifford(placed) or placed)
+
+    def sample(self, pubs: Sequence[Pub], shots: int, seed: int | None) -> list[list[Shots]]:
+        circuits = [
+            self._in_qiskit(bind(placed, point)) if circuit is None or placed.parameters else circuit
+            for (placed, circuit, _), points in pubs
+            if needs_running(placed)
+            for point in points
+        ]
+        if _SLOW < sum([pub.compiled.seconds * len(pub.points) for pub in pubs]) < math.inf:
+            self.request.notify("note: this may take minutes or more on Aer; fewer `--shots` may be quicker")
+        found = iter(self._sample(circuits, shots, seed) if circuits else ())
         return [
-            deep(decoder.result)(words, cut_off, exact=True, parameters=point)
-            for (words, cut_off), point in zip(answers, points, strict=True)
+            [next(found) if needs_running(own.placed) else Shots({0: shots}) for _ in points] for own, points in pubs
         ]
 
-    def sampled(
-        self, circuit: PlacedCircuit, points: Sequence[Point], shots: int, seeds: Sequence[int | None]
-    ) -> list[Result]:
-        decoder = decoder_of(circuit, self.limits.number_bits)
-        counts = [Counter({0: shots}) for _ in points]
-        if _needs_simulation(circuit):
-            shares = [
-                (index, task)
-                for index, (point, seed) in enumerate(zip(points, seeds, strict=True))
-                for task in self._tasks(bound(circuit, point), decoder.needed, shots, seed, is_first=index == 0)
-            ]
-            counts = [Counter() for _ in points]
-            answers = spreading.answers([task for _, task in shares], self.executor)
-            for (index, _), words in zip(shares, answers, strict=True):
-                counts[index].update(words)
-        if any(words.total() < shots for words in counts):
-            self.notify(self._stopped_loop("loop_rounds"))
-        return [
-            deep(decoder.result)(words, shots - words.total(), parameters=point)
-            for words, point in zip(counts, points, strict=True)
-        ]
-
-    def _stopped_loop(self, limit: str) -> str:
-        reached = f"a loop reached the limit `{limit}` of {getattr(self.limits, limit):,}"
-        return f"note: {reached}, and those runs are unfinished; {self.limits.how_to_raise(limit)}"
-
-    @deep
-    def _tasks(
-        self, circuit: PlacedCircuit, needed: int, shots: int, seed: int | None, *, is_first: bool
-    ) -> list[_Task]:
+    def _sample(self, circuits: Sequence[QuantumCircuit], shots: int, seed: int | None) -> list[Shots]:
         from qiskit_aer import AerSimulator
 
-        from qmlc.emit.qiskit import qiskit_circuit
         from qmlc_runtime import aer
 
-        own, rounds = None if isinstance(self.backend, str) else self.backend, self.limits.loop_rounds
-        if (device := device_behind(own)) is not None:
-            from qmlc.execution.devices import on_device
-
-            return [partial(samplers.sample, own, on_device(circuit, device, self.limits), shots, seed, rounds)]
+        executor, rounds = self.request.executor, self.limits.loop_rounds
+        own = self.request.backend if self.request.where is Where.FOREIGN else None
+        seeds = [seed] if len(circuits) == 1 else [derived(seed, k) for k in range(len(circuits))]
         if own is not None and not isinstance(own, AerSimulator):
-            return [partial(samplers.sample, own, qiskit_circuit(circuit), shots, seed, rounds)]
+            if executor is None and samplers.is_sampler(own):
+                return samplers.sample(own, circuits, shots, seed, rounds)
+            tasks = [partial(samplers.sample, own, [one], shots, seeds[k], rounds) for k, one in enumerate(circuits)]
+            return [found for (found,) in spreading.answers(tasks, executor)]
+        simulations = [aer.prepared(circuit, shots, simulator=own, loop_rounds=rounds) for circuit in circuits]
+        threads = 0 if executor is None else 1
+        shares = [(k, share) for k, one in enumerate(simulations) for share in one.shares(shots, seeds[k], threads)]
+        answers = spreading.answers(
+            [share.run for _, share in shares], executor, seconds=[share.seconds for _, share in shares]
+        )
+        counts: list[Counter[int]] = [Counter() for _ in circuits]
+        for (k, _), words in zip(shares, answers, strict=True):
+            counts[k].update(words)
+        return [Shots(words, None, shots - words.total()) for words in counts]
+
+
+def _narrowest(logical: LogicalCircuit, target: Target) -> PlacedCircuit:
+    ancillas = 0
+    while True:
         try:
-            simulation = aer.prepared(qiskit_circuit(circuit), shots, simulator=own, loop_rounds=rounds)
-        except LimitError:
-            if tasks := self._by_histories(circuit, needed, shots, seed, _LONGEST_TRY):
-                return tasks
-            raise
-        if simulation.seconds > _SLOW:
-            if tasks := self._by_histories(circuit, needed, shots, seed, min(simulation.seconds / 2, _LONGEST_TRY)):
-                return tasks
-            if simulation.seconds > _LONGEST_TRY and is_first:
-                self.notify(
-                    "note: this may take minutes or more on Aer; fewer `--shots` or `--backend qram` may be quicker"
-                )
-        threads = int(self.executor is not None)
-        return [partial(simulation.run, *share, threads) for share in simulation.shares(shots, seed)]
-
-    def _by_histories(
-        self, circuit: PlacedCircuit, needed: int, shots: int, seed: int | None, seconds: float
-    ) -> list[_Task]:
-        """Where no backend is named, a circuit that is hard for Aer is first tried as a sparse state."""
-        if self.backend is not None:
-            return []
-        from qmlc.execution import sparse
-        from qmlc_runtime.simulator.budget import Budget, OutOfBudget
-
-        try:
-            return [sparse.counts(circuit, {}, needed, self.limits, shots, derived(seed), Budget(seconds)).copy]
-        except (LimitError, OutOfBudget):
-            return []
+            return optimized(logical, replace(target, ancillas=ancillas))
+        except OverBudget as over:
+            ancillas = max(over.least, ancillas + 1)
 
 
-def device_behind(backend: Any) -> Any:
-    """The backend, or a Sampler's, if circuits must be fitted to its coupling. Else None."""
-    inner = None if backend is None else samplers.backend_of(backend)
-    return inner if inner is not None and inner.coupling_map is not None else None
+def _has_loops(circuit: Circuit) -> bool:
+    return any(op.kind in (Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
 
 
-def _needs_simulation(circuit: PlacedCircuit) -> bool:
-    return any(op.kind in (Kind.MEASURE, Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
+def _nesting(circuit: Circuit) -> int:
+    depth, level = 0, circuit.ops
+    while level := tuple([inner for op in level for block in op.blocks for inner in block]):
+        depth += 1
+    return depth

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from qmlc.base.limits import Limits
 from qmlc.core.arithmetic import Number, real_angle
+from qmlc.execution.backends import Point
 from qmlc.ir.circuit import Circuit
-from qmlc.ir.expr import Expr, Operator, evaluate, leaves
+from qmlc.ir.expr import Expr, bits_in, evaluate
 from qmlc.ir.gates import GATES, matrix
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, users_place
+from qmlc_runtime.samplers import Shots
 from qmlc_runtime.simulator.budget import Budget
 from qmlc_runtime.simulator.histories import Bounds, Follower
 from qmlc_runtime.simulator.instructions import Gate
-from qmlc_runtime.simulator.steps import Again, If, Live, Mark, Measure, Reset, Step
+from qmlc_runtime.simulator.steps import Again, If, Live, Mark, Measure, Reset, Step, without_last_measurements
 from qmlc_runtime.simulator.store import Store
 
-Point = Mapping[str, float]  # a value for each parameter
 _SAMPLED_AMPLITUDE_COST = 8  # against the limit, since a denser state is better left to Aer
 
 
@@ -47,25 +48,37 @@ def final_states(circuit: Circuit, point: Point, limits: Limits) -> FinalStates:
     )
 
 
-def distribution(circuit: Circuit, point: Point, needed: int, limits: Limits) -> tuple[dict[int, float], float]:
+def distribution(circuit: Circuit, needed: int, limits: Limits, point: Point) -> tuple[dict[int, float], float]:
     """The probability of each word of the `needed` bits, and the probability that a loop was cut off."""
     follower = Follower(_exact_bounds(limits))
     return follower.words(_Translation(point).steps(circuit.ops), needed), follower.cut_off
 
 
-def counts(
-    circuit: Circuit, point: Point, needed: int, limits: Limits, shots: int, seed: int, budget: Budget
-) -> dict[int, int]:
-    """The count of each word of the `needed` bits, without the shots in which a loop was cut off."""
+def sample(
+    circuit: Circuit, needed: int, limits: Limits, shots: int, point: Point, seed: int, budget: Budget | None = None
+) -> Shots:
+    """Their words have only the `needed` bits."""
     bounds = Bounds(limits.loop_rounds, limits.histories, limits.amplitudes // _SAMPLED_AMPLITUDE_COST, limits.outcomes)
-    words = Follower(bounds, seed, budget).words(_Translation(point).steps(circuit.ops), needed, shots)
-    return {word: int(count) for word, count in words.items()}
+    follower = Follower(bounds, seed, budget)
+    words = follower.words(_Translation(point).steps(circuit.ops), needed, shots)
+    return Shots({word: int(count) for word, count in words.items()}, None, int(follower.cut_off))
 
 
-def angles_at(op: Op, point: Point) -> tuple[Number, ...]:
+def outcomes_kept(circuit: Circuit) -> int:
+    """The most outcomes from mid-circuit that the result or one condition reads. Each doubles the histories."""
+    steps, _ = without_last_measurements(_Translation({}).steps(circuit.ops))
+    early = sum({1 << step.bit for step in steps if isinstance(step, Measure)})
+    reads = [step.reads for step in steps if isinstance(step, If | Again)]
+    in_result = sum([1 << bit for bit in bits_in([circuit.result, *[own.condition for own in circuit.failures]])])
+    return max([(mask & early).bit_count() for mask in (in_result, *reads)])
+
+
+def _angles_at(op: Op, point: Point) -> tuple[Number, ...]:
     return tuple(
         [
-            real_angle(evaluate(angle, {}, point), users_place(op.span, op.call)) if isinstance(angle, Expr) else angle
+            real_angle(evaluate(angle, {}, cast("Mapping[str, float]", point)), users_place(op.span, op.call))
+            if isinstance(angle, Expr)
+            else angle
             for angle in op.angles
         ]
     )
@@ -78,7 +91,7 @@ class _Test(NamedTuple):
     @staticmethod
     def of(condition: Expr | bool | None) -> _Test:
         assert condition is not None
-        return _Test(condition, leaves([condition], Operator.BIT))
+        return _Test(condition, bits_in([condition]))
 
     @property
     def reads(self) -> int:
@@ -113,7 +126,7 @@ class _Translation:
             elif op.blocks:
                 pending += reversed(_flattened(op))
             elif op.kind in GATES:
-                rows = matrix(op.kind, angles_at(op, self.point))
+                rows = matrix(op.kind, _angles_at(op, self.point))
                 steps.append(Gate(rows, tuple(map(self.slot, op.targets)), tuple(map(self.slot, op.controls))))
             elif op.kind is Kind.MEASURE:
                 steps.append(Measure(self.slot(op.targets[0]), op.bit))

@@ -1,22 +1,48 @@
-"""Which of Aer's methods suits a circuit. Aer's own choice stays with a state vector even when none fits."""
+"""Which of Aer's methods suits a circuit, and how long it takes. Aer stays with a state vector even when none fits."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from enum import Enum
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy
 
 from qmlc_runtime import memory
 
-STATE_VECTOR, STABILIZER, MATRIX_PRODUCT = "statevector", "stabilizer", "matrix_product_state"
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qiskit_aer.noise import NoiseModel
+
 _NO_GATES = {"measure", "reset", "barrier", "delay", "store", "if_else", "while_loop"}
-_CLIFFORD = {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "swap", *_NO_GATES}
+_CLIFFORD = {"id", "x", "y", "z", "h", "s", "sdg", "sx", "sxdg", "cx", "cy", "cz", "ecr", "swap", "pauli", *_NO_GATES}
 _DIAGONAL = {"id", "z", "s", "sdg", "t", "tdg", "p", "rz", "cz", "ccz", "cp", "crz", "cs", "csdg", "mcphase"}
 _FLIPS = {"x", "y", "cx", "cy", "ccx", "mcx"}
 _NARROW = 10  # qubits; up to here a state vector is never much slower than the others
 _AMPLITUDE_BYTES = 16
 _HUGE = 200  # an exponent beyond any machine
+_USUAL_ROUNDS = 3
+_NANOSECOND = 1e-9
+
+
+class Method(Enum):
+    STATE_VECTOR = "statevector"
+    STABILIZER = "stabilizer"
+    MATRIX_PRODUCT = "matrix_product_state"
+
+
+class Estimate(NamedTuple):
+    """Rough seconds on one core: at the `start` of a run, and for each `shot`."""
+
+    method: Method
+    start: float
+    shot: float
+    instructions: int
+    is_dynamic: bool  # whether each shot is simulated by itself
+
+    def seconds(self, shots: int) -> float:
+        return self.start + shots * self.shot
 
 
 class Use(NamedTuple):
@@ -28,19 +54,14 @@ class Use(NamedTuple):
     is_repeated: bool
 
 
-class Method(NamedTuple):
-    name: str
-    gate_cost: float  # roughly, in nanoseconds
-    is_per_shot: bool  # whether the time grows with the shots
-    seconds: float = 0  # roughly, for the whole run
-
-
-def uses(circuit: Any, outer: Use | None = None) -> Iterator[Use]:
-    """Every instruction, those in blocks too, without the open controls in its name."""
+def uses(circuit: QuantumCircuit, outer: Use | None = None) -> Iterator[Use]:
+    """Every instruction, those in blocks too. Names lose their open controls, and `rz` by quarter turns is `s`."""
     index = dict(zip(circuit.qubits, outer.qubits if outer else range(circuit.num_qubits), strict=True))
     is_repeated = outer is not None and outer.is_repeated
     for instruction in circuit.data:
         name = instruction.name.partition("_o")[0]
+        if name == "rz" and not instruction.is_parameterized() and _is_quarter_turns(instruction.params[0]):
+            name = "s"
         use = Use(name, [index[qubit] for qubit in instruction.qubits], outer is not None, is_repeated)
         yield use
         if instruction.is_control_flow():
@@ -48,39 +69,44 @@ def uses(circuit: Any, outer: Use | None = None) -> Iterator[Use]:
                 yield from uses(block, use._replace(is_repeated=is_repeated or name != "if_else"))
 
 
-def chosen(circuit: Any, shots: int, *, is_noisy: bool = False) -> Method:
-    """The cheapest method whose state fits in memory."""
+def cheapest(circuit: QuantumCircuit, shots: int, noise_model: NoiseModel | None = None) -> Estimate:
+    """Of the methods whose state fits in memory."""
     width, steps = circuit.num_qubits, list(uses(circuit))
-    is_dynamic = is_noisy or _is_dynamic(steps)
-    is_clifford = not is_noisy and all([step.name in _CLIFFORD for step in steps])
-    vector = Method(STATE_VECTOR, 200 + 2.0 ** min(width, _HUGE), is_dynamic)
-    if width <= _NARROW and not (is_clifford and is_dynamic):
-        return vector
-    runs, measurements = shots if is_dynamic else 1, sum([step.name in ("measure", "reset") for step in steps])
-    bond = 2.0 ** min(_bond_exponent(steps, width), _HUGE)
-    chain = Method(MATRIX_PRODUCT, 3000 + 30 * bond**3, True)
-    hops = sum(
-        [2 * (max(step.qubits) - min(step.qubits)) or 1 for step in steps if step.qubits and step.name not in _NO_GATES]
-    )
-    candidates = [
-        (runs * len(steps) * vector.gate_cost, _AMPLITUDE_BYTES << width, vector),
-        (
-            runs * hops * chain.gate_cost + shots * measurements * (3000 + 10 * bond**2),
-            int(8 * _AMPLITUDE_BYTES * width * bond**2),
-            chain,
-        ),
-    ]
-    if is_clifford:
-        tableau = Method(STABILIZER, 100 + 10 * width, True)
-        candidates.append(
-            ((runs * len(steps) + shots * measurements * (1 + width / 30)) * tableau.gate_cost, width**2, tableau)
-        )
+    is_dynamic = noise_model is not None or _is_dynamic(steps)
+    length = sum([_USUAL_ROUNDS if step.is_repeated else 1 for step in steps])
+    measurements = sum([step.name in ("measure", "reset") for step in steps])
+
+    def estimate(method: Method, gates: float, measurement: float) -> Estimate:
+        """From the nanoseconds for all gates, and for one measurement in one shot."""
+        start, shot = (0.0, gates) if is_dynamic else (gates, 0.0)
+        shot += 1000 + measurements * measurement
+        return Estimate(method, start * _NANOSECOND, shot * _NANOSECOND, len(steps), is_dynamic)
+
+    vector = estimate(Method.STATE_VECTOR, length * (1000 + 2.0 ** min(width, _HUGE)), 50)
+    candidates = [(vector, _AMPLITUDE_BYTES << width)]
+    if all([step.name in _CLIFFORD for step in steps]) and (noise_model is None or _is_clifford(noise_model)):
+        gate = 500 + 10 * width
+        candidates.append((estimate(Method.STABILIZER, length * gate, (1 + width / 30) * gate), width**2))
+    if width > _NARROW:
+        bond = 2.0 ** min(_bond_exponent(steps, width), _HUGE)
+        hops = sum([_hops(step) for step in steps if step.qubits and step.name not in _NO_GATES])
+        chain = estimate(Method.MATRIX_PRODUCT, hops * (3000 + 30 * bond**3), 3000 + 10 * bond**2)
+        candidates.append((chain, int(8 * _AMPLITUDE_BYTES * width * bond**2)))
     room = memory.available()
-    if fitting := [(cost, method) for cost, size, method in candidates if size <= room]:
-        cost, method = min(fitting)
-        return method._replace(seconds=cost / 1e9)
+    if fitting := [candidate for candidate, size in candidates if size <= room]:
+        return min(fitting, key=lambda candidate: candidate.seconds(shots))
     hint = "use fewer qubits or less entanglement; a circuit of Clifford gates alone may be far wider"
     raise memory.refusal(_AMPLITUDE_BYTES << width, f"the state of {width:,} qubits", hint)
+
+
+def _hops(step: Use) -> int:
+    """Gates on neighbours that it takes on a line. Many controls are written out first."""
+    return (2 * (max(step.qubits) - min(step.qubits)) or 1) * max(1, len(step.qubits) - 1) ** 2
+
+
+def _is_clifford(noise_model: NoiseModel) -> bool:
+    errors = noise_model.to_dict()["errors"]
+    return all(step["name"] in _CLIFFORD for error in errors for case in error.get("instructions", ()) for step in case)
 
 
 def _is_dynamic(steps: Sequence[Use]) -> bool:
@@ -130,3 +156,7 @@ def _bond_exponent(steps: Sequence[Use], width: int) -> int:
             crossings[first:last] += weight
             bound = max(bound, min(branchings, int(numpy.minimum(crossings[first:last], ceiling[first:last]).max())))
     return bound
+
+
+def _is_quarter_turns(angle: float) -> bool:
+    return abs(math.remainder(angle, math.pi / 2)) < 1e-11

@@ -1,17 +1,19 @@
-"""Qiskit circuits in the form that a simulator runs safely: only gates that it knows, and no endless loop."""
+"""Qiskit circuits in the form that a simulator runs safely: only gates that it knows, and no endless loop.
+
+Like Qiskit and Aer, this recurses into blocks, so the caller keeps their nesting shallow.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
 
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import CircuitInstruction, ClassicalRegister, Store, WhileLoopOp
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, Operation, Store, WhileLoopOp
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
 
-def _definition(operation: Any) -> Any:
+def _definition(operation: Operation) -> QuantumCircuit:
     """A circuit of simpler gates that equals the operation, global phase included."""
     found = getattr(operation, "definition", None)
     if found is not None:
@@ -21,7 +23,7 @@ def _definition(operation: Any) -> Any:
     return transpile(alone, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False)
 
 
-def _within(circuit: Any, names: Collection[str]) -> Any:
+def _within(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircuit:
     """The circuit with every other gate replaced by its definition, up to a global phase."""
     if all([name in names and name not in ("if_else", "while_loop") for name in circuit.count_ops()]):
         return circuit
@@ -36,7 +38,7 @@ def _within(circuit: Any, names: Collection[str]) -> Any:
     return result
 
 
-def translated(circuit: Any, names: Collection[str]) -> Any:
+def translated(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircuit:
     """With only these gates, up to a global phase. Following definitions is quickest, but they end in `u`."""
     standard = {*get_standard_gate_name_mapping()} & {*names}
     if {"u", "cx"} <= standard:
@@ -45,7 +47,7 @@ def translated(circuit: Any, names: Collection[str]) -> Any:
     return transpile(circuit, basis_gates=basis, optimization_level=0)
 
 
-def safe_from_truncation(circuit: Any) -> Any:
+def safe_from_truncation(circuit: QuantumCircuit) -> QuantumCircuit:
     """Aer drops the qubits that it takes for idle, and then fails if a branch acts on one. A null delay keeps them."""
     branches = [instruction for instruction in circuit.data if instruction.is_control_flow()]
     if not branches:
@@ -55,7 +57,7 @@ def safe_from_truncation(circuit: Any) -> Any:
     return result.compose(circuit)
 
 
-def expanded(instruction: Any, names: Collection[str]) -> Iterator[Any]:
+def expanded(instruction: CircuitInstruction, names: Collection[str]) -> Iterator[CircuitInstruction]:
     if instruction.name in names:
         yield instruction
         return
@@ -65,7 +67,7 @@ def expanded(instruction: Any, names: Collection[str]) -> Iterator[Any]:
         yield from expanded(inner.replace(qubits=[outer[qubit] for qubit in inner.qubits]), names)
 
 
-def bounded(circuit: Any, rounds: int) -> Any:
+def bounded(circuit: QuantumCircuit, rounds: int) -> QuantumCircuit:
     """The circuit with more bits after its own. The first is set in a shot where a loop wants over `rounds` rounds.
 
     That bit also stops every later loop. Aer has no arithmetic, so the other bits count in binary, for each
@@ -82,7 +84,7 @@ def bounded(circuit: Any, rounds: int) -> Any:
     return result
 
 
-def _nesting(circuit: Any) -> int:
+def _nesting(circuit: QuantumCircuit) -> int:
     if not {"if_else", "while_loop"} & circuit.count_ops().keys():
         return 0
     flows = [instruction.operation for instruction in circuit.data if instruction.is_control_flow()]
@@ -91,11 +93,11 @@ def _nesting(circuit: Any) -> int:
 
 
 class _Bounding:
-    def __init__(self, cut_off: Any, size: int, rounds: int) -> None:
+    def __init__(self, cut_off: Clbit, size: int, rounds: int) -> None:
         self.cut_off, self.size = cut_off, size
         self.start = 2 ** (size - 1) - rounds  # so that the top bit is set after the last round allowed
 
-    def copy(self, source: Any, result: Any, counters: Sequence[Any]) -> None:
+    def copy(self, source: QuantumCircuit, result: QuantumCircuit, counters: Sequence[Clbit]) -> None:
         for instruction in source.data:
             if not instruction.is_control_flow():
                 result._append(instruction)
@@ -108,7 +110,7 @@ class _Bounding:
                     CircuitInstruction(instruction.operation.replace_blocks(bodies), instruction.qubits, clbits)
                 )
 
-    def body(self, block: Any, counters: Sequence[Any], in_use: int = 0) -> Any:
+    def body(self, block: QuantumCircuit, counters: Sequence[Clbit], in_use: int = 0) -> QuantumCircuit:
         result = block.copy_empty_like()
         result.add_bits([self.cut_off, *counters])
         self.copy(block, result, counters[in_use:])
@@ -116,7 +118,7 @@ class _Bounding:
         result.id(result.qubits[:1])
         return result
 
-    def loop(self, instruction: Any, result: Any, counters: Sequence[Any]) -> None:
+    def loop(self, instruction: CircuitInstruction, result: QuantumCircuit, counters: Sequence[Clbit]) -> None:
         counter = [expr.lift(bit) for bit in counters[: self.size]]
         wanted = instruction.operation.condition
         if isinstance(wanted, tuple):
@@ -136,5 +138,5 @@ class _Bounding:
         _store(result, expr.lift(self.cut_off), expr.logic_or(self.cut_off, wanted))
 
 
-def _store(circuit: Any, place: Any, value: Any) -> None:
+def _store(circuit: QuantumCircuit, place: expr.Var, value: expr.Expr) -> None:
     circuit._append(CircuitInstruction(Store(place, value)))

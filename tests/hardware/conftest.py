@@ -40,3 +40,39 @@ def kingston():
     from qmlc_runtime.hardware.catalogue import fake_device
 
     return fake_device("kingston")
+
+
+@pytest.fixture(scope="session")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("home")
+
+
+@pytest.fixture(scope="session")
+def server(home):
+    from mock_ibm import MockIbm
+
+    mock = MockIbm(home / "skipped")
+    yield mock
+    mock.close()
+
+
+@pytest.fixture
+def ibm(server):
+    server.reset()
+    return server
+
+
+@pytest.fixture(scope="session")
+def command(server, home):
+    from ibm_client import serving
+
+    with serving(home, server) as call:
+        yield call
+
+
+@pytest.fixture
+def run(command, ibm, source):
+    def call(*words, term="coin ()", backend="ibm:fez", **more):
+        return command("run", source, "-e", term, "--backend", backend, "--shots", 64, "--effort", 0, *words, **more)
+
+    return call

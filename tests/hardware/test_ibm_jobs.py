@@ -4,64 +4,13 @@ import json
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from loopback import environment
-from mock_ibm import CRN, HANG_UP, KEY, MockIbm
+from ibm_client import COMMAND, PIPES, logged_in
+from mock_ibm import HANG_UP, KEY
 
-COMMAND = [sys.executable, str(Path(__file__).parents[1] / "guarded_qmlc.py")]
-PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 QUEUED = {"status": "Queued"}
-
-
-@pytest.fixture(scope="module")
-def server():
-    mock = MockIbm()
-    yield mock
-    mock.close()
-
-
-@pytest.fixture
-def ibm(server):
-    server.reset()
-    return server
-
-
-def logged_in(home, ibm):
-    return environment(home, ibm.url) | {"QISKIT_IBM_TOKEN": KEY, "QISKIT_IBM_INSTANCE": CRN}
-
-
-@pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    return tmp_path_factory.mktemp("home")
-
-
-@pytest.fixture(scope="module")
-def qmlc(server, home):
-    """Runs a command, and holds that no secret is shown or stored."""
-    log = {"QISKIT_IBM_RUNTIME_LOG_LEVEL": "DEBUG", "QISKIT_IBM_RUNTIME_LOG_FILE": str(home / "client.log")}
-    with subprocess.Popen(COMMAND, env=logged_in(home, server) | log, cwd=home, **PIPES) as child:
-
-        def call(*words, status=0, **variables):
-            print(json.dumps([list(map(str, words)), variables]), file=child.stdin, flush=True)
-            have, out, err = json.loads(child.stdout.readline())
-            assert have == status, err
-            stored = [path.read_text() for path in home.iterdir() if path.is_file()]
-            for secret in variables.get("QISKIT_IBM_TOKEN") or KEY, "eyJhbGci":
-                assert all(secret not in text for text in (out, err, *stored))
-            return out, err
-
-        yield call
-
-
-@pytest.fixture
-def run(qmlc, ibm, source):
-    def call(*words, term="coin ()", backend="ibm:fez", **more):
-        return qmlc("run", source, "-e", term, "--backend", backend, "--shots", 64, *words, **more)
-
-    return call
 
 
 def test_teleportation_is_detached_and_fetched_on_another_machine(run, ibm, tmp_path):
@@ -80,18 +29,20 @@ def test_the_least_busy_device_runs_nested_branches(run, ibm):
     assert ibm.jobs["job1"]["backend"] == "ibm_fez"
 
 
-def test_rounds_are_one_job_each(run, qmlc, ibm):
+def test_rounds_are_one_job_each(run, command, ibm):
     result = json.loads(run("--json", term="tails 0")[0])
     assert sum(result["counts"].values()) == 64 and 16 < result["counts"]["0"] < 48
     assert 1 <= len(ibm.jobs) <= max(map(int, result["counts"])) + 1
-    assert "one round" in qmlc("job", "result", "job1", status=3)[1]
+    assert "one round" in command("job", "result", "job1", status=3)[1]
     assert "--depth" in run("--detach", term="tails 0", status=1)[1]
 
 
 @pytest.mark.parametrize("term", ["teleport (new 1)", "tails 0"])
 def test_a_dry_run_submits_nothing(run, ibm, term):
     out, _ = run("--dry-run", term=term)
-    assert all(words in out for words in ("ibm_fez", "qubits", "depth", "executions", "estimated time"))
+    assert all(
+        words in out for words in ("ibm_fez", "qubits", "depth", "executions", "estimated time", "success", "open")
+    )
     assert not ibm.jobs
 
 
@@ -100,21 +51,21 @@ def test_an_illegal_program_is_not_submitted(run, ibm):
     assert not ibm.jobs
 
 
-def test_jobs_are_listed_shown_and_cancelled(run, qmlc, ibm):
-    assert "no jobs" in qmlc("job", "list")[0]
+def test_jobs_are_listed_shown_and_cancelled(run, command, ibm):
+    assert "no jobs" in command("job", "list")[0]
     run("--detach")
     ibm.state = QUEUED
     run("--detach")
-    assert [row.split()[:3] for row in qmlc("job", "list")[0].splitlines()[1:]] == [
+    assert [row.split()[:3] for row in command("job", "list")[0].splitlines()[1:]] == [
         ["job2", "queued", "ibm_fez"],
         ["job1", "done", "ibm_fez"],
     ]
-    qmlc("job", "cancel", "job2")
-    assert json.loads(qmlc("job", "status", "job2", "--json")[0])["state"] == "cancelled"
-    assert "too late" in qmlc("job", "cancel", "job1", status=3)[1]
-    assert "no job job9" in qmlc("job", "status", "job9", status=3)[1]
-    assert "needs the job's id" in qmlc("job", "result", status=2)[1]
-    assert "letters" in qmlc("job", "result", "my job", status=2)[1]
+    command("job", "cancel", "job2")
+    assert json.loads(command("job", "status", "job2", "--json")[0])["state"] == "cancelled"
+    assert "too late" in command("job", "cancel", "job1", status=3)[1]
+    assert "no job job9" in command("job", "status", "job9", status=3)[1]
+    assert "needs the job's id" in command("job", "result", status=2)[1]
+    assert "letters" in command("job", "result", "my job", status=2)[1]
 
 
 @pytest.mark.parametrize(
@@ -124,6 +75,7 @@ def test_jobs_are_listed_shown_and_cancelled(run, qmlc, ibm):
             {"status": "Failed", "reason": f"bad day for {KEY}\x1b[2J", "reason_code": 9},
             "failed: Error code 9; bad day",
         ),
+        ({"status": "Failed", "reason": "Usage exceeds instance limit"}, "the quota is used up"),
         ({"status": "Cancelled"}, "was cancelled"),
         ({"status": "Cancelled", "reason": "too long", "reason_code": 1305}, "ran too long"),
     ],
@@ -139,9 +91,9 @@ def test_each_trouble_with_the_account_has_its_message(run, ibm):
     assert "no IBM account" in run(status=3, QISKIT_IBM_TOKEN="")[1]
     assert "not a valid instance" in run(status=3, QISKIT_IBM_INSTANCE="other")[1]
     assert "did you mean `ibm:kingston`" in run(backend="ibm:kingstn", status=3)[1]
-    ibm.usage = {"usage_limit_reached": True}
+    ibm.usage["open"] = {"usage_limit_reached": True}
     assert "quota" in run(status=3)[1]
-    ibm.usage = {}
+    ibm.usage["open"] = {}
     ibm.fail("POST", "/jobs", (403, {"error": {"message": f"{KEY} is over its quota", "code": 1}}))
     assert "the quota is used up" in run(status=3)[1]
     ibm.fail("GET", "/backends", (401, {}), times=10)
@@ -158,19 +110,21 @@ def test_a_saved_account_serves(run, ibm, home):
     try:
         saved.write_text(json.dumps({"mine": account}))
         assert run("--detach", QISKIT_IBM_TOKEN="")[0] == "job1\n"
+        assert run("--detach", "--account", "mine", QISKIT_IBM_TOKEN="wrong-key-9876")[0] == "job2\n"
+        assert "no saved IBM account `yours`" in run("--account", "yours", status=3)[1]
         saved.write_text(json.dumps({"mine": account})[:-1])
         assert "cannot be read" in run(status=3, QISKIT_IBM_TOKEN="")[1]
     finally:
         saved.unlink()
 
 
-def test_the_duplicate_of_a_retried_submission_is_cancelled(run, ibm):
+def test_of_two_duplicates_the_older_is_kept(run, ibm):
     ibm.state = QUEUED
     run("--detach")
     ibm.fail("POST", "/jobs", (502, {}), takes_effect=True)
     out, err = run("--detach")
-    assert out == "job3\n" and "job2, a duplicate" in err
-    assert [job["state"]["status"] for job in ibm.jobs.values()] == ["Queued", "Cancelled", "Queued"]
+    assert out == "job2\n" and "job3, a duplicate" in err
+    assert [job["state"]["status"] for job in ibm.jobs.values()] == ["Queued", "Queued", "Cancelled"]
 
 
 def test_a_job_whose_answer_is_lost_is_found_by_its_tag(run, ibm):
@@ -181,13 +135,13 @@ def test_a_job_whose_answer_is_lost_is_found_by_its_tag(run, ibm):
     assert "may exist" in run("--detach", status=3)[1]
 
 
-def test_a_lost_connection_loses_no_job(run, qmlc, ibm):
+def test_a_lost_connection_loses_no_job(run, command, ibm):
     ibm.fail("GET", "/jobs/job1", HANG_UP, times=8)
     assert json.loads(run("--json")[0])["shots"] == 64
     ibm.fail("GET", "/jobs/job2", (503, {}), times=100)
     assert "qmlc job result job2" in run(term="new 1", status=3)[1]
     ibm.faults.clear()
-    assert json.loads(qmlc("job", "result", "job2", "--json")[0])["counts"] == {"1": 64}
+    assert json.loads(command("job", "result", "job2", "--json")[0])["counts"] == {"1": 64}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
@@ -200,23 +154,3 @@ def test_an_interrupt_leaves_the_job_running(ibm, source, tmp_path):
         child.send_signal(signal.SIGINT)
         assert "qmlc job result job1" in child.stderr.read()
     assert child.returncode == 130 and ibm.jobs["job1"]["state"] == QUEUED
-
-
-OWN_OBJECTS = """
-from loopback import install_guard
-install_guard()
-import os, sys, qmlc
-from qiskit_ibm_runtime import QiskitRuntimeService, Sampler
-device = QiskitRuntimeService(url_resolver=lambda *_: os.environ["QISKIT_IBM_URL"] + "/api/v1").backend("ibm_fez")
-sampler = Sampler(device, options={"environment": {"job_tags": ["mine"]}})
-for backend in device, sampler:
-    print(qmlc.load(sys.argv[1]).run("teleport (new 1)", shots=8, backend=backend).counts)
-print(sampler.options.environment.job_tags)
-"""
-
-
-def test_a_backend_or_sampler_of_the_users_own_makes_a_tagged_job(ibm, source, tmp_path):
-    variables = logged_in(tmp_path, ibm) | {"PYTHONPATH": str(Path(__file__).parents[1])}
-    out = subprocess.check_output([sys.executable, "-c", OWN_OBJECTS, source], env=variables, text=True, timeout=120)
-    assert out.splitlines() == ["{1: 8}", "{1: 8}", "['mine']"]
-    assert [job["tags"][:-1] for job in ibm.jobs.values()] == [["qmlc"], ["mine", "qmlc"]]

@@ -2,11 +2,10 @@
 
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter
 from qiskit.circuit.classical import expr
 
 from qmlc_runtime.hardware.cost import cost_of
-from qmlc_runtime.hardware.places import as_one_job
+from qmlc_runtime.hardware.places import Sweep, as_one_job
 from qmlc_runtime.hardware.rules import Illegal, JobLimits, check_circuits, check_job
 
 
@@ -70,14 +69,13 @@ def test_an_outcome_is_broadcast_once_however_often_it_is_read(kingston):
         check_circuits([circuit, circuit], kingston, JobLimits(broadcasts=1))
 
 
-def test_a_job_is_refused_for_its_size_time_or_unbound_parameter():
+def test_a_job_is_refused_for_its_size_or_time():
     circuit = branching()
-    check_job([circuit] * 2, 5_000_000, 10_800, JobLimits())
+    check_job([circuit] * 2, 10_000_000, 10_800, JobLimits())
     for rule, *job in [
-        ("executions", [circuit] * 2, 5_000_001, 1, JobLimits()),
+        ("executions", [circuit] * 2, 10_000_001, 1, JobLimits()),
         ("job_seconds", [circuit], 1, 10_801, JobLimits()),
         ("job_bytes", [circuit], 1, 1, JobLimits(job_bytes=50)),
-        ("parameters", [branching(body=lambda c: c.rz(Parameter("a"), 1))], 1, 1, JobLimits()),
     ]:
         with pytest.raises(Illegal) as caught:
             check_job(*job)
@@ -85,12 +83,13 @@ def test_a_job_is_refused_for_its_size_time_or_unbound_parameter():
 
 
 def test_the_cost_counts_inside_branches(kingston):
-    cost = cost_of([branching(body=lambda c: c.cz(1, 2), times=2)], kingston, 100_000)
+    cost = cost_of([(branching(body=lambda c: c.cz(1, 2), times=2), 100_000)], kingston)
     assert (cost.qubits, cost.two_qubit_gates, cost.executions) == (3, 2, 100_000)
     assert 27 < cost.seconds < 29
 
 
 def test_unequal_shots_share_a_job_without_much_waste():
-    circuits, each = as_one_job([("a", 1000), ("b", 10), ("c", 1)])
+    job = as_one_job([Sweep("a", 1000), Sweep("b", 10), Sweep("c", 1)])
+    circuits, (each,) = [sweep.circuit for sweep in job], {sweep.shots for sweep in job}
     assert circuits.count("a") * each >= 1000 and {"b", "c"} <= set(circuits)
     assert len(circuits) * each <= 2 * 1011

@@ -27,11 +27,11 @@ def main(folder):
 
     qmlc_runtime.aer._MOST_SHOTS = 1000
     private = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    words = "run", commands.TELEPORT, "--shots", 2500, "--seed", 5, "--json"
+    words = "run", commands.TELEPORT, "--shots", 2500, "--seed", 5, "--json", "--backend", "aer"
     with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=str(folder), **private) as cluster:
         with Client(cluster) as client:
             client.register_plugin(DieOnce())
-            by_client = qmlc.load(commands.TELEPORT).run(shots=2500, seed=5, executor=client).to_json()
+            by_client = qmlc.load(commands.TELEPORT).run(shots=2500, seed=5, backend="aer", executor=client).to_json()
         by_address = commands.qmlc(*words, "--cluster", cluster.scheduler_address).out
     qmlc_runtime.spreading._CONNECT_SECONDS = 0.3
     with socket.socket() as unanswered:

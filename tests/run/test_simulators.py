@@ -11,12 +11,18 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 from qmlc.base.limits import Limits
+from qmlc.base.options import Options
 from qmlc.emit.qiskit import qiskit_circuit
-from qmlc.execution import simulating
+from qmlc.emit.table import decoder_of
+from qmlc.execution import sparse
+from qmlc.execution.backends import Compiled, Pub
+from qmlc.execution.request import Request
+from qmlc.execution.simulating import Simulator
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 from qmlc_runtime import BackendError, LimitError, aer, memory, methods
+from qmlc_runtime.methods import Method
 from random_circuits import (
     NAMES,
     assert_sampled_from,
@@ -31,11 +37,19 @@ from random_circuits import (
 
 
 def exact(circuit, **limits):
-    return simulating.Simulator(Limits(**limits)).exact(circuit, [{}])[0]
+    decoder = decoder_of(circuit)
+    return decoder.result(*sparse.distribution(circuit, decoder.needed, Limits(**limits), {}), exact=True)
 
 
 def sampled(circuit, shots=1000, seed=1, backend="aer", **limits):
-    return simulating.Simulator(Limits(**limits), backend).sampled(circuit, [{}], shots, [seed])[0]
+    """With no backend, on qmlc's own simulator."""
+    decoder = decoder_of(circuit)
+    if backend is None:
+        found = sparse.sample(circuit, decoder.needed, Limits(**limits), shots, {}, seed)
+    else:
+        simulator = Simulator(Request(backend=backend), Options(), Limits(**limits), None)
+        ((found,),) = simulator.sample([Pub(Compiled(circuit))], shots, seed)
+    return decoder.result(found.counts, found.cut_off)
 
 
 def measured(ops, width):
@@ -68,14 +82,14 @@ def test_exact_probabilities_agree_with_the_reference():
         assert all(abs(have.get(value, 0) - want[value]) < 1e-9 for value in {*have, *want}), seed
 
 
-@pytest.mark.parametrize("method", [methods.STATE_VECTOR, methods.STABILIZER, methods.MATRIX_PRODUCT])
+@pytest.mark.parametrize("method", ["statevector", "stabilizer", "matrix_product_state"])
 def test_each_method_samples_dynamic_circuits_rightly(method):
     for seed in range(12):
-        circuit = random_dynamic(seed, gate=random_clifford if method == methods.STABILIZER else random_gate)
+        circuit = random_dynamic(seed, gate=random_clifford if method == "stabilizer" else random_gate)
         assert_sampled_from(sampled(circuit, 300, seed, AerSimulator(method=method)), reference_distribution(circuit))
 
 
-@pytest.mark.parametrize("method", [methods.STATE_VECTOR, methods.MATRIX_PRODUCT])
+@pytest.mark.parametrize("method", ["statevector", "matrix_product_state"])
 def test_aer_applies_every_gate_under_any_controls(method):
     for name in NAMES:
         chance = random.Random(name)
@@ -149,9 +163,9 @@ def test_the_method_follows_the_circuit():
     chance = random.Random(1)
     clifford = measured([random_clifford(chance, 60) for _ in range(2000)], 60)
     chosen = [
-        methods.chosen(qiskit_circuit(c), 1000).name for c in (clifford, tangled(14, 8), ghz(40, Op(Kind.T, (0,))))
+        methods.cheapest(qiskit_circuit(c), 1000).method for c in (clifford, tangled(14, 8), ghz(40, Op(Kind.T, (0,))))
     ]
-    assert chosen == [methods.STABILIZER, methods.STATE_VECTOR, methods.MATRIX_PRODUCT]
+    assert chosen == [Method.STABILIZER, Method.STATE_VECTOR, Method.MATRIX_PRODUCT]
 
 
 def test_wide_states_that_stay_products_are_exact():

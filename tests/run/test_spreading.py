@@ -15,7 +15,7 @@ import qmlc
 from commands import ROOT, TELEPORT
 from qmlc_runtime import aer, spreading
 
-RUN = {"shots": 2500, "seed": 5}
+RUN = {"shots": 2500, "seed": 5, "backend": "aer"}
 
 
 @pytest.fixture
@@ -51,14 +51,14 @@ def test_the_counts_do_not_depend_on_the_workers_or_their_loss(alone, setup):
 
 def test_a_share_that_always_fails_is_the_backends_error():
     with Unreliable(1, range(99)) as executor, pytest.raises(qmlc.QmlError, match="worker is gone") as caught:
-        qmlc.load(TELEPORT).run(executor=executor)
+        qmlc.load(TELEPORT).run(executor=executor, backend="aer")
     assert caught.value.kind == "backend"
 
 
 @pytest.mark.parametrize("exact", [False, True])
 def test_a_sweep_is_spread(exact):
     program = qmlc.loads("main t = RY t (new 0)", "qlc")
-    options = {"parameters": [{"t": t} for t in (0.5, 1, 2)], "seed": 1, "exact": exact}
+    options = {"parameters": [{"t": t} for t in (0.5, 1, 2)], "seed": 1, "exact": exact, "backend": "aer"}
     with Unreliable(2) as executor:
         spread = program.run(**options, executor=executor)
     assert [r.to_json() for r in spread] == [r.to_json() for r in program.run(**options)] and executor.submitted == 3

@@ -4,26 +4,43 @@ from __future__ import annotations
 
 import re
 import time
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from enum import Enum
+from typing import TYPE_CHECKING, NamedTuple
 
 from qmlc_runtime.decoder import Decoder
 from qmlc_runtime.errors import BackendError, CallError
-from qmlc_runtime.hardware.account import Account, Unreachable
+from qmlc_runtime.hardware.account import ABOUT_QUOTA, MORE_TIME, Account, Instance, Unreachable
 from qmlc_runtime.hardware.catalogue import client
 from qmlc_runtime.results import Result
-from qmlc_runtime.samplers import words_of
+from qmlc_runtime.samplers import Shots, registers_of, words_in
 
-DECODER_KEY = "qmlc_decoder"  # in a circuit's metadata
-_TAG = "qmlc"
-_MOST_DUPLICATES = 20
+if TYPE_CHECKING:
+    from qiskit.primitives import PubResult
+    from qiskit_ibm_runtime import RuntimeJobV2
+
+# In a circuit's metadata: its decoder, and the values of the parameters at each point of a sweep.
+DECODER_KEY, POINTS_KEY = "qmlc_decoder", "qmlc_points"
+TAG, RUN_TAG, ROUND_TAG = "qmlc", "qmlc-run-", "qmlc-round-"  # the last two go on with an id and a number
 _PAUSES = 0.2, 0.5, 1, 2, 5  # seconds between two looks at a job; the last repeats
 _MOST_MISSES = 10  # looks in a row that get no answer, each after the client's own retries
-_STATES = {"QUEUED": "queued", "RUNNING": "running", "DONE": "done", "ERROR": "failed", "CANCELLED": "cancelled"}
-_ENDED = ("done", "failed", "cancelled")
+
+
+class State(Enum):
+    """By the client's names."""
+
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    ERROR = "failed"
+    CANCELLED = "cancelled"
+    UNKNOWN = "in a state that qmlc does not know"
+
+    @property
+    def is_lost(self) -> bool:
+        return self in (State.ERROR, State.CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -42,58 +59,87 @@ class Status(NamedTuple):
     device: str
     created: str
     reason: str  # why it failed
+    instance: str
+    plan: str
+    usage: float | None  # seconds of device time, once IBM has counted them
 
 
 class Job:
-    def __init__(self, account: Account, remote: Any) -> None:
+    def __init__(self, account: Account, remote: RuntimeJobV2) -> None:
         self.id: str = remote.job_id()
-        self.is_round = False
         self._account, self._remote = account, remote
 
-    def state(self) -> str:
+    def tagged(self, prefix: str) -> str | None:
+        """The rest of its tag that starts so."""
+        return next((tag.removeprefix(prefix) for tag in self._remote.tags or () if tag.startswith(prefix)), None)
+
+    def state(self) -> State:
         with self._account.talking(f"read the state of job {self.id}"):
-            state = self._remote.status()
-        return _STATES.get(state) or self._account.quoted(state.lower())
+            return State.__members__.get(self._remote.status(), State.UNKNOWN)
 
     def status(self) -> Status:
-        state = self.state()
-        with self._account.talking(f"describe job {self.id}"):
-            created = self._remote.creation_date
-            reason = self._account.quoted(self._remote.error_message() or "") if state == "failed" else ""
+        state, account = self.state(), self._account
+        with account.talking(f"describe job {self.id}"):
+            created = f"{date:%Y-%m-%d %H:%M}" if (date := self._remote.creation_date) else ""
+            reason = account.quoted(self._remote.error_message() or "") if state is State.ERROR else ""
             device = getattr(self._remote.backend(timeout=0), "name", "")
-        return Status(self.id, state, device, f"{created:%Y-%m-%d %H:%M}" if created else "", reason)
+        instance = account.instance(self._remote._api_client._instance)  # a retired device does not know its instance
+        usage = self._usage() if state is State.DONE or state.is_lost else None
+        return Status(self.id, state.value, device, created, reason, instance.name, instance.plan, usage)
 
     def cancel(self) -> None:
         with self._account.talking(f"cancel job {self.id}"):
             try:
                 self._remote.cancel()
             except client().RuntimeInvalidStateError:
-                raise BackendError(f"it is too late to cancel job {self.id}: it is {self.state()}") from None
+                raise BackendError(f"it is too late to cancel job {self.id}: it is {self.state().value}") from None
 
-    def samples(self) -> list[Any]:
-        """Waits, and gives the Sampler's result for each circuit."""
+    def pub_results(self) -> list[PubResult]:
+        """Waits, and gives the primitive's result for each circuit."""
         try:
             self._wait()
             with self._account.talking(f"fetch the result of job {self.id}"), self._endings_explained():
-                return list(self._remote.result())
+                results = list(self._remote.result() or ())
         except KeyboardInterrupt:
-            self._account.notify(f"{self._goes_on()}, and `qmlc job cancel {self.id}` stops it")
+            self._account.notify(f"{self._how_to_go_on()}, and `qmlc job cancel {self.id}` stops it")
             raise
         except Unreachable as error:
-            raise Unreachable(error.message, self._goes_on()) from None
+            raise Unreachable(error.message, self._how_to_go_on()) from None
+        if not results:
+            hint = "a private job's result can be read only once; else try again later, or ask IBM about this job"
+            raise BackendError(f"job {self.id} is done, but IBM gives an empty result for it", hint)
+        if (usage := self._usage()) is not None:
+            self._account.notify(f"job {self.id} used {usage:g} s of device time")
+        return results
 
-    def result(self) -> Result:
-        """Waits, and gives the values of the program."""
-        samples = self.samples()
-        metadata = getattr(samples[0], "metadata", {}).get("circuit_metadata") if len(samples) == 1 else None
-        if not metadata or DECODER_KEY not in metadata:
-            message = f"job {self.id} carries no decoder: it is one round of a longer run, or not from qmlc"
-            raise BackendError(message, "read its bits with `QiskitRuntimeService().job(ID).result()`")
-        return Decoder(metadata[DECODER_KEY]).result(words_of(samples[0]))
+    def result(self) -> Result | list[Result]:
+        """Waits, and gives the values of the program, or a list of them for a sweep."""
+        if self.tagged(RUN_TAG):
+            message = f"job {self.id} is one round of a longer run"
+            raise BackendError(message, f"`qmlc job resume {self.id}` finishes that run, and shows its values")
+        results, is_sweep = [], False
+        for pub_result in self.pub_results():
+            metadata = metadata_of(pub_result)
+            if DECODER_KEY not in metadata:
+                hint = "read it with `QiskitRuntimeService().job(ID).result()`"
+                raise BackendError(f"job {self.id} carries no decoder: it is not from `qmlc run`", hint)
+            decoder, points = Decoder(metadata[DECODER_KEY]), metadata.get(POINTS_KEY)
+            is_sweep = isinstance(points, list)
+            for shots, point in zip(shots_in(pub_result), points if isinstance(points, list) else [{}], strict=True):
+                results.append(decoder.result(shots.counts, parameters=point, order=shots.order))
+        return results if is_sweep else results[0]
 
-    def _goes_on(self) -> str:
-        if self.is_round:
-            return f"job {self.id} goes on, but a run in rounds cannot be resumed"
+    def _usage(self) -> float | None:
+        """A failure to tell must not lose a result."""
+        try:
+            with self._account.talking("read the usage"):
+                return float(self._remote.usage() or 0) or None
+        except BackendError:
+            return None
+
+    def _how_to_go_on(self) -> str:
+        if self.tagged(RUN_TAG):
+            return f"job {self.id} goes on"
         return f"the job is not lost: `qmlc job result {self.id}` fetches its result"
 
     def _wait(self) -> None:
@@ -101,15 +147,16 @@ class Job:
         while True:
             try:
                 state, misses = self.state(), 0
+                if state is State.DONE or state.is_lost:
+                    return
+                news = state.value
             except Unreachable:
-                state, misses = "out of reach; trying again", misses + 1
+                news, misses = "out of reach; trying again", misses + 1
                 if misses == _MOST_MISSES:
                     raise
-            if state in _ENDED:
-                return
-            if state != shown:
-                self._account.notify(f"job {self.id} is {state}")
-            shown = state
+            if news != shown:
+                self._account.notify(f"job {self.id} is {news}")
+            shown = news
             time.sleep(next(pauses, _PAUSES[-1]))
 
     @contextmanager
@@ -118,82 +165,52 @@ class Job:
         try:
             yield
         except errors.RuntimeJobMaxTimeoutError:
-            raise BackendError(f"job {self.id} ran too long, and IBM stopped it", "use fewer `--shots`") from None
+            hint = "use fewer `--shots`, or raise the cap with `--max-seconds`"
+            raise BackendError(f"job {self.id} ran too long, and IBM stopped it", hint) from None
         except errors.RuntimeJobFailureError as error:
             reason = self._account.quoted(error.message.removeprefix("Unable to retrieve job result."))
+            if ABOUT_QUOTA.search(reason):
+                raise BackendError(
+                    f"job {self.id} failed: the quota is used up. IBM says: {reason}", MORE_TIME
+                ) from None
             raise BackendError(f"job {self.id} failed: {reason}") from None
         except errors.RuntimeInvalidStateError:
             raise BackendError(f"job {self.id} was cancelled, so it has no result") from None
 
 
+def metadata_of(pub_result: PubResult) -> Mapping[str, object]:
+    """That of its circuit."""
+    return dict(pub_result.metadata.get("circuit_metadata") or {})
+
+
+def shots_in(pub_result: PubResult) -> list[Shots]:
+    """For each point, of a circuit with one classical register."""
+    registers = list(registers_of(pub_result).values())
+    if not registers or not registers[0].num_shots:
+        raise BackendError("IBM gives an empty result: it holds no shots", "try again later, or ask IBM about the job")
+    return [Shots.in_order(words_in(array)) for array in registers[0].reshape(registers[0].size)]
+
+
 def find(account: Account, job_id: str) -> Job:
+    """On any of the account's instances."""
     with account.talking(f"find job {account.quoted(job_id)}"):
-        try:
-            return Job(account, account.service.job(job_id))
-        except client().RuntimeJobNotFound:
-            message = f"this account has no job {account.quoted(job_id)}"
-            raise BackendError(message, "`qmlc job list` shows the latest ones") from None
+        for instance in sorted(account.instances, key=lambda own: own.crn != account.service.active_instance()):
+            account.activate(instance)
+            with suppress(client().RuntimeJobNotFound):
+                return Job(account, account.service.job(job_id))
+    raise BackendError(f"this account has no job {account.quoted(job_id)}", "`qmlc job list` shows the latest ones")
 
 
-def require_id(text: str) -> None:
-    if not re.fullmatch(r"[\w-]+", text, re.ASCII):
+def require_id(text: object) -> str:
+    if not isinstance(text, str) or not re.fullmatch(r"[\w-]+", text, re.ASCII):
         raise CallError("a job's id has only letters, digits and dashes", "`qmlc job list` shows the latest ones")
+    return text
 
 
-def latest(account: Account, count: int, tag: str = _TAG) -> list[Job]:
+def latest(account: Account, instances: Sequence[Instance], count: int, tag: str = TAG) -> list[Job]:
     """Newest first."""
     with account.talking("list the jobs"):
-        remotes = account.service.jobs(limit=count, job_tags=[tag])
-    return [Job(account, remote) for remote in remotes if tag in (remote.tags or ())]
-
-
-def submit(account: Account, device: Any, circuits: Sequence[Any], shots: int, sampler: Any = None) -> Job:
-    """The client repeats a request whose answer is lost, so a tag of its own tells which jobs this one made."""
-    account.require_time()
-    tag = f"{_TAG}-{uuid.uuid4().hex}"
-    may_exist = "the job may exist all the same: look with `qmlc job list` before you submit it again"
-    try:
-        with account.talking("submit the job"):
-            job = Job(account, _run_tagged(sampler or client().Sampler(device), circuits, shots, tag))
-    except KeyboardInterrupt:
-        account.notify(may_exist)
-        raise
-    except BackendError as error:
-        made = _made_by(account, tag)
-        if not made:
-            raise Unreachable(error.message, may_exist) if isinstance(error, Unreachable) else error from None
-        job = made[-1]
-    job.is_round = DECODER_KEY not in circuits[0].metadata
-    account.notify(f"submitted job {job.id} to {device.name}")
-    _cancel_duplicates(account, job, tag)
-    return job
-
-
-def _run_tagged(sampler: Any, circuits: Sequence[Any], shots: int, tag: str) -> Any:
-    settings = sampler.options.environment
-    own = settings.job_tags
-    settings.job_tags = [*(own or ()), _TAG, tag]
-    try:
-        return sampler.run(list(circuits), shots=shots)
-    finally:
-        settings.job_tags = own
-
-
-def _made_by(account: Account, tag: str) -> list[Job] | None:
-    try:
-        return latest(account, _MOST_DUPLICATES, tag)
-    except BackendError:
-        return None
-
-
-def _cancel_duplicates(account: Account, job: Job, tag: str) -> None:
-    made = _made_by(account, tag)
-    if made is None:
-        account.notify("warning: cannot tell whether the job was submitted twice; `qmlc job list` shows it")
-    for other in made or ():
-        if other.id != job.id:
-            try:
-                other.cancel()
-                account.notify(f"cancelled job {other.id}, a duplicate that a repeated request made")
-            except BackendError as error:
-                account.notify(f"warning: a repeated request made a duplicate, but {error.message}")
+        listed = [account.service.jobs(limit=count, instance=own.crn, job_tags=[tag]) for own in instances]
+        remotes = [remote for own in listed for remote in own if tag in (remote.tags or ())]
+        remotes.sort(key=lambda remote: remote.creation_date, reverse=True)
+    return [Job(account, remote) for remote in remotes[:count]]

@@ -6,14 +6,16 @@ import io
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qiskit import QuantumCircuit, qpy
-from qiskit.circuit import Clbit
+from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr
+from qiskit.providers import BackendV2
 
 # Control instructions for one use of a qubit. Another gate counts like the dearest gate here.
-_INSTRUCTIONS = {"barrier": 0, "rz": 1, "delay": 1, "id": 1, "x": 2, "sx": 2, "cz": 5, "measure": 10, "reset": 17}
+_INSTRUCTIONS = {"barrier": 0, "rz": 1, "delay": 1, "id": 1, "x": 2, "sx": 2, "cz": 5, "reset": 17}
+_INSTRUCTIONS |= {"measure": 10, "measure_2": 10}
 _START = 50
 _ARITHMETIC = ("ADD", "SUB", "MUL", "DIV")
 _SLOWDOWN_PER_BIT = 7 / 59  # a broadcast of sixty bits costs as much as eight of one bit
@@ -32,7 +34,7 @@ class JobLimits(NamedTuple):
 
 
 class Illegal(Exception):
-    """`rule` is a field of `JobLimits`, or `qubits`, `instruction`, `branch`, `arithmetic` or `parameters`.
+    """`rule` is a field of `JobLimits`, or `qubits`, `instruction`, `branch` or `arithmetic`.
 
     `bit` is a classical bit of the condition at fault, if there is one.
     """
@@ -42,7 +44,9 @@ class Illegal(Exception):
         self.rule, self.bit = rule, bit
 
 
-def steps(circuit: QuantumCircuit, outer: Sequence[int] | None = None) -> Iterator[tuple[Any, tuple[int, ...]]]:
+def steps(
+    circuit: QuantumCircuit, outer: Sequence[int] | None = None
+) -> Iterator[tuple[CircuitInstruction, tuple[int, ...]]]:
     """Each instruction, those in blocks too, with its qubits as the outermost circuit numbers them."""
     places = dict(zip(circuit.qubits, range(circuit.num_qubits) if outer is None else outer, strict=True))
     for step in circuit.data:
@@ -53,11 +57,11 @@ def steps(circuit: QuantumCircuit, outer: Sequence[int] | None = None) -> Iterat
                 yield from steps(block, qubits)
 
 
-def is_two_qubit_gate(step: Any) -> bool:
+def is_two_qubit_gate(step: CircuitInstruction) -> bool:
     return len(step.qubits) == 2 and step.name != "barrier" and not step.is_control_flow()
 
 
-def check_circuits(circuits: Sequence[QuantumCircuit], device: Any, limits: JobLimits) -> None:
+def check_circuits(circuits: Sequence[QuantumCircuit], device: BackendV2, limits: JobLimits) -> None:
     """Raises `Illegal` unless the device can take these transpiled circuits in one job."""
     for circuit in circuits:
         _check_instructions(circuit, device)
@@ -74,12 +78,9 @@ def check_circuits(circuits: Sequence[QuantumCircuit], device: Any, limits: JobL
     _check_length(circuits, limits)
 
 
-def check_job(circuits: Sequence[QuantumCircuit], shots: int, seconds: float, limits: JobLimits) -> None:
+def check_job(circuits: Sequence[QuantumCircuit], executions: int, seconds: float, limits: JobLimits) -> None:
     """What depends on the shots and on the way to the device. `seconds` is the job's estimated time."""
-    for circuit in circuits:
-        if circuit.parameters:
-            raise Illegal("parameters", f"the parameter `{circuit.parameters[0].name}` has no value")
-    if (executions := shots * len(circuits)) > limits.executions:
+    if executions > limits.executions:
         raise Illegal("executions", f"the job has {executions:,} executions, and the most is {limits.executions:,}")
     if seconds > limits.job_seconds:
         message = f"the job would take about {seconds:,.0f} s, and is stopped after {limits.job_seconds:,} s"
@@ -90,7 +91,7 @@ def check_job(circuits: Sequence[QuantumCircuit], shots: int, seconds: float, li
         raise Illegal("job_bytes", f"the job takes {size:,} bytes to send, and the most is {limits.job_bytes:,}")
 
 
-def _check_instructions(circuit: QuantumCircuit, device: Any) -> None:
+def _check_instructions(circuit: QuantumCircuit, device: BackendV2) -> None:
     target = device.target
     if target.num_qubits is not None and circuit.num_qubits > target.num_qubits:
         message = f"the circuit needs {circuit.num_qubits:,} qubits, and `{device.name}` has {target.num_qubits:,}"
@@ -118,7 +119,7 @@ def _check_branches(circuit: QuantumCircuit, limits: JobLimits) -> None:
                 raise Illegal("branch", f"a device runs no `{inner.name}` inside a branch", bit)
 
 
-def _operands(condition: Any) -> Iterator[tuple[Clbit, ...]]:
+def _operands(condition: expr.Expr | tuple[Clbit | ClassicalRegister, int]) -> Iterator[tuple[Clbit, ...]]:
     """The bits and whole registers that a condition reads."""
     pending = [condition[0] if isinstance(condition, tuple) else condition]
     while pending:

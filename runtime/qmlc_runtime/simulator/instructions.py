@@ -68,7 +68,7 @@ class Paths(NamedTuple):
 
 
 class Adjoint(NamedTuple):
-    """The block backwards. It must be unitary."""
+    """The block backwards. With a `site` it must be unitary, and without one it may project."""
 
     block: Block
     site: object

@@ -166,7 +166,11 @@ class Store:
                 case Adjoint(inner):
                     norm = abs(self.scalar)
                     yield self._backwards(inner)
-                    if checks and not all(isinstance(step, Gate | Lookup | Rename) for step in inner):
+                    if (
+                        checks
+                        and instruction.site
+                        and not all(isinstance(step, Gate | Lookup | Rename) for step in inner)
+                    ):
                         # Running it forwards on the result shows whether it is an isometry there.
                         yield self.copy(wires_of(inner))._forwards(inner, checks)
                         if (change := abs(abs(self.scalar) - norm)) > _TOLERANCE:

@@ -1,1 +1,0 @@
-"""The quantum store of the interactive machine: a pure state, and the instructions that change it."""
