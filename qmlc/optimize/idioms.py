@@ -60,6 +60,17 @@ def _inlined_and(ops: Sequence[Op], graph: Graph, first: int, middle: int, last:
     return {**dict.fromkeys(line, ()), middle: gates}
 
 
+def write_out_toffolis(ops: Sequence[Op]) -> Sequence[Op]:
+    """In Clifford+T, so that their T gates can meet others."""
+    toffolis = {index: op for index, op in enumerate(ops) if len(op.controls) == 2 and op.kind is Kind.X}
+    return spliced(ops, {k: stamped([*_peres(*wires(op)), cx(*op.controls)], op) for k, op in toffolis.items()})
+
+
+def _peres(a: int, b: int, target: int) -> list[Op]:
+    """A Toffoli gate, and then a CX from `a` to `b`."""
+    return [gate(Kind.H, target), cx(b, target), *toffoli_core(a, b, target)]
+
+
 def fuse_peres_gates(ops: Sequence[Op]) -> Sequence[Op]:
     """A Toffoli gate can end, or start, with a CX between its controls, which cancels such a neighbour."""
     toffolis = [index for index, op in enumerate(ops) if len(op.controls) == 2 and op.kind is Kind.X]
@@ -72,8 +83,7 @@ def fuse_peres_gates(ops: Sequence[Op]) -> Sequence[Op]:
             if other is None or other != same or other in replacements:
                 continue
             if ops[other].kind is Kind.X and len(wires(ops[other])) == 2:
-                (a, b), (target,) = wires(ops[other]), toffoli.targets
-                gates = [gate(Kind.H, target), cx(b, target), *toffoli_core(a, b, target)]
+                gates = _peres(*wires(ops[other]), *toffoli.targets)
                 replacements[index] = stamped(gates if other > index else inverted(gates), toffoli)
                 replacements[other] = ()
                 break

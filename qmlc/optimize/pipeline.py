@@ -20,7 +20,7 @@ from qmlc.optimize.depth.copies import spread_copies
 from qmlc.optimize.depth.gadgets import find_gadgets
 from qmlc.optimize.depth.series import SHAPES, Shape, flatten_series
 from qmlc.optimize.folding import fold_phases
-from qmlc.optimize.idioms import condense, fuse_peres_gates
+from qmlc.optimize.idioms import condense, fuse_peres_gates, write_out_toffolis
 from qmlc.optimize.networks import rebuild_networks
 from qmlc.optimize.one_qubit import fuse_runs
 from qmlc.optimize.place import place
@@ -105,6 +105,13 @@ def _fuse_peres_gates(circuit: GateCircuit, _: Target) -> GateCircuit:
     return _counting_ands(circuit, rewritten(circuit, fuse_peres_gates))
 
 
+def _fold_toffolis(circuit: GateCircuit, target: Target) -> GateCircuit:
+    written = _counting_ands(circuit, rewritten(circuit, write_out_toffolis))
+    if written is circuit:
+        return circuit
+    return min(circuit, rewritten(written, cancel, fold_phases, cancel), key=lambda form: target.cost_of(form.ops))
+
+
 def _finish(circuit: PlacedCircuit, target: Target) -> PlacedCircuit:
     """Placement makes new neighbours: ANDs on one work wire, and the swaps that order the outputs."""
     may_merge = has_neighbours(circuit.ops) or (circuit.ops and circuit.ops[-1].kind is Kind.SWAP)
@@ -118,6 +125,7 @@ LOGICAL_PASSES: Sequence[Pass[LogicalCircuit]] = (
 )
 GATE_PASSES: Sequence[Pass[GateCircuit]] = (
     Pass("Peres gates", 2, _fuse_peres_gates),
+    Pass("phases of Toffoli gates", 2, _fold_toffolis, Objective.T),
     Pass("phase folding", 2, _tried(_in_each_block(fold_phases))),
     Pass("trees of copies", 1, _tried(_in_each_block(spread_copies)), Objective.DEPTH),
     Pass("trees of CX", 1, _tried(*map(_flattening, SHAPES)), Objective.DEPTH),

@@ -112,7 +112,10 @@ def _with_fewer_cx(gates: list[Op], target: Target, *, is_on_zero: bool) -> list
         return None
 
     protect_qiskit()
-    from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
+    try:
+        from qmlc.synthesis.qiskit_synthesis import two_qubit_gates
+    except ImportError:  # as in a browser; the block is right as it is
+        return None
 
     ops = two_qubit_gates(unitary, is_clifford=is_clifford, accuracy=tolerance(gates))
     return None if ops is None else start + ops

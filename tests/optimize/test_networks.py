@@ -101,3 +101,9 @@ def test_clifford_and_t_stay_so():
         used = resources_of(compiled(circuit_of(3, gates), minimize="t").ops)
         assert used.rotations == 0
         assert used.t <= resources_of(gates).t
+
+
+def test_toffoli_gates_on_the_same_controls_share_t_gates():
+    gates = [op("x", 2, 0, 1), op("h", 2), op("t", 2), op("x", 3, 0, 1)]
+    result = compiled(circuit_of(4, gates), minimize="t", target="static", ancillas=0)
+    assert resources_of(result.ops).t <= 4 + 4 + 1

@@ -1,7 +1,7 @@
 """What `--minimize depth` and `--minimize qubits` reach, on programs as users write them."""
 
 import random
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -67,6 +67,19 @@ def test_commuting_terms_go_side_by_side(turns):
 def test_a_ring_of_two_qubit_rotations_takes_four_layers(gate):
     text = f"main t xs = fold (\\xs k. on_pair k ((k + 1) % 6) ({gate} t) xs) xs (range 6)"
     assert stats(text, "depth", size=6)["cx_depth"] == 4
+
+
+@pytest.mark.parametrize(
+    ("edges", "colours"),
+    [
+        (list(combinations(range(10), 2)), 10),
+        (random.Random(0).sample([(a, 7 + (a + k) % 7) for a in range(7) for k in (0, 1, 3, 4)], 28), 4),
+    ],
+    ids=["complete", "bipartite"],
+)
+def test_commuting_gates_take_about_as_many_layers_as_meet_on_one_wire(edges, colours):
+    assert depth_of(14, [op("z", a, b) for a, b in edges]) <= colours
+    assert depth_of(14, [op("p", a, b, angle=THETA) for a, b in edges]) <= 2 * colours
 
 
 def test_a_rotation_about_xs_keeps_its_meaning():

@@ -144,6 +144,15 @@ def test_gates_keep_their_place_in_the_source():
     assert {(gate.span, gate.call) for gate in result.ops} == {(span, call)}
 
 
+def test_blocks_on_two_wires_stay_where_there_is_no_qiskit():
+    script = """
+import sys, qmlc
+sys.modules.update(qiskit=None, numpy=None, scipy=None)
+assert qmlc.loads("main p = RZZ 0.3 (RYY 0.2 (RXX 0.1 p))").compile().stats()["cx"] <= 6
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 def test_common_circuits_start_no_heavy_library():
     script = """
 import sys, qmlc

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from qmlc.ir.circuit import AnyStage, GateCircuit
 from qmlc.ir.dependencies import final_measurements
+from qmlc.optimize.depth.colouring import by_colour
 from qmlc.optimize.depth.gadgets import find_gadgets
 from qmlc.optimize.depth.layers import in_layers
 from qmlc.synthesis.budget import most_in_use
@@ -17,7 +18,8 @@ def schedule(circuit: AnyStage, target: Target) -> AnyStage:
     count = len(circuit.ops) - final_measurements(circuit.ops)
     body, tail = circuit.ops[:count], circuit.ops[count:]
     gadgets = find_gadgets(body)
-    ops = (*target.cheapest([in_layers(form) for form in ([body] if gadgets is body else [body, gadgets])]), *tail)
+    forms = [body, by_colour(gadgets)] if gadgets is body else [body, gadgets, by_colour(gadgets)]
+    ops = (*target.cheapest(map(in_layers, forms)), *tail)
     capacity = circuit.capacity if isinstance(circuit, GateCircuit) else None
     if capacity is not None and most_in_use(ops, len(circuit.inputs), resets=target.has_resets) > capacity:
         return circuit
