@@ -7,7 +7,7 @@ import re
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
-from qmlc.check.builtins import NAMES
+from qmlc.core.builtins import NAMES
 
 KEYWORDS = ("let", "letrec", "rec", "in", "if", "ifo", "then", "else", "match", "with", "import")
 CONSTANTS = ("qtrue", "qfalse", "tt", "ff", "nil", "skip")

@@ -104,10 +104,11 @@ def explain(error: ProgramError) -> None:
     if error.span is None:
         return
     line, start, end = _line(error.span)
+    reach = end + 1 if error.kind == "type" else end - 1  # the form may be taken for this term's argument
     forms = [
         advice
         for form, advice in _FOREIGN_FORMS
-        if any(found.start() < end and start < found.end() for found in re.finditer(form, line))
+        if any(found.start() <= reach and start < found.end() for found in re.finditer(form, line))
     ]
     word = error.span.text if error.kind == "name" else ""
     if cause := damage.wrong_encoding(word) or damage.look_alike(word) or next(iter(forms), ""):

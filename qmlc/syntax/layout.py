@@ -24,6 +24,7 @@ _TEXT_AS_WRITTEN = re.compile(_TEXT)
 _COMMENT_EDGE = re.compile(r"\{-|-\}")
 _TOKEN = re.compile(rf"{_TEXT}|[^\Wλ][\w']*|->|\|[|>=]|{_KET}|\S")
 _BEFORE_A_TERM = {"let", "letrec", "rec", "in", "if", "ifo", "then", "else", "match", "with", "xor"}
+RESERVED = {*_BEFORE_A_TERM, "import", "qtrue", "qfalse", "tt", "ff", "nil", "skip", "_"}
 _CONTINUES = re.compile(rf"(?:in|then|else)(?![\w'])|(?!{_KET})[|)\]⟩}}]")
 _WAITS_FOR_A_TERM = re.compile(r"(?<![\w'])(?:in|then|else)$")
 _LEADING_NAMES = re.compile(r"[\w']+(?:\s*,\s*[\w']+)*")
@@ -40,10 +41,11 @@ def check_size(source: Source, limits: Limits) -> None:
 
 def without_line_comments(source: Source) -> str:
     """What `clean` is to the classic syntax, which has no other comments."""
-    return re.sub(r"--[^\n]*", lambda comment: " " * len(comment[0]), _unified(source.text))
+    return re.sub(r"--[^\n]*", lambda comment: " " * len(comment[0]), unified(source.text))
 
 
-def _unified(text: str) -> str:
+def unified(text: str) -> str:
+    """With look-alike characters as their plain forms."""
     return _without_soft_hyphens(text.translate(_LOOK_ALIKES))
 
 
@@ -64,7 +66,7 @@ def clean_with_comments(source: Source, limits: Limits) -> tuple[str, list[tuple
     check_size(source, limits)
     if source.text.count("\0", 0, 1000) > 2:
         raise ProgramError("syntax", "this file is not text", Span(source, 0, 0), hint="save the program as plain text")
-    text = _unified(source.text)
+    text = unified(source.text)
     pieces, comments, position = [], [], 0
     while found := _COMMENT_OR_TEXT.search(text, position):
         start, end = found.span()

@@ -18,24 +18,10 @@ _DECLARES = re.compile(r"(?:type|data)\b")
 _SIGNATURE_WITH_TWO_COLONS = re.compile(r"[\w', ]+::\s*[!(\[]*(?:qu?bit|qb|Q2|bit|num|list)\b")
 
 
-def parse_file(source: Source, limits: Limits) -> tuple[list[tree.Item], list[tuple[str, ProgramError]]]:
-    items, errors = read_file(source, limits)
-    return _released(items), errors
-
-
-def parse_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item]:
-    return _released(read_item(span, cleaned, limits))
-
-
-def _released(items: list[tree.Item | tree.NewItem]) -> list[tree.Item]:
-    chosen = [item.definition if isinstance(item, tree.Ambiguous) else item for item in items]
-    return [item for item in chosen if isinstance(item, tree.Item)]
-
-
-def read_file(source: Source, limits: Limits) -> tuple[list[tree.Item | tree.NewItem], list[tuple[str, ProgramError]]]:
+def read_file(source: Source, limits: Limits) -> tuple[list[tree.Item], list[tuple[str, ProgramError]]]:
     """The items that parse, and for each that doesn't, the name that it starts with and its error."""
     text = layout.clean(source, limits)
-    items: list[tree.Item | tree.NewItem] = []
+    items: list[tree.Item] = []
     errors = []
     is_cut_short = False
     for start, end in layout.item_ranges(source, text):
@@ -53,7 +39,10 @@ def read_file(source: Source, limits: Limits) -> tuple[list[tree.Item | tree.New
     return items, errors
 
 
-def read_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item | tree.NewItem]:
+parse_file = read_file
+
+
+def read_item(span: Span, cleaned: str, limits: Limits) -> list[tree.Item]:
     """The item at `span`. A signature for several names gives one item each."""
     reader = item_reader(span, cleaned, limits)
     node, *others = readings(reader)
@@ -90,7 +79,7 @@ def _matches(reader: Reader, rules: list[str]) -> list[Node]:
     raise mistakes.syntax_error(reader, max(mismatches, key=lambda mismatch: mismatch.position))
 
 
-def _items(reader: Reader, node: Node) -> list[tree.Item | tree.NewItem]:
+def _items(reader: Reader, node: Node) -> list[tree.Item]:
     span, children = reader.span(node), node.children
     match node.rule:
         case "definition":

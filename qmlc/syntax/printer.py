@@ -20,7 +20,7 @@ _Open: TypeAlias = tree.Lambda | tree.Let | tree.If | tree.Match  # their bodies
 _APPLICATION = max(PRECEDENCE.values()) + 1
 _ATOM = _APPLICATION + 1
 _CONS_PATTERN, _APPLIED_PATTERN, _SIMPLE_PATTERN, _LAMBDA_PARAMETER = range(4)
-_TYPE_OPERATORS: dict[str, tuple[int, str]] = {
+_TYPE_OPERATORS = {
     TypeForm.FUNCTION: (0, "->"),
     TypeForm.SUM: (1, "+"),
     TypeForm.PAIR: (2, "*"),
@@ -48,7 +48,7 @@ def show_type(written: tree.Type) -> str:
     return run(_type(written))
 
 
-def show_item(item: tree.Item | tree.NewItem) -> str:
+def show_item(item: tree.Item) -> str:
     match item:
         case tree.Import(_, target, library, alias):
             imported = f"import {target}" if library else f'import "{target}"'
@@ -237,7 +237,7 @@ def _pattern(pattern: tree.Pattern, level: int = _CONS_PATTERN) -> Steps[str]:
         case tree.FormPattern(_, form, (part,)):
             return _bracketed(f"{form} {(yield from _pattern(part, _SIMPLE_PATTERN))}", when=level > _APPLIED_PATTERN)
         case tree.FormPattern(_, form, ()):
-            return {"unit": "()", "nil": "[]"}.get(form, "_")
+            return {PatternForm.UNIT: "()", PatternForm.NIL: "[]"}.get(PatternForm(form), "_")
         case tree.FormPattern():
             return (yield from _chained_pattern(pattern, level))
 

@@ -94,7 +94,7 @@ class TypeVariable(Node):
 class TypeApply(Node):
     """`qbit`, `bit`, `num` and `unit` have no parts; `!` and `list` one; `pair`, `sum` and `function` two."""
 
-    name: TypeForm | str
+    name: TypeForm
     parts: tuple[Type, ...] = ()
 
 
@@ -376,5 +376,5 @@ Term = (
     Name | Number | Constant | Hole | Text | ListOf | Range | Comprehension | Record | Dotted | Lambda | Apply
     | Let | If | Match | Binary | Sum | Negate | Weaken | Annotated
 )  # fmt: skip
-Item = Import | Signature | Definition
-NewItem = TypeDeclaration | DataDeclaration | Ambiguous | Test
+Item = Import | Signature | Definition | TypeDeclaration | DataDeclaration | Ambiguous | Test
+NewItem = Item
