@@ -10,36 +10,36 @@ from qmlc.cli import arguments as shared
 
 EXAMPLE = "qmlc run examples/teleport.qml --shots 1000 --seed 1"
 _PICTURES = ".png", ".svg", ".pdf"
-_OPTIONS = (
-    "shots", "seed", "exact", "backend", "cluster", "detach", "dry_run",
-    "decoupling", "twirling", "instance", "account", "max_seconds", "resume",
-)  # fmt: skip
+_OPTIONS = "shots", "exact", "detach", "dry_run", "resume"
+_BACKEND_OPTIONS = "seed", "backend", "cluster", "decoupling", "twirling", "instance", "account", "max_seconds"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     shared.add_entry(parser)
     parser.add_argument("--shots", metavar="N", type=int, default=1024, help="how often to run it (default: 1024)")
-    parser.add_argument("--seed", metavar="S", type=int, help="the same seed gives the same counts")
     parser.add_argument("--exact", action="store_true", help="give probabilities, not counts")
-    parser.add_argument("--backend", help="aer, qram, fake:NAME, ibm or ibm:NAME (default: the quickest simulator)")
-    parser.add_argument(
-        "--parameter",
-        metavar="NAME=VALUE",
-        type=_parameter,
-        action="append",
-        default=[],
-        help="the value of a num argument, or values with commas for a list",
-    )
     parser.add_argument("--json", action="store_true", help="print JSON, not a histogram")
     parser.add_argument("--plot", metavar="FILE", help="save the histogram as .png, .svg or .pdf")
-    parser.add_argument("--cluster", metavar="ADDRESS", help="spread the shots over a Dask cluster")
+    add_backend_options(parser)
     parser.add_argument("--detach", action="store_true", help="print the job's id and return")
     parser.add_argument("--dry-run", action="store_true", help="show the cost on a device, and submit nothing")
+    parser.add_argument("--resume", metavar="ID", help="go on with the run in rounds that this job belongs to")
+    shared.add_circuit_options(parser)
+
+
+def add_backend_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--seed", metavar="S", type=int, help="the same seed gives the same counts")
+    parser.add_argument("--backend", help="aer, qram, fake:NAME, ibm or ibm:NAME (default: the quickest simulator)")
+    values = "the value of a num argument, or values with commas for a list"
+    parser.add_argument("--parameter", metavar="NAME=VALUE", type=_parameter, action="append", default=[], help=values)
+    parser.add_argument("--cluster", metavar="ADDRESS", help="spread the shots over a Dask cluster")
     parser.add_argument("--decoupling", action="store_true", help="use IBM's dynamical decoupling")
     parser.add_argument("--twirling", action="store_true", help="use IBM's twirling")
-    parser.add_argument("--resume", metavar="ID", help="go on with the run in rounds that this job belongs to")
     add_account_options(parser)
-    shared.add_circuit_options(parser)
+
+
+def backend_options(arguments: Namespace) -> dict[str, object]:
+    return {name: getattr(arguments, name) for name in _BACKEND_OPTIONS} | {"parameters": dict(arguments.parameter)}
 
 
 def add_account_options(parser: ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def run(arguments: Namespace) -> None:
         )
     program = shared.program(arguments)
     options = shared.circuit_options(arguments) | {name: getattr(arguments, name) for name in _OPTIONS}
-    answer = program.run(shared.entry(arguments, program), parameters=dict(arguments.parameter), **options)
+    answer = program.run(shared.entry(arguments, program), **options, **backend_options(arguments))
     print(shown(answer, arguments.json), flush=True)  # first, so that a picture that cannot be saved loses nothing
     if arguments.plot is not None and isinstance(answer, Result):
         answer.plot(arguments.plot)

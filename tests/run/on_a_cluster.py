@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import sys
+import time
 from pathlib import Path
 
 import loopback
@@ -33,11 +34,19 @@ def main(folder):
             client.register_plugin(DieOnce())
             by_client = qmlc.load(commands.TELEPORT).run(shots=2500, seed=5, backend="aer", executor=client).to_json()
         by_address = commands.qmlc(*words, "--cluster", cluster.scheduler_address).out
-    qmlc_runtime.spreading._CONNECT_SECONDS = 0.3
+        qmlc_runtime.spreading._CONNECT_SECONDS = 0.3
+        with Client(cluster) as client:
+            cluster.scale(0)
+            while client.nthreads():
+                time.sleep(0.1)
+            try:
+                deserted = qmlc.load(commands.TELEPORT).run(backend="aer", executor=client).to_json()
+            except qmlc.QmlError as error:
+                deserted = error.message
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         absent = commands.qmlc(*words, "--cluster", f"tcp://127.0.0.1:{unanswered.getsockname()[1]}")
-    print(json.dumps([json.loads(by_client), json.loads(by_address), absent.status]))
+    print(json.dumps([json.loads(by_client), json.loads(by_address), absent.status, deserted]))
 
 
 if __name__ == "__main__":

@@ -80,4 +80,6 @@ def test_a_real_dask_cluster_gives_the_same_counts_though_a_worker_dies(alone, t
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tests")}
     done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout) == [json.loads(alone.to_json())] * 2 + [3] and (tmp_path / "died").exists()
+    *found, deserted = json.loads(done.stdout)
+    assert "no worker" in deserted
+    assert found == [json.loads(alone.to_json())] * 2 + [3] and (tmp_path / "died").exists()
