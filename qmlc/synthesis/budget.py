@@ -74,10 +74,6 @@ class Workspace:
             self.live -= op.kind is Kind.FREE or (op.kind is Kind.DISCARD and self.resets)
             self.lendable.pop(op.targets[0], None)
 
-    def go_to_peak(self) -> None:
-        """For choices that must hold wherever they stand in the circuit."""
-        self.live, self.lendable = self.peak, {}
-
     @contextmanager
     def trial(self) -> Iterator[None]:
         """What is built inside is only priced, so it takes no wires or bits."""

@@ -13,11 +13,11 @@ from qmlc.ir.logical.controlled import Controlled
 from qmlc.ir.ops import Op, controlled, inverse, stamped, walk, wire_of
 from qmlc.synthesis.budget import Workspace, most_in_use
 from qmlc.synthesis.constructions import Build, Site, constructions_of
-from qmlc.synthesis.elementary import PHASES, REFLECTIONS, cx, literals_of, phase_angle
+from qmlc.synthesis.elementary import PHASES, REFLECTIONS, cx, literals_of, phase_angle, rccx
 from qmlc.synthesis.holding import share_ands
 from qmlc.synthesis.sharing import Prices, is_shared
 from qmlc.synthesis.values import follow_zeros, with_known_values
-from qmlc.target.resources import resources_of
+from qmlc.target.resources import Resources, resources_of
 from qmlc.target.target import ControlFlow, Cost, Target
 
 _ELEMENTARY = REFLECTIONS | {Kind.P}
@@ -53,6 +53,16 @@ class Builder:
         """What `construct` gave, as elementary gates."""
         return run(self._decompose(ops, set(zeros)))
 
+    def find_ands(self, ops: Sequence[Op]) -> Sequence[Op]:
+        """Marks the ANDs of one block, and pairs its Toffoli gates in the way that costs less."""
+        room = self.space.spare - most_in_use(ops, 0, resets=self.space.resets) if self._holds_products else 0
+        return with_known_values(ops, room, self.space.new_wire)
+
+    @cached_property
+    def _holds_products(self) -> bool:
+        held = self.prices.conjunction + 2 * self.prices.cx + self.target.cost(Resources(qubits=1))[0]
+        return held < self.weight([rccx(0, 1, 2), rccx(0, 1, 2)])
+
     def is_cheaper(self, new: Sequence[Op], old: Sequence[Op], zeros: Collection[int] = ()) -> bool:
         """For a replacement of `old`, which leaves room for as many wires as it allocated."""
         space, costs = self.space, []
@@ -76,7 +86,7 @@ class Builder:
         size = len(site.targets) + len(site.controls)
         zeros = [(wire in site.zeros, wire in site.final_zeros) for wire in site.targets]
         room = site.spare, min(self.space.idle, size), min(len(self.space.lendable), 2 * size), self.may_measure
-        key = type(meaning), meaning.shape, size, room, *zeros
+        key = type(meaning), meaning.shape, size, min(site.controls, default=0) < 0, room, *zeros
         if key in self._chosen and (ops := self._chosen[key](meaning, site)) is not None:
             return ops
         builds, bits = constructions_of(type(meaning)).values() if self.target.level else (), self.space.bits
@@ -167,7 +177,7 @@ class Builder:
         with self.space.trial():
             constructed = run(self._construct(ops, set(site.zeros), site.final_zeros))
         with self.space.trial():
-            gates = self.decompose(with_known_values(constructed), site.zeros)
+            gates = self.decompose(self.find_ands(constructed), site.zeros)
         return self._cost(gates)
 
     def _cost(self, gates: Sequence[Op]) -> tuple[float, Cost]:

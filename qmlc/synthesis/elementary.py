@@ -81,18 +81,3 @@ def toffoli_core(a: int, b: int, target: int) -> list[Op]:
     t, tdg = gate(Kind.T, target), gate(Kind.TDG, target)
     on_target = [tdg, cx(a, target), t, cx(b, target), tdg, cx(a, target), t, gate(Kind.H, target)]
     return [*on_target, gate(Kind.T, b), cx(a, b), gate(Kind.T, a), gate(Kind.TDG, b)]
-
-
-# SHIMS, until the last callers have moved
-from qmlc.ir import angles as _angles, ops as _ops  # noqa
-from qmlc.target.resources import resources_of  # noqa
-
-ROUNDING, spliced, stamped, undone = _angles.ROUNDING, _ops.spliced, _ops.stamped, _ops.inverted
-
-
-def is_numeric(op: Op) -> bool:
-    return op.is_numeric
-
-
-def cx_count(ops: Sequence[Op]) -> int:
-    return resources_of(ops).cx

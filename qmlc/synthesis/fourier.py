@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
+from qmlc.ir.words import Sum
 from qmlc.synthesis.elementary import gate, phase_where
 
 FEW_WIRES = 8  # with room for carries, the quadratic transform can win only up to here
@@ -28,3 +29,9 @@ def add(terms: Sequence[tuple[int, Sequence[int]]], wires: Sequence[int]) -> lis
         for k, wire in enumerate(wires)
         if weight % (2 << k)
     ]
+
+
+def may_pay(total: Sum, spare: float) -> bool:
+    """Whether counting a sum here can beat full adders, which take a work wire for each 1 in a weight."""
+    ones = sum([(weight % (1 << len(total.results))).bit_count() for weight in total.weights])
+    return spare < ones or len(total.weights) * len(total.results) <= FEW_WIRES * ones

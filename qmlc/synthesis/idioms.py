@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, spliced
+from qmlc.ir.ops import Op, spliced, stamped, wire_of
+from qmlc.synthesis.elementary import flip
 
 
 def with_joined_controls(ops: Sequence[Op]) -> Sequence[Op]:
@@ -33,5 +34,19 @@ def _joined(longer: Op, other: Op) -> Op | None:
     return longer._replace(controls=shorter) if extra == {~literal} else None
 
 
-# SHIMS, until the last callers have moved
-from qmlc.synthesis.elementary import toffoli_core as toffoli_core  # noqa
+def with_mirrors(ops: Sequence[Op]) -> Sequence[Op]:
+    """An operation where `c` holds and its inverse where it does not are one, between flips where it does not."""
+    replacements: dict[int, Sequence[Op]] = {}
+    for index in [index for index, op in enumerate(ops[1:]) if op.kind is Kind.LOGICAL is ops[index].kind]:
+        first, second = ops[index], ops[index + 1]
+        if index in replacements or first.targets != second.targets or not first.meaning.is_undone_by_complement:
+            continue
+        opposed = [control for control in first.controls if ~control in second.controls]
+        same_wires = set(map(wire_of, first.controls)) == set(map(wire_of, second.controls))
+        if opposed and same_wires and second.meaning == first.meaning.inverse():
+            switch, *others = opposed
+            flipped = [*map(wire_of, others), *first.targets[first.meaning.reads :]]
+            flips = stamped([flip([~switch], wire) for wire in flipped], second)
+            joint = first._replace(controls=tuple([control for control in first.controls if control != switch]))
+            replacements[index], replacements[index + 1] = [*flips, joint, *flips], ()
+    return spliced(ops, replacements)

@@ -78,16 +78,3 @@ def _multiplexer(target: int | None, group: list[Op], zeros: set[int], builder: 
     site = builder.site((*selectors, *targets), (), zeros, final_zeros)
     ops = builder.build(Multiplexer.of(plain, selectors, target), site)
     return None if ops == plain or [op[:4] for op in group] == [op[:4] for op in ops] else ops
-
-
-# SHIMS, until the last callers have moved
-def any_builder(ops: Sequence[Op]) -> Builder:
-    from qmlc.ir.circuit import LogicalCircuit
-    from qmlc.synthesis.budget import Workspace
-    from qmlc.target.target import Target
-
-    return Builder(Target(), Workspace(LogicalCircuit((), tuple(ops), ()), Target(), None))
-
-
-def multiplexed(ops: Sequence[Op]) -> Sequence[Op]:
-    return rebuild_multiplexers(ops, any_builder(ops))

@@ -148,11 +148,3 @@ def _ordered_controls(ops: Sequence[Op]) -> list[tuple[int, list[tuple[int, int]
             for wire in op.targets:
                 versions[wire] = index
     return [(index, [(literal, key[1]) for _, literal, key in sorted(entries)]) for index, entries in gates]
-
-
-# SHIMS, until the last callers have moved
-def estimate(ops: Sequence[Op]) -> int:
-    from qmlc.synthesis.elementary import cx_count
-    from qmlc.synthesis.multiplex import any_builder
-
-    return cx_count(any_builder(ops).decompose(ops))

@@ -23,7 +23,7 @@ from qmlc.ir.logical.conjunction import is_flip
 from qmlc.ir.ops import Op, walk
 from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
 from qmlc.synthesis.builder import Builder, is_elementary
-from qmlc.synthesis.idioms import with_joined_controls
+from qmlc.synthesis.idioms import with_joined_controls, with_mirrors
 from qmlc.synthesis.multiplex import rebuild_multiplexers
 from qmlc.synthesis.neighbours import pair_controls
 from qmlc.synthesis.nesting import without_nesting
@@ -31,7 +31,6 @@ from qmlc.synthesis.staircases import recognise_increments
 from qmlc.synthesis.states import from_amplitudes
 from qmlc.synthesis.tables import rebuild_tables
 from qmlc.synthesis.unitaries import without_unitaries
-from qmlc.synthesis.values import with_known_values
 from qmlc.target.target import Target
 
 Simplify = Callable[[LogicalCircuit], LogicalCircuit]
@@ -49,7 +48,8 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
         _check_budget(circuit, target, capacity)
         return circuit.at_stage(GateCircuit)
     if target.level:
-        circuit = _recognise(rewritten(circuit, with_joined_controls, recognise_increments), target, capacity, simplify)
+        circuit = rewritten(circuit, with_joined_controls, recognise_increments, with_mirrors)
+        circuit = _recognise(circuit, target, capacity, simplify)
     circuit = _construct(circuit, target, capacity, simplify)
     _check_budget(circuit, target, capacity)
     if target.level:
@@ -58,15 +58,13 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
 
 
 def _recognise(circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify) -> LogicalCircuit:
+    builder = _builder_at_peak(circuit, target, capacity)
     if target.level < 2:
-        return rewritten(circuit, with_known_values)
-    space = Workspace(circuit, target, capacity)
-    space.go_to_peak()
-    builder = Builder(target, space)
+        return rewritten(circuit, builder.find_ands)
 
     def rebuilt(form: LogicalCircuit) -> LogicalCircuit:
-        form = rewritten(form, from_amplitudes, with_known_values, lambda ops: rebuild_tables(ops, builder))
-        return rewritten(form, lambda ops: rebuild_multiplexers(ops, builder))
+        form = rewritten(form, lambda ops: from_amplitudes(ops, builder), builder.find_ands)
+        return rewritten(form, lambda ops: rebuild_tables(ops, builder), lambda ops: rebuild_multiplexers(ops, builder))
 
     unnested = rewritten(circuit, without_nesting)
     if unnested is circuit:
@@ -81,7 +79,17 @@ def _construct(circuit: LogicalCircuit, target: Target, capacity: int | None, si
         return circuit
     ops = Builder(target, Workspace(circuit, target, capacity)).construct(circuit.ops)
     circuit = replace(circuit, ops=tuple(ops))
-    return rewritten(simplify(circuit), with_known_values) if target.level else circuit
+    if not target.level:
+        return circuit
+    circuit = simplify(circuit)
+    return rewritten(circuit, _builder_at_peak(circuit, target, capacity).find_ands)
+
+
+def _builder_at_peak(circuit: LogicalCircuit, target: Target, capacity: int | None) -> Builder:
+    """For choices that must fit wherever they stand in the circuit."""
+    space = Workspace(circuit, target, capacity)
+    space.live, space.lendable = space.peak, {}
+    return Builder(target, space)
 
 
 def _check_budget(circuit: LogicalCircuit, target: Target, capacity: int | None) -> None:

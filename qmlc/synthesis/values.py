@@ -5,17 +5,20 @@ one for each atom, with 1 for true. A gate that is not classical makes a new ato
 The ANDs of any two of `a`, `b`, `a ⊕ b` and their negations share one atom, as they differ by an XOR of those.
 
 A Toffoli gate that meets the same values as an earlier one may share a relative phase with it, as the two phases
-cancel on every path: both become `rccx`. An X whose target is 0 before or after it becomes an `And`.
+cancel on every path: both become `rccx`. Or the first leaves its product on a work wire, for the second to use and
+uncompute. An X whose target is 0 before or after it becomes an `And`.
 """
 
 from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from heapq import heappop, heappush
 
 from qmlc.ir.kinds import Kind
-from qmlc.ir.logical.conjunction import COMPUTE, UNCOMPUTE, And, is_flip
-from qmlc.ir.ops import Op, is_nested, logical, spliced, stamped, walk
+from qmlc.ir.logical import NewWire
+from qmlc.ir.logical.conjunction import COMPUTE, UNCOMPUTE, And, compute_and, is_flip
+from qmlc.ir.ops import Op, inverted, is_nested, logical, spliced, stamped, walk
 from qmlc.synthesis.elementary import DIAGONAL, cx, gate, rccx
 
 _KEEPS_VALUES = DIAGONAL | {Kind.MEASURE, Kind.DISCARD}
@@ -32,8 +35,9 @@ class _Atoms(dict[object, int]):
         return atom
 
 
-def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
-    """For one block, which knows nothing of the wires that it finds."""
+def with_known_values(ops: Sequence[Op], room: float = 0, new_wire: NewWire | None = None) -> Sequence[Op]:
+    """For one block, which knows nothing of the wires that it finds. `room` is how many products it may hold."""
+    pairs: list[tuple[int, int]] = []
     source = random.Random(0)
     labels, products = _Atoms(source), _Atoms(source)
     replacements: dict[int, Sequence[Op]] = {}
@@ -63,6 +67,7 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
         leader = others[0] if others[0] in factors else others[1]
         replacements[earlier] = _relative(ops[earlier], is_reversed=others[0] != leader)
         replacements[index] = _relative(ops[index], is_reversed=factors[0] != leader)
+        pairs.append((earlier, index))
 
     for index, op in enumerate(ops):
         kind, targets, controls, _, _, _, _, _ = op
@@ -104,7 +109,23 @@ def with_known_values(ops: Sequence[Op]) -> Sequence[Op]:
             for inner in walk([op]) if op.blocks else (op,):
                 for wire in changed_by(inner):
                     labels.pop(wire, None)
+    ends: list[int] = []  # a heap, of the pairs whose products are being held
+    for earlier, later in sorted(pairs) if room >= 1 else ():
+        while ends and ends[0] < earlier:
+            heappop(ends)
+        if new_wire and len(ends) < room:
+            heappush(ends, later)
+            wire = new_wire()
+            replacements[earlier], replacements[later] = _held(ops[earlier], wire), inverted(_held(ops[later], wire))
     return spliced(ops, replacements)
+
+
+def _held(op: Op, wire: int) -> list[Op]:
+    """A Toffoli or Fredkin gate that leaves its product on a new wire."""
+    *others, target = op.targets
+    difference = [cx(target, other) for other in others]
+    product = [Op(Kind.ALLOC, (wire,)), compute_and([*op.controls, *others], wire), cx(wire, target)]
+    return stamped([*difference, *product, *difference], op)
 
 
 def _relative(op: Op, *, is_reversed: bool) -> list[Op]:
