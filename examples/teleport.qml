@@ -15,5 +15,7 @@ teleport x =
   let b = if a then flip b else b in
   if hadamard x then sign b else b
 
--- Gives 0 with probability 0.36, and 1 with 0.64.
 main = teleport (0.6 * qfalse + 0.8 * qtrue)
+
+test "teleportation is the identity" = teleport === \x. x
+test "the amplitudes arrive" = main ~ [(0, 0.36), (1, 0.64)]

@@ -41,7 +41,7 @@ class Circuit:
     ) -> None:
         """`former_names` are what the first release called the parameters, if it called them otherwise."""
         self._placed, self._limits, self._on_device = placed, limits or Limits(), on_device
-        self._former_names, self._is_on_device = former_names, on_device is not None
+        self._former_names = former_names
 
     def __repr__(self) -> str:
         placed = self._placed
@@ -126,7 +126,7 @@ class Circuit:
 
         if self._on_device is None:
             return json_text(self._placed)
-        return json_text(self._placed, self.to_qpy(), self._on_device.success)
+        return json_text(self._placed, _stored_qpy(self._on_device.circuit), self._on_device.success)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Circuit:
@@ -198,13 +198,15 @@ class Circuit:
 
     @with_qiskit
     def _qasm_through_qiskit(self, version: int) -> str:
-        from qmlc.emit.device_qasm import device_qasm3
+        from qmlc.emit.device_qasm import device_qasm3, loading_problem, with_plain_measurements
         from qmlc.emit.qasm2 import qasm2_text, require_qasm2
 
         if version == 3:
+            if problem := loading_problem(self._as_qiskit()):
+                warn(problem)
             return device_qasm3(self._placed, self._as_qiskit())
         require_qasm2(self._placed)
-        return qasm2_text(self._placed, self._as_qiskit())
+        return qasm2_text(self._placed, with_plain_measurements(self._as_qiskit(), label=None))
 
     def _warn_of_binding_order(self) -> None:
         from qmlc.emit.identifiers import binding_order
@@ -219,10 +221,19 @@ class Circuit:
 
 
 @with_qiskit
+def _stored_qpy(circuit: QuantumCircuit) -> bytes:
+    from qmlc.emit.device_qasm import with_plain_measurements
+    from qmlc.emit.qiskit import qpy_bytes
+
+    return qpy_bytes(with_plain_measurements(circuit))
+
+
+@with_qiskit
 def _from_qpy(data: bytes) -> QuantumCircuit:
+    from qmlc.emit.device_qasm import with_mid_circuit_measurements
     from qmlc.emit.qiskit import from_qpy
 
-    return from_qpy(data)
+    return with_mid_circuit_measurements(from_qpy(data))
 
 
 def picture_of(circuit: Circuit, boxes: int | None) -> Picture:

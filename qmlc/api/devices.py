@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qmlc import compiler
 from qmlc.api.boundary import with_qiskit
 from qmlc.api.circuit import Circuit, OnDevice
@@ -12,7 +14,7 @@ from qmlc.check.group import Checked
 
 
 @with_qiskit
-def compile_for_device(checked: Checked, options: Options, limits: Limits) -> Circuit:
+def compile_for_device(checked: Checked, options: Options, limits: Limits, former_names: Sequence[str]) -> Circuit:
     from qmlc.device.fitting import fit
     from qmlc.execution.failures import reported
     from qmlc_runtime.hardware.places import place_of
@@ -24,4 +26,4 @@ def compile_for_device(checked: Checked, options: Options, limits: Limits) -> Ci
         fitted = fit(logical, backend, options, limits, span, progress=show_progress)
     if fitted.warning:
         warn(fitted.warning)
-    return Circuit(fitted.placed, limits, OnDevice(fitted.circuit, fitted.success))
+    return Circuit(fitted.placed, limits, OnDevice(fitted.circuit, fitted.success), former_names)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 
-from qmlc.api.program import Program, checked_entry
-from qmlc.base.errors import ProgramError
+from qmlc.api.program import Program, checked_entry, module_of
+from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source
 from qmlc.base.stack import deep
 from qmlc.check.entry import parameter_types
+from qmlc.execution.failures import reported
 from qmlc.syntax import layout, parser, tree
 
 SIGNATURE = re.compile(r"[\w'][\w', ]*(:(?!:)|∈)[^=]*")
@@ -74,3 +75,14 @@ def answer(program: Program, term: str) -> str:
     bars = result._bars()
     is_certain = len(bars) == 1 and bars[0].is_value and result.shots is None
     return f"{bars[0].label} : {written}" if is_certain else f"{result}\n: {written}"
+
+
+@deep
+def state_of(program: Program, term: str) -> str:
+    from qmlc import machine
+
+    checked, limits = checked_entry(program, term), module_of(program).limits
+    if parameter_types(checked)[0]:
+        raise UsageError(f"`{term}` is a function, of type `{checked.show_type()}`", hint="apply it to its arguments")
+    with reported(limits, checked.definition.span):
+        return "\n".join(machine.states(checked, limits))

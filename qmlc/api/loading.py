@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from qmlc.api.boundary import with_qiskit
@@ -75,7 +76,18 @@ def entry_in(module: Module, entry: str, arguments: Mapping[str, object] | None 
         raise UsageError(f"an entry is a name or a term, as text, not {entry!r}")
     if entry == "main":
         require_definition(module, entry)
-    checked = module.term(Source("<term>", entry))
+    source = Source("<term>", entry)
+    if arguments is None or not require_mapping("arguments", arguments, "values"):
+        checked = module.term(source)
+    else:
+        from qmlc.check.arguments import Given, with_arguments
+        from qmlc.importers.values import term_of
+
+        given: dict[str, Given] = {
+            str(name): value if isinstance(value, Source) else partial(term_of, str(name), value, module.limits)
+            for name, value in arguments.items()
+        }
+        checked = with_arguments(module, source, given)
     raise_all(checked.errors)
     return checked
 

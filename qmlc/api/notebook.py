@@ -54,6 +54,8 @@ class _Cells:
         added = self.session.add(Source(f"<cell {self.count}>", cell), dialect, loader, Path())
         if added.warning:
             print(added.warning, file=sys.stderr)
+        for warning in added.program.warnings:
+            print(warning, file=sys.stderr)
         variables = self.shell.user_ns
         if names or self.is_ours(variables.get(_VARIABLE)):
             variables[names[0] if names else _VARIABLE] = self.session.program(dialect, loader)

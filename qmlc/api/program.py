@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, overload
 
 from qmlc import compiler
 from qmlc.api.circuit import Circuit
 from qmlc.api.loading import entry_in, new_loader, read_file, read_text
-from qmlc.base.errors import UsageError, raise_all
-from qmlc.base.options import options_from
+from qmlc.base.errors import ProgramWarning, UsageError, raise_all
+from qmlc.base.options import options_from, require_mapping
 from qmlc.base.source import Source
 from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
+from qmlc.execution.parameters import former_names
 
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
+    from qmlc.api.results import Result
+    from qmlc.api.testing import TestResult
     from qmlc.api.verifying import Verdict
+    from qmlc_runtime.hardware.cost import Cost
+    from qmlc_runtime.hardware.jobs import Detached
 
 
 class Program:
@@ -37,6 +42,17 @@ class Program:
         checked = {name: self._module.own(name) for name in self._module.names()}
         return {name: found.show_type() for name, found in checked.items() if found and not found.errors}
 
+    @property
+    def warnings(self) -> list[ProgramWarning]:
+        """What is allowed, but probably not meant. Each has a `kind`, a `message` and a `span`."""
+        return list(self._module.warnings)
+
+    def test(self) -> list[TestResult]:
+        """Run the file's own tests. Each result has a `title`, and is true if it `passed`."""
+        from qmlc.api.testing import run_tests
+
+        return list(run_tests(self._module))
+
     def check(self) -> dict[str, str]:
         """Check quantum control too, and return `types`."""
         self._report()
@@ -51,28 +67,35 @@ class Program:
         """It takes the options of the command as keywords."""
         chosen, limits = options_from(options), self._module.limits
         checked = self._entry(entry, chosen.arguments)
+        former = former_names(checked, chosen.sizes, limits)
         if not chosen.is_for_device:
-            return Circuit(compiler.placed_circuit(checked, chosen, limits), limits)
+            return Circuit(compiler.placed_circuit(checked, chosen, limits), limits, None, former)
         from qmlc.api.devices import compile_for_device
 
-        return compile_for_device(checked, chosen, limits)
+        return compile_for_device(checked, chosen, limits, former)
 
-    def run(self, entry: str = "main", **options: Any) -> Any:
-        """A `Result`, or a list of them for a sweep over `parameters`.
-
-        It takes the options of `compile`, and `shots`, `seed`, `exact`, `backend`, `parameters`, `executor`,
-        `cluster`, `detach` and `dry_run`.
-        """
+    @overload
+    def run(self, entry: str = "main", *, dry_run: Literal[True], **options: object) -> Cost: ...  # type: ignore[overload-overlap]
+    @overload
+    def run(self, entry: str = "main", *, detach: Literal[True], **options: object) -> Detached: ...  # type: ignore[overload-overlap]
+    @overload
+    def run(self, entry: str = "main", *, parameters: Sequence[object], **options: object) -> list[Result]: ...  # type: ignore[overload-overlap]
+    @overload
+    def run(self, entry: str = "main", **options: object) -> Result: ...
+    def run(self, entry: str = "main", **options: object) -> Result | list[Result] | Cost | Detached:
+        """A `Result`, or a list of them for a sweep over `parameters`. It takes the options of the command."""
         from qmlc.api.results import for_users
         from qmlc.execution.running import run
 
-        return for_users(run(self._entry(entry), self._module, **options))
+        checked = self._entry(entry, _arguments_in(options))
+        return for_users(run(checked, self._module, **options))
 
-    def denote(self, entry: str = "main", kind: str = "isometry", **options: Any) -> Denotation:
+    def denote(self, entry: str = "main", kind: str = "isometry", **options: object) -> Denotation:
         """The meaning as matrices: `kind` is `unitary`, `isometry`, `superop` or `cpm`."""
         from qmlc.api.denoting import denote
 
-        return denote(self._entry(entry), self._module, kind, **options)
+        others = {name: value for name, value in options.items() if name != "arguments"}
+        return denote(self._entry(entry, _arguments_in(options)), self._module, kind, **others)
 
     def verify(
         self,
@@ -103,6 +126,11 @@ class Program:
 
     def _entry(self, entry: str, arguments: Mapping[str, object] | None = None) -> Checked:
         return entry_in(self._module, entry, arguments)
+
+
+def _arguments_in(options: Mapping[str, object]) -> Mapping[str, object] | None:
+    given = options.get("arguments")
+    return None if given is None else require_mapping("arguments", given, "values")
 
 
 def module_of(program: Program) -> Module:

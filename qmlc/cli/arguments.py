@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 from qmlc.api import loading
 from qmlc.api.circuit import Circuit
 from qmlc.api.program import Program, accepted, module_of
-from qmlc.base.errors import UsageError
+from qmlc.base.errors import Kind, ProgramError, ProgramWarning, UsageError, raise_all
 from qmlc.base.files import require_other_file
 from qmlc.base.limits import Limits
 from qmlc.base.options import Objective
 from qmlc.base.source import Source, decode
+from qmlc.cli import console
 
 _CIRCUIT_OPTIONS = (
     "size", "depth", "ancillas", "target", "keep_permutation", "measure", "minimize", "layout", "effort", "fractional",
@@ -29,6 +32,8 @@ def add_file(parser: ArgumentParser) -> None:
 def add_reading_options(parser: ArgumentParser) -> None:
     parser.add_argument("--dialect", choices=("qml", "qlc"), help="for standard input and other extensions")
     parser.add_argument("--linear", action="store_true", help="in .qlc, refuse to drop a qubit")
+    warnings = "print warnings (default), refuse the program for them, or leave them out"
+    parser.add_argument("--warnings", choices=("on", "error", "off"), default="on", help=warnings)
     limits = "change a limit: " + ", ".join(Limits._fields)
     parser.add_argument("--limit", metavar="NAME=N", type=_limit, action="append", default=[], help=limits)
 
@@ -86,7 +91,20 @@ def circuit_options(arguments: Namespace) -> dict[str, object]:
 
 
 def module(arguments: Namespace) -> loading.Module:
-    """It may have errors."""
+    """It may have errors. Its warnings are shown."""
+    loaded = read_module(arguments)
+    report_warnings(loaded.warnings, arguments)
+    return loaded
+
+
+def report_warnings(warnings: Sequence[ProgramWarning], arguments: Namespace) -> None:
+    if arguments.warnings == "error":
+        raise_all([ProgramError(cast(Kind, kind), text, span, hint=hint) for kind, text, span, hint in warnings])
+    for warning in warnings if arguments.warnings == "on" else ():
+        console.complain(console.renderer().warning(warning))
+
+
+def read_module(arguments: Namespace) -> loading.Module:
     loader = loading.new_loader(arguments.linear, None, dict(arguments.limit))
     if arguments.file != "-":
         return loading.read_file(arguments.file, arguments.dialect, loader)

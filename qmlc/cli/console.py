@@ -60,12 +60,16 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
     return "".join(map(terminal.ascii_spelling, error.object[error.start : error.end])), error.end
 
 
+def renderer() -> Renderer:
+    return Renderer(terminal.wants_colour(sys.stderr), terminal.encoding_of(sys.stderr))
+
+
 def report(error: Exception) -> int:
     """Print a failure on standard error, and give its exit status."""
     if isinstance(error, MemoryError):
         error = ProgramError("limit", "this needs more memory than the machine has", hint="try a smaller size")
     if isinstance(error, QmlError):
-        complain(Renderer(terminal.wants_colour(sys.stderr), terminal.encoding_of(sys.stderr)).errors(error))
+        complain(renderer().errors(error))
         return _STATUS.get(error.kind, 1)
     import traceback
 

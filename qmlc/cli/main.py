@@ -26,6 +26,7 @@ COMMANDS = {
     "denote": "print the meaning as matrices",
     "trace": "reduce a term step by step, as the papers do",
     "verify": "tell whether two terms are the same channel",
+    "test": "run the tests that files write",
     "job": "list, follow and cancel IBM jobs",
     "format": "rewrite files in the one style",
     "repl": "try definitions and terms interactively",

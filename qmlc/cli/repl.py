@@ -33,6 +33,7 @@ TERM, :run TERM    show its values, or for a function its type
 :draw TERM         draw its circuit; `--size N`, `--boxes N` and `--depth N` may follow
 :stats TERM        count its gates; `--size N` and `--depth N` may follow
 :qasm TERM         print its OpenQASM, with the same options
+:state TERM        show its state, in kets
 :names             list the definitions
 :load FILE         add the definitions of a file, and take its dialect
 :reload            read the loaded files again
@@ -79,6 +80,7 @@ class _Repl:
             ":type": lambda term: print(f"{term} : {interactive.type_of(self.program(), term)}"),
             ":draw": self.draw,
             ":stats": lambda text: print(table([[k, str(n)] for k, n in self.circuit(text).stats().items()])),
+            ":state": lambda term: print(interactive.state_of(self.program(), term)),
             ":quit": self.quit,
             ":qasm": lambda text: print(self.circuit(text).to_qasm(), end=""),
             ":names": lambda _: _print_types(self.program()),
@@ -123,7 +125,7 @@ class _Repl:
         if name is None:
             hint = suggestion(word, self.commands) or "`:help` lists the commands"
             raise UsageError(f"there is no command `{word}`", hint=hint)
-        if name in (":type", ":run", ":draw", ":stats", ":qasm", ":load") and not rest:
+        if name in (":type", ":run", ":draw", ":stats", ":state", ":qasm", ":load") and not rest:
             raise UsageError(f"`{name}` needs a {'file' if name == ':load' else 'term'} after it")
         self.commands[name](rest.strip())
 
@@ -131,6 +133,7 @@ class _Repl:
         added = self.session.add(source, dialect, self.loader(), folder)
         if added.warning:
             console.complain(added.warning)
+        shared.report_warnings(added.program.warnings, self.arguments)
         return added.program
 
     def evaluate(self, term: str) -> None:

@@ -4,37 +4,61 @@ from __future__ import annotations
 
 import cmath
 import numbers
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from qmlc.base.errors import UsageError, raise_all
-from qmlc.base.source import Source
+from qmlc import core
+from qmlc.base.errors import UsageError
+from qmlc.base.limits import Limits
+from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.check import types
-from qmlc.check.entry import Argument, entry_of, example_call, parameter_types
-from qmlc.check.group import Checked
+from qmlc.check.checked import Checked, unconstrained
+from qmlc.check.entry import Argument, ArgumentKind, entry_of, example_call, parameter_types
 from qmlc.check.module import Module
+from qmlc.check.types import Head
 from qmlc.core.arithmetic import Number
-from qmlc_runtime import outcomes
+from qmlc.importers.values import number_term
 
 
 def arguments_of(checked: Checked, sizes: Sequence[int], module: Module) -> tuple[Argument, ...]:
     """Refuses an entry that takes anything but numbers."""
     wanted = parameter_types(checked)[0]
-    if any(node.name not in ("num", "unit", "pair", "list") for part in wanted for node in types.nodes(part)):
+    carried = Head.NUM, Head.UNIT, Head.PAIR, Head.LIST
+    if any(node.name not in carried for part in wanted for node in types.nodes(types.plain(part))):
         message = f"only a closed term can run, and this one takes an input: its type is `{checked.show_type()}`"
         raise UsageError(message, hint=f"apply it to its arguments with `-e`, as in `{example_call(checked)}`")
     return entry_of(checked, sizes, module.limits).arguments if wanted else ()
 
 
-def names_of(arguments: Iterable[Argument]) -> list[str]:
-    """The circuit's name for each number in the arguments."""
-    names: list[str] = []
+def names_of(arguments: Iterable[Argument], *, are_former: bool = False) -> list[str]:
+    """The circuit's name for each number in the arguments, or the name that the first release gave it."""
+    names, uses = [], Counter[str]()
     pending = list(arguments)[::-1]
     while pending:
         argument = pending.pop()
         pending += reversed(argument.parts)
-        if argument.kind == "num":
-            names.append(argument.name + "_" * names.count(argument.name))
+        if argument.kind is ArgumentKind.NUM:
+            name = argument.released_name if are_former and argument.released_name else argument.name
+            names.append(name + "_" * uses[name])
+            uses[name] += 1
     return names
+
+
+def former_names(checked: Checked, sizes: Sequence[int], limits: Limits) -> list[str]:
+    """Nothing, unless the first release gave the entry's parameters other names."""
+    if not any(node.name is Head.NUM for wanted in parameter_types(checked)[0] for node in types.nodes(wanted)):
+        return []
+    arguments = entry_of(checked, sizes, limits).arguments
+    former = names_of(arguments, are_former=True)
+    return [] if former == names_of(arguments) else former
+
+
+def points_of(given: object, arguments: Sequence[Argument]) -> tuple[list[dict[str, Number]], bool]:
+    """The points that the option `parameters` gives, and whether it is a sweep."""
+    names, former = names_of(arguments), names_of(arguments, are_former=True)
+    sweep = given if isinstance(given, Sequence) and not isinstance(given, str) else None
+    points = [{} if given is None else given] if sweep is None else sweep
+    return [point_of(with_own_names(point, names, former), names) for point in points], sweep is not None
 
 
 def values_of(given: object, names: Sequence[str], *, ignores_others: bool = False) -> dict[str, Number]:
@@ -56,7 +80,7 @@ def values_of(given: object, names: Sequence[str], *, ignores_others: bool = Fal
 
 def with_own_names(given: object, names: Sequence[str], former_names: Sequence[str]) -> object:
     """The parameters of a partial application were once `x0`, `x1` and so on, and can still be given so."""
-    if not isinstance(given, Mapping) or not former_names:
+    if not isinstance(given, Mapping) or not former_names or former_names == names:
         return given
     values = dict([item for name, value in given.items() for item in _numbers(str(name), value)])
     if values.keys() <= set(names) or not values.keys() <= set(former_names):
@@ -92,17 +116,17 @@ def applied(checked: Checked, arguments: Sequence[Argument], point: Mapping[str,
     """The closed term that applies the entry to these numbers, which are in the order of `names_of`."""
     if not arguments:
         return checked
-    values = iter(point.values())
+    values, span = iter(point.values()), checked.definition.span
 
-    def written(argument: Argument) -> str:
-        parts = (
-            outcomes.number(next(values)).text if argument.kind == "num" else ", ".join(map(written, argument.parts))
-        )
-        return f"[{parts}]" if argument.kind == "list" else f"({parts})"
+    @recursive
+    def term(argument: Argument) -> Steps[core.Term]:
+        if argument.kind in (ArgumentKind.NUM, ArgumentKind.UNIT):
+            return number_term(next(values), span) if argument.kind is ArgumentKind.NUM else core.Constant(span, ())
+        operator = core.Operator.LIST if argument.kind is ArgumentKind.LIST else core.Operator.PAIR
+        return core.Primitive(span, operator, tuple((yield from each(map(term, argument.parts)))))
 
-    definition = checked.definition
-    is_named = definition.span.source.name != "<term>"
-    head = definition.name if is_named else f"({definition.span.source.text}\n )"
-    closed = module.term(Source("<term>", " ".join([head, *map(written, arguments)])))
-    raise_all(closed.errors)
+    definition = core.Definition(checked.definition.name, span)
+    definition.body = core.Apply(span, core.Global(span, checked.definition), tuple(run(each(map(term, arguments)))))
+    closed = unconstrained(definition, parameter_types(checked)[1])
+    closed.uses[checked.definition] = checked
     return closed
