@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from qmlc.api.circuit import Circuit
     from qmlc.api.denoting import Denotation
+    from qmlc.api.estimating import Estimate
     from qmlc.api.program import Program, load, loads
     from qmlc.api.results import Result
     from qmlc.api.verifying import Verdict
@@ -20,6 +21,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Circuit",
     "Denotation",
+    "Estimate",
     "Program",
     "ProgramError",
     "QmlError",
@@ -34,6 +36,7 @@ _HOMES = {
     "Circuit": "qmlc.api.circuit",
     "Denotation": "qmlc.api.denoting",
     "Verdict": "qmlc.api.verifying",
+    "Estimate": "qmlc.api.estimating",
     "Result": "qmlc.api.results",
     **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.base.errors"),
     **dict.fromkeys(["Program", "load", "loads"], "qmlc.api.program"),

@@ -26,7 +26,7 @@ def parsed(text):
 
 @deep
 def items(text):
-    found, broken = parser.parse_file(Source("<test>", text), Limits())
+    found, broken = parser.read_file(Source("<test>", text), Limits())
     assert not broken, str(broken[0][1])
     return found
 

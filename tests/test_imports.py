@@ -11,7 +11,19 @@ import pytest
 import qmlc
 
 ROOT = Path(__file__).parent.parent
-STAGES = ["syntax", "check", "lower", "synthesis", "optimize", "emit", "device", "execution", "api", "cli"]
+STAGES = [
+    "syntax",
+    "check",
+    "lower",
+    "synthesis",
+    "optimize",
+    "emit",
+    "device",
+    "execution",
+    "estimation",
+    "api",
+    "cli",
+]
 
 
 def imports_of(path):

@@ -16,13 +16,12 @@ from qmlc.check.group import Checked
 @with_qiskit
 def compile_for_device(checked: Checked, options: Options, limits: Limits, former_names: Sequence[str]) -> Circuit:
     from qmlc.device.fitting import fit
+    from qmlc.execution.devices import device_for
     from qmlc.execution.failures import reported
-    from qmlc_runtime.hardware.places import place_of
 
     span, logical = checked.definition.span, compiler.logical_circuit(checked, options, limits)
     with reported(limits, span):
-        place = place_of(options.target, lambda text: None)
-        backend = place.device(len(logical.outputs), is_dynamic=any(op.blocks for op in logical.ops))
+        backend = device_for(logical, options)
         fitted = fit(logical, backend, options, limits, span, progress=show_progress)
     if fitted.warning:
         warn(fitted.warning)

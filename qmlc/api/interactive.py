@@ -31,7 +31,7 @@ def is_unfinished(text: str) -> bool:
     """Whether the text stops in the middle of a comment or a term, or after a signature."""
     source = Source("", text)
     try:
-        items, broken = parser.parse_file(source, _LIMITS)
+        items, broken = parser.read_file(source, _LIMITS)
     except ProgramError as error:
         return error.span is not None and error.span.text == "{-"
     if broken:

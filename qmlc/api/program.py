@@ -19,6 +19,7 @@ from qmlc.execution.parameters import former_names
 
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
+    from qmlc.api.estimating import Estimate, Estimators
     from qmlc.api.results import Result
     from qmlc.api.testing import TestResult
     from qmlc.api.verifying import Verdict
@@ -31,6 +32,7 @@ class Program:
 
     def __init__(self, module: Module) -> None:
         self._module = module
+        self._estimators: Estimators = {}
 
     def __repr__(self) -> str:
         return f"<qmlc.Program {self._module.source.name}>"
@@ -87,8 +89,19 @@ class Program:
         from qmlc.api.results import for_users
         from qmlc.execution.running import run
 
-        checked = self._entry(entry, _arguments_in(options))
-        return for_users(run(checked, self._module, **options))
+        arguments = _arguments_in(options)
+        return for_users(run(self._entry(entry, arguments), self._module, (entry, arguments), **options))
+
+    def estimate(
+        self, entry: str, observable: object, **options: object
+    ) -> Estimate | list[Estimate] | list[list[Estimate]]:
+        """The expectation value of a `SparsePauliOp`, or of text such as `"Z0 Z1"`, on the qubits of the result.
+
+        It takes the options of `run`, and `mitigation`. A list of observables or of `parameters` gives a list.
+        """
+        from qmlc.api.estimating import estimate
+
+        return estimate(self._module, self._estimators, entry, observable, options)
 
     def denote(self, entry: str = "main", kind: str = "isometry", **options: object) -> Denotation:
         """The meaning as matrices: `kind` is `unitary`, `isometry`, `superop` or `cpm`."""

@@ -21,6 +21,7 @@ COMMANDS = {
     "check": "print the type of each definition, and check quantum control",
     "compile": "write the circuit as OpenQASM, QPY, JSON or a typed listing",
     "run": "run a closed program and show its values",
+    "estimate": "estimate the expectation value of an observable",
     "stats": "count qubits, gates and depth",
     "draw": "draw the circuit",
     "denote": "print the meaning as matrices",
@@ -29,9 +30,10 @@ COMMANDS = {
     "test": "run the tests that files write",
     "job": "list, follow and cancel IBM jobs",
     "format": "rewrite files in the one style",
+    "lsp": "serve an editor, on standard input and output",
     "repl": "try definitions and terms interactively",
 }
-_TAKES_A_TERM = ("-e", "--expression")
+_MAY_START_WITH_A_SIGN = {"-e": "--expression", "--expression": "--expression", "--observable": "--observable"}
 _OUTPUT_IS_FULL = (errno.ENOSPC, errno.EFBIG)
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -151,8 +153,13 @@ class _Parser(argparse.ArgumentParser):
         """`-e -qtrue` as `--expression=-qtrue`, or the term would be read as an option."""
         joined: list[str] = []
         for word in words:
-            if joined and joined[-1] in _TAKES_A_TERM and joined[-1] in self.options() and word not in self.options():
-                joined[-1] = f"--expression={word}"
+            if (
+                joined
+                and joined[-1] in _MAY_START_WITH_A_SIGN
+                and joined[-1] in self.options()
+                and word not in self.options()
+            ):
+                joined[-1] = f"{_MAY_START_WITH_A_SIGN[joined[-1]]}={word}"
             else:
                 joined.append(word)
         return joined
