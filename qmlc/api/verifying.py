@@ -7,14 +7,14 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from qmlc import compiler
-from qmlc.api.denoting import checked_uses
+from qmlc.api.denoting import checked_uses, data_inputs, truncation_notes
 from qmlc.api.loading import entry_in
 from qmlc.base.errors import NoCircuitError, ProgramError, UsageError
 from qmlc.base.limits import Limits
@@ -22,12 +22,11 @@ from qmlc.base.options import Options
 from qmlc.base.stack import deep
 from qmlc.base.terminal import visible
 from qmlc.check import types
+from qmlc.check.checked import Checked
 from qmlc.check.entry import parameter_types
-from qmlc.check.flags import FALSE, TRUE, Implications
-from qmlc.check.group import Checked
+from qmlc.check.flags import FALSE, TRUE, Implications, Reason, Why
 from qmlc.check.module import Module
 from qmlc.check.types import Head
-from qmlc.check.usage import Reason
 from qmlc.ir.circuit import Circuit
 from qmlc.ir.expr import Expr, Operator, bits_in, nodes
 from qmlc.semantics import presentation
@@ -38,6 +37,7 @@ from qmlc.semantics.equivalence.pair import TOLERANCE
 from qmlc.semantics.equivalence.verdict import Finding
 from qmlc.semantics.equivalence.witness import Witness
 from qmlc.semantics.matrices import Wire, result_wires, with_bits
+from qmlc.semantics.presentation import Meaning
 
 _QASM = (".qasm", ".qasm2", ".qasm3")
 
@@ -126,24 +126,31 @@ class _Verifier:
         self.names, self.limits = comparison.names, comparison.limits
 
     def terms(self, a: Checked, b: Checked) -> Finding:
-        common = _at_one_type(a, b)
+        common, written = _at_one_type(a, b), (a, b)
         a, b = common or (a, b)
         mismatch = _differing(*[f"  {n} has the type {c.show_type()}" for n, c in zip(self.names, (a, b), strict=True)])
         if not (_has_wires(a) and _has_wires(b)):
-            return self._denotations(a, b) if common else mismatch
+            return self._denotations(a, b, written) if common else mismatch
         try:
             ours, theirs = (compiler.virtual_circuit(side, self.options, self.limits) for side in (a, b))
         except NoCircuitError:
             if not common:
                 raise
-            return self._denotations(a, b)
+            return self._denotations(a, b, written)
         if len(ours.inputs) != len(theirs.inputs) or len(ours.parameters) != len(theirs.parameters):
             return mismatch
 
         def optimized() -> list[Circuit]:
             return [compiler.placed_circuit(side, self.options, self.limits) for side in (a, b)]
 
-        finding = self.comparison.circuits(ours, theirs, optimized, is_one_type=common is not None)
+        finding = self._on_inputs_of(a).circuits(ours, theirs, optimized, is_one_type=common is not None)
+        if (
+            common
+            and not finding.witness
+            and not (ours.is_strict and theirs.is_strict)
+            and any(map(_gives_a_bang, written))
+        ):
+            return self._denotations(a, b, written)  # a circuit shows one call, but several may share an outcome
         return (
             finding if common else finding.noting("their types differ, so their wires were matched from left to right")
         )
@@ -167,7 +174,10 @@ class _Verifier:
             )
         result = file.result if is_described else self._read_in_order(ours, file.loaded.num_clbits)
         theirs = partial(file.circuit, ours.inputs, outputs, result)
-        return self.comparison.with_file(ours, theirs, is_one_type=not is_described)
+        return self._on_inputs_of(term).with_file(ours, theirs, is_one_type=not is_described)
+
+    def _on_inputs_of(self, term: Checked) -> Comparison:
+        return replace(self.comparison, data_inputs=data_inputs(term, self.options))
 
     def _read_in_order(self, ours: Circuit, bits: int) -> object:
         """The result of a file that doesn't describe it: its classical bits are the bits of the term's."""
@@ -182,9 +192,9 @@ class _Verifier:
             raise UsageError(message, hint=hint)
         return ours.result
 
-    def _denotations(self, a: Checked, b: Checked) -> Finding:
+    def _denotations(self, a: Checked, b: Checked, written: Sequence[Checked]) -> Finding:
         """For terms that have no circuit. An approximant may differ from its limit by the trace that it leaves out."""
-        kind = fitted(kind_of(a, self.options.sizes), kind_of(b, self.options.sizes))
+        kind = reduce(fitted, [kind_of(side, ()) for side in (b, *written)], kind_of(a, self.options.sizes))
         meaning = partial(
             blocks_of, limits=self.limits, depth=self.options.depth, uses=self.uses, shares_functions=True, kind=kind
         )
@@ -196,9 +206,12 @@ class _Verifier:
             if np.abs(blocks[0] - blocks[1]).max() > slack:
                 lines = [f"in the block {index} of `denote --as cpm`"]
                 for name, block in zip(self.names, blocks, strict=True):
-                    lines += [f"  {name} has", *[f"    {row}" for row in presentation.text(block, "cpm").splitlines()]]
+                    lines += [
+                        f"  {name} has",
+                        *[f"    {row}" for row in presentation.text(block, Meaning.CPM).splitlines()],
+                    ]
                 return _differing(*lines)
-        omissions = [f"truncated: {why}" for why in dict.fromkeys(ours.omissions + theirs.omissions)]
+        omissions = truncation_notes(dict.fromkeys(ours.omissions + theirs.omissions))
         finding = Finding(None, ("compared by the blocks of `denote --as cpm`", *omissions), is_exact=not omissions)
         return finding.noting("the model has no global phase to compare") if self.comparison.with_phase else finding
 
@@ -209,10 +222,17 @@ def _has_constants(circuit: Circuit) -> bool:
     return not all(isinstance(part, Expr) for part in (circuit.result, *parts))
 
 
+def _gives_a_bang(checked: Checked) -> bool:
+    kind = kind_of(checked, ())
+    while kind.head is Head.FUNCTION and not kind.is_reusable:
+        kind = kind.parts[1]
+    return kind.is_reusable
+
+
 def _has_wires(checked: Checked) -> bool:
     parameters, result = parameter_types(checked)
-    given = [node for parameter in parameters for node in types.nodes(parameter)]
-    has_function = any(node.name == Head.FUNCTION for node in (*given, *types.nodes(result)))
+    given = [node for parameter in parameters for node in types.nodes(types.plain(parameter))]
+    has_function = any(node.name == Head.FUNCTION for node in (*given, *types.nodes(types.plain(result))))
     return not has_function and all(node.name != Head.SUM or node.is_bit() for node in given)
 
 
@@ -226,7 +246,7 @@ def _at_one_type(a: Checked, b: Checked) -> tuple[Checked, Checked] | None:
     instances = []
     for checked in a, b:
         implications, definition = Implications(), checked.definition
-        flagged = implications.instantiate(checked.scheme, simple, Reason("call", definition.name, definition.span))
+        flagged = implications.instantiate(checked.scheme, simple, Reason(Why.CALL, definition.name, definition.span))
         if FALSE in implications.reached(TRUE):
             return None
         instances.append(replace(checked, scheme=implications.generalise(simple, flagged)))

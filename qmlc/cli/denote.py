@@ -22,34 +22,29 @@ def add_arguments(parser: ArgumentParser) -> None:
     formats = parser.add_mutually_exclusive_group()
     formats.add_argument("--latex", action="store_true", help="print a LaTeX formula")
     formats.add_argument("--json", action="store_true", help="print JSON, with each entry as [re, im]")
-    parser.add_argument("-o", "--output", metavar="FILE", help="write a .npy (.npz for cpm), .json, .tex or .txt file")
+    outputs = "write a .npy (.npz for cpm), .json, .tex, .txt, .m, .mat or .wl file"
+    parser.add_argument("-o", "--output", metavar="FILE", help=outputs)
 
 
 def run(arguments: Namespace) -> None:
-    form = _format(arguments)
+    from qmlc.api import denoting
+
+    if arguments.json or arguments.latex:
+        extension, named = ".json" if arguments.json else ".tex", Path(arguments.output or "").suffix.lower()
+        if named in denoting.BINARY_EXTENSIONS:
+            hint = f"name it {extension}, or leave out `--json` and `--latex`"
+            raise UsageError(f"a {named} file holds no text", hint=hint)
+    else:
+        extension = denoting.checked_extension(arguments.output or "", arguments.kind)
     program = shared.program(arguments)
     options = {name: getattr(arguments, name) for name in ("size", "depth", "uses", "ancillas")}
+    options.update(shared.entry_options(arguments))
     meaning = program.denote(
         shared.entry(arguments, program), arguments.kind, optimization_level=arguments.level, **options
     )
-    if form in (".npy", ".npz"):
-        write_whole(arguments.output, meaning._numpy_file())
-        sys.stderr.writelines([f"note: truncated: {why}\n" for why in meaning._omissions])
-        return
-    pieces = meaning._json() if form == ".json" else [meaning.to_latex() if form == ".tex" else str(meaning), "\n"]
     if arguments.output:
-        write_whole(arguments.output, "".join(pieces).encode())
+        write_whole(arguments.output, denoting.file_of(meaning, extension))
     else:
-        sys.stdout.writelines(pieces)
-
-
-def _format(arguments: Namespace) -> str:
-    """As an extension."""
-    suffix, arrays = Path(arguments.output or "").suffix.lower(), ".npz" if arguments.kind == "cpm" else ".npy"
-    asked = ".json" if arguments.json else ".tex" if arguments.latex else None
-    if asked and suffix in (".npy", ".npz"):
-        raise UsageError(f"a {suffix} file holds no text", hint=f"name it {asked}, or leave out `--json` and `--latex`")
-    if not asked and suffix not in ("", ".txt", ".json", ".tex", arrays):
-        hint = f"name it {arrays} for numpy, or .json, .tex or .txt"
-        raise UsageError(f"`--as {arguments.kind}` cannot be written as {suffix}", hint=hint)
-    return asked or suffix
+        sys.stdout.writelines(denoting.text_of(meaning, extension))
+    if extension in denoting.BINARY_EXTENSIONS:
+        sys.stderr.writelines([f"note: {omission}\n" for omission in denoting.omissions_of(meaning)])

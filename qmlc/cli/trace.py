@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from qmlc import core
-from qmlc.base.errors import UsageError
-from qmlc.base.limits import Limits
-from qmlc.base.stack import deep
-from qmlc.check.group import Checked
+from qmlc.api.program import Program, module_of
+from qmlc.api.tracing import CUTOFF, trace
 from qmlc.cli import arguments as shared
 
 EXAMPLE = "qmlc trace examples/coin.qlc tossed_once --all"
-_CUTOFF = 1e-3
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,31 +16,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     runs = parser.add_mutually_exclusive_group()
     runs.add_argument("--seed", metavar="S", type=int, help="makes the one run repeatable")
     runs.add_argument("--all", action="store_true", help="the tree of all runs, and the distribution of their values")
-    cutoff = f"with --all, a run whose probability is below P stops at its next measurement (default {_CUTOFF})"
-    parser.add_argument("--cutoff", metavar="P", type=float, default=_CUTOFF, help=cutoff)
+    cutoff = f"with --all, a run whose probability is below P stops at its next measurement (default {CUTOFF})"
+    parser.add_argument("--cutoff", metavar="P", type=float, default=CUTOFF, help=cutoff)
     strategies = "call by value (default), or call by name, which can change the answer"
     parser.add_argument("--strategy", choices=("value", "name"), default="value", help=strategies)
+    parser.add_argument("--untyped", action="store_true", help="ignore types, so that a run may reach an error state")
+    parser.add_argument("--short", action="store_true", help="print only the steps that act on qubits")
+    parser.add_argument("--latex", action="store_true", help="print a LaTeX document")
 
 
-def run(arguments: Namespace) -> None:
-    if not 0 <= arguments.cutoff <= 1:
-        raise UsageError("`--cutoff` is a probability, from 0 to 1")
-    program = shared.program(arguments)
-    checked = program._entry(shared.entry(arguments, program))
-    if isinstance(checked.definition.body, core.Lambda):
-        message = f"this is a function, of type `{checked.show_type()}`, so it takes no step"
-        raise UsageError(message, hint=f'give it arguments with `-e`, as in `-e "{checked.definition.name} (new 0)"`')
-    _print_trace(checked, program._module.limits, arguments)
-
-
-@deep
-def _print_trace(checked: Checked, limits: Limits, arguments: Namespace) -> None:
-    from qmlc.semantics.reduction import listing, runs
-
-    machine = runs.machine_for(checked, limits, arguments.strategy)
-    if arguments.all:
-        visits = runs.all_runs(machine, checked, arguments.cutoff)
-    else:
-        visits = runs.one_run(machine, checked, arguments.seed)
-    for line in listing.lines(visits, checked, limits, is_tree=arguments.all):
-        print(line)
+def run(arguments: Namespace) -> int:
+    program = Program(shared.module(arguments)) if arguments.untyped else shared.program(arguments)
+    result = trace(
+        module_of(program), shared.entry(arguments, program),
+        all=arguments.all, seed=arguments.seed, cutoff=arguments.cutoff, strategy=arguments.strategy,
+        untyped=arguments.untyped, short=arguments.short, arguments=shared.given_arguments(arguments),
+        echo=None if arguments.latex else print,
+    )  # fmt: skip
+    if arguments.latex:
+        print(result.to_latex())
+    return 1 if result.error_state else 0

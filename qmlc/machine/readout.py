@@ -13,7 +13,7 @@ from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.base.terminal import encoding_of, spelled, visible
-from qmlc.check.group import Checked
+from qmlc.check.checked import Checked
 from qmlc.check.types import Type
 from qmlc.machine.code import wires_in
 from qmlc.machine.histories import Histories

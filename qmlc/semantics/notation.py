@@ -11,12 +11,16 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+from qmlc.base.terminal import ascii_spelling
 from qmlc.ir.gates import Matrix
 
 ROUNDING = 1e-12
 _LARGEST_DENOMINATOR = 4096
 _LARGEST_IN_A_FRACTION = 100  # past this, decimals read better
 _LATEX_ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\textless{}", ">": r"\textgreater{}"}
+_LATEX_SYMBOLS = {"°": r"^\circ", "⊗": r"\otimes", "…": r"\ldots", "√": r"\surd", "λ": r"\lambda"} | {
+    letter: "\\" + ascii_spelling(letter) for letter in "αβγδεζηθικμνξπρστυφχψωΓΔΘΞΠΣΦΨΩ"
+}
 
 
 class Style(NamedTuple):
@@ -30,36 +34,74 @@ class Style(NamedTuple):
     bra: str
     maps_to: str
     dots: str
+    qubit: str
+    set: str
 
 
-TEXT = Style("√{}", "{}/{}", "e^({})", "π", "|{}⟩", "⟨{}|", "↦", "…")
+TEXT = Style("√{}", "{}/{}", "e^({})", "π", "|{}⟩", "⟨{}|", "↦", "…", "p{}", "{{{}}}")
 LATEX = Style(
-    r"\sqrt{{{}}}", r"\frac{{{}}}{{{}}}", "e^{{{}}}", r"\pi", r"|{}\rangle", r"\langle {}|", r"\mapsto", r"\cdots"
-)
+    r"\sqrt{{{}}}", r"\frac{{{}}}{{{}}}", "e^{{{}}}", r"\pi", r"|{}\rangle", r"\langle {}|", r"\mapsto", r"\cdots",
+    "p_{{{}}}", r"\{{{}\}}",
+)  # fmt: skip
+
+
+class Exact(NamedTuple):
+    """`a√b / c√d`, as the pairs `above` and `below`, times `e^(iπ turn)`."""
+
+    above: tuple[int, int]
+    below: tuple[int, int]
+    turn: Fraction
+
+    def value(self) -> complex:
+        (a, b), (c, d) = self.above, self.below
+        return cmath.rect(a / c * math.sqrt(b / d), math.pi * self.turn)
+
+    def formula(self, root: str, exponential: str, i: str, pi: str) -> str:
+        """In a programming language. The first two are templates."""
+        above, below = ([f.format(n) for f, n in zip(("{}", root), side, strict=True) if n > 1] for side in self[:2])
+        sign, times = "-" if self.turn < 0 or self.turn == 1 else "", abs(self.turn.numerator)
+        if self.turn.denominator > 2:
+            angle = f"{i} * {pi} / {self.turn.denominator}"
+            sign, above = "", [*above, exponential.format(sign + (f"{times} * {angle}" if times > 1 else angle))]
+        elif self.turn.denominator == 2:
+            above.append(i)
+        return sign + " / ".join([" * ".join(above) or "1", *below])
+
+
+def exact(entry: complex) -> Exact | None:
+    """The entry's closed form, if it has a short one that is right to rounding. 0 has none."""
+    return _closed_form(complex(round(entry.real, 14), round(entry.imag, 14))) if abs(entry) >= 1e-4 else None
+
+
+@lru_cache(maxsize=4096)
+def _closed_form(entry: complex) -> Exact | None:
+    modulus, turn = _exact_modulus(abs(entry)), _exact(cmath.phase(entry) / math.pi, ROUNDING / abs(entry))
+    if modulus is None or turn is None:
+        return None
+    return Exact(*modulus, -turn if turn == -1 else turn)
 
 
 def show_entry(entry: complex, style: Style = TEXT) -> str:
     """`1/√2`, `-i/2` or `e^(iπ/4)` where that is exact to rounding, and else decimals."""
-    return _entry(complex(round(entry.real, 14), round(entry.imag, 14)), style)
-
-
-@lru_cache(maxsize=4096)
-def _entry(entry: complex, style: Style) -> str:
     if abs(entry) < ROUNDING:
         return "0"
-    modulus, turn = _exact_modulus(abs(entry)), _exact(cmath.phase(entry) / math.pi, ROUNDING / abs(entry))
-    if modulus is None or turn is None or abs(entry) < 1e-4:
+    form = exact(entry)
+    if form is None:
         real, imaginary = (f"{part:.6g}" for part in (entry.real, entry.imag))
         if min(abs(entry.real), abs(entry.imag)) < ROUNDING:
             return real if abs(entry.real) > abs(entry.imag) else imaginary + "i"
         return f"{real}{entry.imag:+.6g}i"
-    sign, phase = _phase(turn, style)
-    (whole, root), (under, root_under) = modulus
-    above = "".join([str(whole) * (whole > 1), style.root.format(root) * (root > 1)])
-    above = (above + " " * (root > 1 or len(phase) > 1) + phase if above and phase else above + phase) or "1"
-    below = str(under) * (under > 1) + style.root.format(root_under) * (root_under > 1)
-    below = f"({below})" if style is TEXT and under > 1 and root_under > 1 else below
+    sign, phase = _phase(form.turn, style)
+    above, below = _multiple_of_root(*form.above, style), _multiple_of_root(*form.below, style)
+    is_spaced = above and phase and (form.above[1] > 1 or len(phase) > 1)
+    above = f"{above} {phase}" if is_spaced else above + phase or "1"
+    below = f"({below})" if style is TEXT and min(form.below) > 1 else below
     return sign + (style.fraction.format(above, below) if below else above)
+
+
+def _multiple_of_root(whole: int, root: int, style: Style) -> str:
+    """Nothing for 1."""
+    return (str(whole) if whole > 1 else "") + (style.root.format(root) if root > 1 else "")
 
 
 def _exact(number: float, rounding: float = ROUNDING) -> Fraction | None:
@@ -85,7 +127,7 @@ def _root(number: int) -> tuple[int, int]:
 def _phase(turn: Fraction, style: Style) -> tuple[str, str]:
     """The sign, and the rest of e^(iπ turn)."""
     if turn.denominator <= 2:
-        return "-" * (turn < 0 or turn == 1), "i" * (turn.denominator == 2)
+        return "-" if turn < 0 or turn == 1 else "", "i" if turn.denominator == 2 else ""
     times = {1: "", -1: "-"}.get(turn.numerator, str(turn.numerator))
     return "", style.exponential.format(f"{times}i{style.pi}/{turn.denominator}")
 
@@ -102,8 +144,10 @@ def show_sum(terms: Iterable[tuple[complex, str]], most: int, style: Style = TEX
         text = f"({text})" if re.search(r"\d[+-]", text) else text
         sign, text = ("-", text[1:]) if text[0] == "-" else ("+", text)
         shown.append(f"{sign} {label}" if text == "1" and label else f"{sign} {text} {label}".rstrip())
-    whole = " ".join(shown[:most] + [f"+ {style.dots}"] * (len(shown) > most))
-    return ("-" * (whole[0] == "-") + whole[2:]) if whole else "0"
+    if len(shown) > most:
+        shown[most] = f"+ {style.dots}"
+    sign, _, rest = " ".join(shown or ["+ 0"]).partition(" ")
+    return sign.strip("+") + rest
 
 
 def grid(matrix: Matrix, row_labels: Sequence[str], column_labels: Sequence[str]) -> str:
@@ -122,4 +166,14 @@ def latex_matrix(matrix: Matrix) -> str:
 
 
 def latex_text(text: str) -> str:
-    return re.sub(r"[\\^~<>{}$&#%_]", lambda found: _LATEX_ESCAPES.get(found[0], "\\" + found[0]), text)
+    """For any engine: what is not ASCII becomes a symbol, or is spelled out."""
+
+    def escaped(found: re.Match[str]) -> str:
+        character = found[0]
+        if character in _LATEX_SYMBOLS:
+            return f"${_LATEX_SYMBOLS[character]}$"
+        if not character.isascii():
+            return latex_text(ascii_spelling(character))
+        return _LATEX_ESCAPES.get(character, "\\" + character) if character.isprintable() else " "
+
+    return re.sub(r"[\\^~<>{}$&#%_]|[^ -~]", escaped, text)

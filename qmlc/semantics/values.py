@@ -132,6 +132,14 @@ def side_of(value: Value) -> tuple[Form | Tag, Value]:
     return Form.INR if as_number(value) else Form.INL, ()
 
 
+def chain_of(parts: Sequence[Value]) -> Value:
+    """The parts of a constructor, as `core.encoding` has them."""
+    chain: Value = ()
+    for part in reversed(parts):
+        chain = Node(Form.PAIR, (part, chain))
+    return chain
+
+
 def list_of(items: Sequence[Value], rest: Value | None = None) -> Value:
     whole = Node(Form.NIL) if rest is None else rest
     for item in reversed(items):
@@ -142,10 +150,10 @@ def list_of(items: Sequence[Value], rest: Value | None = None) -> Value:
 def items_of(value: Value) -> list[Value]:
     """Of a list, or of a tuple."""
     form, items = as_node(value).form, []
-    while type(value) is Node and value.form == form and value.parts:
+    while type(value) is Node and value.form is form and value.parts:
         item, value = value.parts
         items.append(item)
-    return [*items, value] if form == Form.PAIR else items
+    return [*items, value] if form is Form.PAIR else items
 
 
 class Shapes:

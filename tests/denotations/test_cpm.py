@@ -221,3 +221,29 @@ def test_the_model_imports_nothing_of_the_compiler():
 def test_a_wide_state_is_refused_with_its_dimensions():
     with pytest.raises(qmlc.QmlError, match=r"2\^30 × 2\^30"):
         qmlc.loads("main = map H (zeros 30)").denote("main", "cpm")
+
+
+def test_data_comes_in_and_goes_out_by_its_names():
+    program = qmlc.loads(
+        "data Nat = Zero | Next Nat\ndata° Trit = Empty | Full qbit\n"
+        "f n q = {n = Next n, q = H q}\nfull t = match t with Empty -> ff | Full q -> discard q; tt"
+    )
+    meaning = program.denote("f", "cpm")
+    assert meaning.truncated and "Next Zero -> q -> {n = Next (Next Zero), q = q}" in meaning.blocks
+    blocks = program.denote("full", "cpm").blocks
+    assert {index: block.diagonal().real.tolist() for index, block in blocks.items()} == {
+        "Trit q q -> 0": [1, 0, 0, 0],
+        "Trit q q -> 1": [0, 0, 1, 1],
+    }
+
+
+def test_the_probability_of_halting():
+    program = qmlc.loads("f x = if meas (H (new 0)) then () else (f (); f (); f ())", "qlc")
+    meaning = program.denote("f ()", "cpm")
+    assert meaning.blocks["()"].item() == pytest.approx((5**0.5 - 1) / 2)
+    assert "probability of 0.382" in str(meaning)
+
+
+def test_the_note_on_truncation_gives_a_probability_whatever_the_arguments():
+    program = qmlc.loads("f (b : bit) qs = if meas (H (new 0)) then qs else f b qs", "qlc")
+    assert "probability of 0.25;" in str(program.denote("f", "cpm", depth=2, size=3))

@@ -116,6 +116,27 @@ def test_what_cannot_be_decided_for_every_parameter_is_refused(verify):
     assert answer.status == 1 and "error[unproved]" in answer.err
 
 
+def test_a_bang_in_a_result_is_read():
+    program = qmlc.loads(
+        "coin = meas (H (new 0))\nonce : unit -> !(unit -> bit)\nonce () = let b = coin in \\(). b\n"
+        "each () = \\(). coin\nheld () = let q = H (new 0) in \\(). meas q",
+        "qlc",
+    )
+    assert not program.verify("once", "each") and program.verify("once", "once")
+    assert program.verify("once", "held")  # which can be called only once
+
+
+def test_a_verdict_has_its_witness():
+    verdict = qmlc.loads("").verify("\\t. P (abs t)", "P")
+    assert not verdict and verdict.witness.parameters["t"] < 0
+    assert verdict.witness.state == pytest.approx({"0": 0.5**0.5, "1": 0.5**0.5})
+
+
+def test_states_that_are_no_values_do_not_count():
+    program = qmlc.loads("data° Trit = Empty | Full qbit\nf t = match° t with Empty -> Empty | Full q -> Full (Z q)")
+    assert program.verify("\\t. f (f t)", "\\t. t", phase=True) and not program.verify("f", "\\t. t")
+
+
 def test_no_terminal_escape_is_echoed(verify):
     answer = verify("X {- \x1b[2J \x9b -}", "H")
     assert answer.status == 1 and answer.out.replace("\n", "").isprintable()

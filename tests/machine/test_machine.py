@@ -238,3 +238,59 @@ def test_depth_cuts_off_what_the_circuit_cuts_off(term, unfinished):
     compiled = qmlc.loads(PROGRAM).run(term, exact=True, depth=3, backend="aer")
     assert result.unfinished == pytest.approx(unfinished) == compiled.unfinished
     assert result.probabilities == pytest.approx(compiled.probabilities)
+
+
+GOLDEN = (5**0.5 - 1) / 2  # the least solution of p = 1/2 + p³/2
+BRANCHING = "let rec f x = if coin () then () else (f (); f (); f ()) in f ()"
+
+
+@pytest.mark.parametrize(
+    ("term", "halting"),
+    [
+        (BRANCHING, GOLDEN),
+        ("let rec f x = f x in if coin () then () else f ()", 0.5),
+        ("let rec f q = f (H q) in if coin () then () else f qtrue", 0.5),
+        ("let rec f n = f (n + 1) in if tails 0 < 2 then () else f 0", 0.75),
+        ("let rec f n = f n; () in if coin () then () else f 0", 0.5),
+    ],
+)
+def test_endless_runs_are_unfinished(term, halting):
+    limits = {"steps": 30_000, "calls": 2000}
+    result = run(term, exact=True, limits=limits)
+    assert (result.probabilities[()], result.unfinished) == pytest.approx((halting, 1 - halting))
+    assert run(term, shots=2000, seed=1, limits=limits).counts[()] / 2000 == pytest.approx(halting, abs=0.04)
+
+
+def test_a_call_that_makes_itself_has_the_distribution_of_its_fixed_point():
+    term = "let rec f x = if coin () && coin () then not (f () && f ()) else tt in f ()"
+    assert exactly(term)[1] == pytest.approx(8**0.5 - 2)  # p = 1 - p²/4
+
+
+@pytest.mark.parametrize(
+    ("term", "lines"),
+    [
+        ('peek "a" (H qtrue)', ["a: 1/√2 |0⟩ - 1/√2 |1⟩"]),
+        ('peek "a" (qtrue, H qfalse)', ["a: 1/√2 |10⟩ + 1/√2 |11⟩"]),
+        (
+            'let (a, b) = CNOT (H qfalse, qfalse) in (peek "a" a, b)',
+            ["a: entangled with the rest, with the probabilities |0⟩ 0.5, |1⟩ 0.5"],
+        ),
+        (
+            'let a = H qfalse in (peek "a" a, a)',
+            ["a: entangled with the rest, with the probabilities |0⟩ 0.5, |1⟩ 0.5"],
+        ),
+        ('repeat 5 (\\q. peek "a" (X q)) (new (coin ()))', ["a: |0⟩", "a: |1⟩"]),
+        ('ctrl (peek "a") (qtrue, qtrue)', ["a: cannot look under quantum control or `adjoint`"]),
+        ('adjoint (peek "a") qtrue', ["a: cannot look under quantum control or `adjoint`"]),
+        ('peek "a" (3, qtrue)', ["a: (3, q) in the state |1⟩"]),
+    ],
+)
+def test_peek_prints_each_state_once(term, lines, capsys):
+    run(term)
+    assert sorted(capsys.readouterr().err.splitlines()) == lines
+
+
+def test_peek_prints_at_most_ten_states_and_cuts_a_wide_one_short(capsys):
+    run('repeat 30 (\\qs. peek "a" (map (RY 0.1) qs)) (zeros 40)', shots=1)
+    lines = capsys.readouterr().err.splitlines()
+    assert len(lines) == 10 and all(line.endswith("…") for line in lines)

@@ -13,7 +13,7 @@ from sources import EXAMPLES
 def visits(text, dialect="qlc", strategy="value", **options):
     program = qmlc.loads(text, dialect, **options)
     checked = program._entry("main")
-    return list(runs.one_run(runs.machine_for(checked, program._module.limits, strategy), checked, seed=0))
+    return list(runs.one_run(runs.machine_for(checked, program._module.limits, strategy), seed=0))
 
 
 def shown(text, **options):

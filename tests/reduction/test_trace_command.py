@@ -53,3 +53,54 @@ def test_an_endless_run_stops_at_a_limit_with_lines_of_bounded_length(trace):
 @pytest.mark.parametrize("arguments", [["plus"], ["--all", "--seed", "1"], ["--all", "--cutoff", "2"]])
 def test_wrong_calls(trace, arguments):
     assert trace("coin.qlc", *arguments)[:2] == (2, [])
+
+
+@pytest.mark.parametrize(
+    ("term", "needs"),
+    [
+        ("H (\\x. x)", "a qubit"),
+        ("(\\x. CNOT (x, x)) (new 0)", "distinct qubits"),
+        ("CNOT (new 0)", "a tuple of 2 qubits"),
+        ("if new 0 then 0 else 1", "a bit"),
+        ("0 1", "a function"),
+        ("new 2", "a bit"),
+        ("let (a, b) = H in a", "`(_, _)`"),
+        ("map H 3", "`[]` or `_ :: _`"),
+    ],
+)
+def test_an_untyped_term_may_reach_an_error_state(trace, term, needs):
+    status, lines, _ = trace("coin.qlc", "-e", term, "--untyped")
+    assert status == 1 and lines[-1].startswith("error state") and lines[-1].endswith(f"needs {needs}")
+
+
+@pytest.mark.parametrize(
+    ("term", "status", "table"),
+    [
+        ("(\\x. x x) (\\y. 1)", 0, ["1 1"]),
+        ("(\\q. (\\a b. meas a) (H q) (H q)) (new 0)", 0, ["0 1"]),  # one qubit, so the second H undoes the first
+        ("if meas (H (new 0)) then () else meas meas", 1, ["() 0.5", "error state 0.5"]),
+        ("if meas (H (new 0)) then () else (\\x. x x) (\\x. x x)", 0, ["() 0.5", "unfinished 0.5"]),
+    ],
+)
+def test_the_outcomes_of_an_untyped_term(trace, term, status, table):
+    found, lines, _ = trace("coin.qlc", "-e", term, "--untyped", "--all", "--limit", "lines=300")
+    assert (found, lines[-len(table) :]) == (status, table)
+
+
+def test_an_endless_run_is_unfinished_unless_all_are(trace):
+    endless = "let rec f x = f x in f ()"
+    status, lines, _ = trace("coin.qlc", "-e", f"if coin () then () else {endless}", "--all", "--limit", "lines=300")
+    assert (status, lines[-2:]) == (0, ["() 0.5", "unfinished 0.5"]) and len(lines) < 50
+    status, _, err = trace("coin.qlc", "-e", endless, "--all", "--limit", "lines=300")
+    assert status == 1 and "error[limit]" in err
+
+
+def test_a_tree_that_is_cut_off_gives_the_probability_of_halting(trace):
+    term = "let rec f x = if coin () then () else (f (); f (); f ()) in f ()"
+    assert any(line.endswith("at least 0.618034") for line in trace("coin.qlc", "-e", term, "--all", "--short")[1])
+
+
+def test_a_short_trace_has_only_the_steps_on_qubits(trace):
+    _, lines, _ = trace("coin.qlc", "-e", "map H (zeros 2)", "--short")
+    assert [line.split()[1] for line in lines[2:-2]] == ["new", "new", "H", "H"]
+    assert lines[-1] == "value [p0, p1], with probability 1" or lines[-1] == "value [p1, p0], with probability 1"

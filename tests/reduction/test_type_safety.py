@@ -8,34 +8,27 @@ import pytest
 import paper_rules
 import qmlc
 from differential.generator import Generator
-from qmlc.base.stack import deep
-from qmlc.check.group import check_group
+from qmlc.check.group import check_term
 from qmlc.semantics.reduction import display, runs
 from qmlc.semantics.reduction.state import members
-from qmlc.syntax import printer, tree
+from qmlc.syntax import printer
 from sources import EXAMPLES, many, parsed
 
 
-class Reachable:
-    """The definitions that an entry uses, even those that are private to the library."""
-
-    def __init__(self, checked, module):
-        self.discipline, self.limits, self.unknown = module.discipline, module.limits, module.unknown
-        self.found, pending = {}, [checked]
-        while pending:
-            new = {name: used for name, used in pending.pop().uses.items() if name not in self.found}
-            self.found |= new
-            pending += new.values()
-
-    def lookup(self, name):
-        return self.found.get(name.name)
+def reachable(checked, module):
+    """A scope with the definitions that an entry uses, even those that are private to the library."""
+    found, pending = {}, [checked]
+    while pending:
+        new = {used.name: version for used, version in pending.pop().uses.items() if used.name not in found}
+        found |= new
+        pending += new.values()
+    return module.with_names(found)
 
 
-@deep
 def assert_safe(program, entry="main", most_steps=150):
     checked = program._entry(entry)
-    scope, machine = Reachable(checked, program._module), runs.machine_for(checked, program._module.limits)
-    pending, taken = [machine.start(checked.definition)], defaultdict(int)
+    scope, machine = reachable(checked, program._module), runs.machine_for(checked, program._module.limits)
+    pending, taken = [machine.start()], defaultdict(int)
     while pending and sum(taken.values()) < most_steps:
         now = pending.pop()
         term, _ = now.term()
@@ -45,7 +38,7 @@ def assert_safe(program, entry="main", most_steps=150):
         text = printer.show_term(surface)
         qubits = "".join(f"\\(p{name} : qbit). " for name in members(term.qubits))
         whole = parsed(f"{qubits}({text} : {checked.show_type()})")
-        (again,) = check_group([(tree.Definition(whole.span, "step", whole), None)], scope, recursive=False)
+        again = check_term(whole, scope)
         assert not again.errors, f"{text}\n{again.errors[0]}"
         if not now.is_final:
             steps = machine.steps(now)

@@ -10,14 +10,14 @@ import numpy as np
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.trampoline import run
-from qmlc.check.group import Checked
+from qmlc.check.checked import Checked
 from qmlc.semantics.branches import EmptyBranches
 from qmlc.semantics.calls import blamed
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.evaluate import Evaluator
 from qmlc.semantics.cpm.indices import Index, index_of
 from qmlc.semantics.cpm.kinds import Kind, kind_of
-from qmlc.semantics.cpm.ports import Reused, Scale, too_large
+from qmlc.semantics.cpm.ports import Retyped, Scale, too_large
 from qmlc.semantics.cpm.worlds import World
 from qmlc.semantics.paths import Array, Paths, TooManyPaths
 
@@ -87,8 +87,8 @@ def _approximant(checked: Checked, limits: Limits, scale: Scale, depth: int, sha
             worlds = [
                 end for value, world in outcomes for end in run(evaluator.ports.observed(value, scale.kind, (), world))
             ]
-        except Reused as reused:
-            reused.kind.is_reusable = True
+        except Retyped as retyped:
+            retyped.kind.is_reusable = not retyped.kind.is_reusable
             continue
         except TooManyPaths:
             error = limits.exceeded("paths", f"`{definition.name}` has too many basis states at once", definition.span)

@@ -7,11 +7,11 @@ from itertools import count, groupby, takewhile
 from typing import NamedTuple
 
 from qmlc.base.trampoline import Steps, each, recursive, run
-from qmlc.check.types import Head
+from qmlc.check.types import Constructor, Head
 from qmlc.core import Form
 from qmlc.semantics.cpm.kinds import Kind
 from qmlc.semantics.cpm.worlds import Address, World
-from qmlc.semantics.outcomes import QUBIT
+from qmlc.semantics.outcomes import QUBIT, constructed
 from qmlc_runtime import outcomes
 from qmlc_runtime.outcomes import Outcome
 
@@ -57,6 +57,12 @@ class _Reader:
     @recursive
     def part(self, kind: Kind, address: Address) -> Steps[_Part]:
         event = self.log.get(address)
+        if kind.data and kind.data.is_quantum:
+            wires = [(*address, k) for k in range(kind.data.width)]
+            return _Part(outcomes.constructed(kind.data.name, [QUBIT] * len(wires)), wires)
+        if isinstance(event, Constructor):
+            shown, qubits = yield from self.parts(kind.fields(event), address)
+            return _Part(constructed(event, shown), qubits)
         match kind.head:
             case Head.QBIT:
                 return _Part(QUBIT, [address])

@@ -7,6 +7,7 @@ and observes its result; using a function that came in does the opposite.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,17 +16,30 @@ from qmlc.base.errors import Note, ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.base.trampoline import Steps, recursive
-from qmlc.check.types import Head
+from qmlc.check.types import DataType, Head
 from qmlc.core import Form
 from qmlc.semantics.cpm.effects import Effects
 from qmlc.semantics.cpm.indices import uses_at
 from qmlc.semantics.cpm.kinds import Kind
 from qmlc.semantics.cpm.natives import Caller
 from qmlc.semantics.cpm.worlds import Address, Outcome, World
-from qmlc.semantics.outcomes import outcome
-from qmlc.semantics.values import Node, Tag, Value, as_node, has_qubits, injected, items_of, list_of, side_of
+from qmlc.semantics.outcomes import closed, opened, outcome
+from qmlc.semantics.quantum_data import is_value
+from qmlc.semantics.values import (
+    Node,
+    Tag,
+    Value,
+    as_node,
+    chain_of,
+    has_qubits,
+    injected,
+    items_of,
+    list_of,
+    qubits_of,
+    side_of,
+)
 
-_LONGEST_BY_DEFAULT = 2
+_LONGEST_BY_DEFAULT, _DEEPEST_BY_DEFAULT = 2, 3
 Row = tuple[tuple[Value, ...], World]
 
 
@@ -44,8 +58,11 @@ class Scale(NamedTuple):
     uses: int
 
 
-class Reused(Exception):
-    """In `.qml` no `!` is needed to use a function twice. The type gains one, and evaluation starts again."""
+class Retyped(Exception):
+    """A function's type gains or loses its `!`, and evaluation starts again.
+
+    In `.qml` none is needed to use an argument twice. A result cannot keep a tentative one if it holds a qubit.
+    """
 
     def __init__(self, kind: Kind) -> None:
         self.kind = kind
@@ -61,11 +78,16 @@ class Ports:
     def __init__(self, effects: Effects, call: Caller, scale: Scale) -> None:
         self.effects, self.call, self.uses = effects, call, scale.uses
         self.omissions: dict[str, None] = {}  # what is left out, in words
+        self.nesting = Counter[DataType]()
 
     @recursive
     def generated(self, kind: Kind, address: Address, world: World) -> Steps[list[Outcome]]:
         self.effects.step()
         found: list[Outcome] = []
+        if kind.data and kind.data.is_quantum:
+            return [self.generated_wires(kind.data, address, world)]
+        if kind.data:
+            return (yield from self.generated_data(kind, kind.data, address, world))
         match kind.head:
             case Head.QBIT:
                 return [self.generated_qubit(address, world)]
@@ -96,6 +118,28 @@ class Ports:
         paths = world.paths.spread(address)
         return self.effects.fresh(paths.column(address), World(paths, world.log, 2 * world.inputs))
 
+    def generated_wires(self, data: DataType, address: Address, world: World) -> Outcome:
+        qubits, before = [], world
+        for k in range(data.width):
+            qubit, world = self.generated_qubit((*address, k), world)
+            qubits.append(qubit)
+        paths = world.paths.take(is_value(data, [world.paths.column(qubit) for qubit in qubits], world.paths.size))
+        return chain_of(qubits), World(paths, world.log, before.inputs * paths.size // before.paths.size)
+
+    def generated_data(self, kind: Kind, data: DataType, address: Address, world: World) -> Steps[list[Outcome]]:
+        found: list[Outcome] = []
+        if self.nesting[data] >= _DEEPEST_BY_DEFAULT and data.is_recursive:
+            self.omissions[f"data in arguments is at most {_DEEPEST_BY_DEFAULT} constructors deep"] = None
+            return found
+        self.nesting[data] += 1
+        for constructor in data.constructors:
+            for row, after in (
+                yield from self.all_generated(kind.fields(constructor), address, world.noting(address, constructor))
+            ):
+                found.append((closed(constructor, row), after))
+        self.nesting[data] -= 1
+        return found
+
     def lengths(self, kind: Kind) -> Sequence[int]:
         if kind.length is None:
             self.omissions[f"lists in arguments have at most {_LONGEST_BY_DEFAULT} items; `--size` chooses"] = None
@@ -119,6 +163,12 @@ class Ports:
         parts: Sequence[Value] = ()
         kinds: Sequence[Kind] = kind.parts
         match kind.head:
+            case _ if kind.data and kind.data.is_quantum:
+                wires = {qubit: (*address, k) for k, qubit in enumerate(qubits_of(value))}
+                return [world.having(world.paths.renamed(wires))]
+            case _ if kind.data:
+                constructor, parts = opened(value, kind.data)
+                kinds, world = kind.fields(constructor), world.noting(address, constructor)
             case Head.QBIT:
                 world = world.having(world.paths.renamed({value: address}))
             case Head.NUM:
@@ -144,6 +194,8 @@ class Ports:
         site = self.effects.call.site
         if kind.is_reusable:
             self.omit_uses()
+            if has_qubits(function) and kind.is_tentative:
+                raise Retyped(kind)
             if has_qubits(function):
                 message = "the result has a `!` function that holds qubits, and the model has no place for sharing it"
                 raise ProgramError(
@@ -168,7 +220,7 @@ class Ports:
             raise ProgramError("shape", message, span, notes=notes, hint="give that argument with `-e`")
         kind, earlier = function.kind, len(list(uses_at(function.address, dict(world.log))))
         if earlier and not kind.is_reusable:
-            raise Reused(kind)
+            raise Retyped(kind)
         if kind.is_reusable and earlier >= self.uses:
             self.omit_uses()
             return []

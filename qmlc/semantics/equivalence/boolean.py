@@ -35,7 +35,7 @@ def by_boolean_reasoning(pair: Pair) -> Suspects:
             op.kind in gates.GATES and op.kind != Kind.SWAP and not _is_classical(op)
         ):
             raise Inconclusive
-    if a.unfinished or b.unfinished or _layout(pair, a) != _layout(pair, b):
+    if a.unfinished or b.unfinished or pair.data_inputs or _layout(pair, a) != _layout(pair, b):
         raise Inconclusive
     for order in _orders(pair):
         try:

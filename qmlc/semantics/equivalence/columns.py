@@ -14,8 +14,9 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import renamed
 from qmlc.semantics.channels import entangled, references
 from qmlc.semantics.dense import Wiring, every_input
-from qmlc.semantics.equivalence.pair import TOLERANCE, Answer, Basis, Inconclusive, Pair, Suspects
+from qmlc.semantics.equivalence.pair import TOLERANCE, Answer, Basis, DataInputs, Inconclusive, Pair, Suspects
 from qmlc.semantics.paths import Array, Column, Paths, TooManyPaths, digits, generic_vector
+from qmlc.semantics.quantum_data import is_value
 
 _DENSE_WORK = 4e9  # amplitudes times gates
 _MOST_SPARSE_INPUTS = 18
@@ -28,16 +29,31 @@ def by_sparse_columns(pair: Pair) -> Suspects:
 
 
 def by_sample(pair: Pair, count: int) -> Suspects:
+    return _on_inputs(pair, sample_of(pair.inputs, count), count)
+
+
+def only_values(inputs: Sequence[Column], count: int, data_inputs: DataInputs) -> tuple[Sequence[Column], int]:
+    """Without the basis states that are no values of their `data°` types, and how many are left."""
+    for first, data in data_inputs:
+        kept = is_value(data, inputs[first : first + data.width], count)
+        inputs, count = [column[kept] for column in inputs], int(kept.sum())
+    return inputs, count
+
+
+def sample_of(inputs: int, count: int) -> list[Column]:
     """Inputs with few ones and with many are there, and with each comes a neighbour, to test their coherence."""
     chance, sample = random.Random(0), []
     for number in range(count // 2):
         density = (0.5, 1, 0, 0.9, 0.1)[number] if number < 5 else chance.betavariate(0.5, 0.5)
-        basis, flipped = [chance.random() < density for _ in range(pair.inputs)], chance.randrange(pair.inputs or 1)
+        basis, flipped = [chance.random() < density for _ in range(inputs)], chance.randrange(inputs or 1)
         sample += [basis, [value != (wire == flipped) for wire, value in enumerate(basis)]]
-    return _on_inputs(pair, list(np.array(sample, bool).T), len(sample))
+    return list(np.array(sample, bool).T)
 
 
 def _on_inputs(pair: Pair, inputs: Sequence[Column], count: int) -> Suspects:
+    inputs, count = only_values(inputs, count, pair.data_inputs)
+    if not count:
+        raise Inconclusive
     try:
         if count > 2:  # one input shows early whether all would fit
             room = min(pair.limits.paths, 2 * pair.limits.paths // count + 1)
@@ -124,7 +140,7 @@ def strict_wirings(pair: Pair) -> list[Wiring]:
     """Of two strict circuits whose results can differ only in their qubits."""
     if not all(circuit.is_strict and not bits_in([circuit.result]) for circuit in pair.circuits):
         raise Inconclusive
-    if len({pair.key(pair.shape(circuit)) for circuit in pair.circuits}) > 1:
+    if pair.data_inputs or len({pair.key(pair.shape(circuit)) for circuit in pair.circuits}) > 1:
         raise Inconclusive
     return [_wiring(circuit) for circuit in pair.circuits]
 

@@ -9,7 +9,7 @@ from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.ir.circuit import Circuit
-from qmlc.semantics.equivalence.pair import Inconclusive, Pair
+from qmlc.semantics.equivalence.pair import DataInputs, Inconclusive, Pair
 from qmlc.semantics.equivalence.parameters import Dependence
 from qmlc.semantics.equivalence.verdict import Finding, compared, have_same_gates
 
@@ -26,6 +26,7 @@ class Comparison:
     limits: Limits
     span: Span
     with_phase: bool
+    data_inputs: DataInputs = ()
 
     def circuits(self, ours: Circuit, theirs: Circuit, optimized: Optimized, *, is_one_type: bool) -> Finding:
         if not ours.parameters:
@@ -93,7 +94,7 @@ class Comparison:
         return min(findings, key=lambda finding: finding.is_exact)
 
     def _closed(self, circuits: Sequence[Circuit], is_one_type: bool, optimized: Optimized = tuple) -> Finding:
-        pair = Pair((circuits[0], circuits[1]), self.limits, self.with_phase, is_one_type)
+        pair = Pair((circuits[0], circuits[1]), self.limits, self.with_phase, is_one_type, self.data_inputs)
         try:
             finding = compared(pair, self.names, optimized)
         except Inconclusive:

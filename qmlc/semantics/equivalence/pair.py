@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qmlc.base.limits import Limits
+from qmlc.check.types import DataType
 from qmlc.core import Form
 from qmlc.ir.circuit import Circuit
 from qmlc.semantics.channels import Simulation
@@ -17,6 +18,8 @@ from qmlc.semantics.values import Node, Qubit, Value, as_number
 
 Basis = tuple[bool, ...]  # a value for each input wire
 Suspects = list[Basis]  # none if the circuits agree; else they differ on one of these, or on a superposition of two
+
+DataInputs = Sequence[tuple[int, DataType]]  # the `data°` values among the inputs, with their first wires
 
 TOLERANCE = 1e-9
 
@@ -46,6 +49,7 @@ class Pair:
     limits: Limits
     with_phase: bool
     is_one_type: bool  # if not, how the wires of a result are grouped doesn't count
+    data_inputs: DataInputs = ()
     lacks_phase: bool = False  # found out on the way: one of the two is not strict
     is_cut: bool = False  # found out on the way: some runs do not finish
 

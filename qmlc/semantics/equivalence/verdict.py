@@ -69,6 +69,8 @@ def _by_overlaps(pair: Pair) -> Finding:
 def _methods(pair: Pair, optimized: Callable[[], Iterable[Circuit]]) -> Iterator[_Method]:
     count = f"2^{pair.inputs}" if pair.inputs > 16 else f"{1 << pair.inputs:,}"
     by_columns = f"compared on all {count} basis inputs and their superpositions" if pair.inputs else "compared whole"
+    if pair.data_inputs:
+        by_columns = "compared on all basis values of the inputs' types and their superpositions"
     if pair.inputs > _FEW_INPUTS:
         yield _Method(partial(_by_gates, pair.circuits), "they give the same circuit", True, pair.answers)
         yield _Method(

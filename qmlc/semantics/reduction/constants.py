@@ -2,39 +2,29 @@
 
 from __future__ import annotations
 
-import cmath
 import math
-import operator
-from collections.abc import Callable, Sequence
-from itertools import product
+from collections.abc import Sequence
 
-from qmlc.base.errors import ProgramError
-from qmlc.core import amplitudes, arithmetic
-from qmlc.core.unitaries import nearest_unitary
-from qmlc.ir import gates, sparse
-from qmlc.ir.kinds import Kind
-from qmlc.semantics.reduction import strict, terms
+from qmlc import core
+from qmlc.core import Form, Operator
+from qmlc.core.builtins import BUILTINS
+from qmlc.ir import sparse
+from qmlc.ir.ops import Op
+from qmlc.semantics import primitives, values
+from qmlc.semantics.reduction import terms
 from qmlc.semantics.reduction.redex import Contractum, Redex
 from qmlc.semantics.reduction.state import Bits, Column, placed, read
-from qmlc.semantics.reduction.terms import Term
+from qmlc.semantics.reduction.terms import Literal, Stuck, Syntax, Term, Wire
 
 _IMPOSSIBLE = 1e-20  # a probability that is only rounding
-_LOGIC = {"&&": operator.and_, "||": operator.or_, "xor": operator.xor}
-_REVERSIBLE: dict[str, Callable[..., Column]] = {
-    "not": lambda a: [((1 - a,), 1)],
-    "CNOT": lambda c, t: [((c, t ^ c), 1)],
-    "CZ": lambda a, b: [((a, b), -1 if a and b else 1)],
-    "CCX": lambda a, b, t: [((a, b, t ^ (a & b)), 1)],
-    "CSWAP": lambda c, a, b: [((c, b, a) if c else (c, a, b), 1)],
-}
-_TAKE_A_FUNCTION = {"adjoint": strict.adjoint, "oracle": strict.oracle, "mark": strict.mark}
+_BROKEN = 1e-16  # the weight against a promise
 
 
 def measured(redex: Redex, qubit: Term) -> list[Contractum]:
     redex.refuse_if_strict("measures")
-    results = []
+    (name,), results = terms.as_wires(qubit, 1), []
     for value in (0, 1):
-        part = redex.state.where(qubit.data, value)
+        part = redex.state.where(name, value)
         if (probability := part.weight()) > _IMPOSSIBLE:
             # The machine erases the qubit if it leaves the term, unless it is marked as garbage.
             is_last_use = not (redex.held | _branch_qubits(redex.term)) & qubit.qubits
@@ -46,97 +36,104 @@ def measured(redex: Redex, qubit: Term) -> list[Contractum]:
 
 
 def _branch_qubits(term: Term) -> int:
-    return term.parts[1].qubits | term.parts[2].qubits if term.form == "if" else 0
+    return term.parts[1].qubits | term.parts[2].qubits if term.head is Syntax.IF else 0
 
 
 def called(redex: Redex, function: Term, argument: Term) -> Contractum:
+    match function.head:
+        case core.Unitary() as gate:
+            return _gates(redex, gate.name, primitives.foreign_gates(gate), gate.size, argument)
+        case core.Peek(label=label):
+            return redex.gives(f"peek {label}", argument)
+        case terms.Builtin(name) if name not in primitives.NUMBER_FUNCTIONS:
+            return _unary(redex, name, argument)
+        case terms.Builtin(name):
+            return _calculated(redex, name, [argument])
+        case Syntax.APPLY if not terms.injection(function):
+            return _binary(redex, terms.builtin_name(function.parts[0]) or "", function.parts[1], argument)
+    raise Stuck("a function")
+
+
+def _unary(redex: Redex, name: str, argument: Term) -> Contractum:
+    unit = terms.constant((), redex.term.span)
+    match name:
+        case "new":
+            return new(redex, terms.is_one(argument))
+        case "discard":
+            return redex.gives(name, unit, argument.qubits)
+        case "uncompute":
+            return redex.gives(name, unit)
+        case "assume_zero" | "_known_zero":
+            broken = sum([abs(a) ** 2 for basis, a in redex.state.amplitudes.items() if basis & argument.qubits])
+            if broken > _BROKEN:
+                raise primitives.broken_promise(min(broken, 1), redex.term.span)
+            return redex.gives("assume_zero", unit)
+        case "barrier":
+            return redex.gives(name, argument)
+        case "split" if argument.head is Form.CONS:
+            return redex.gives(name, terms.injected(Form.INR, Term(Form.PAIR, unit.span, argument.parts)))
+        case "split" if not terms.items_of(argument):
+            return redex.gives(name, terms.injected(Form.INL, unit))
+        case "not" if not argument.qubits:
+            return redex.gives(
+                name, terms.constant(primitives.logic(Operator.XOR, terms.as_bit(argument), True), unit.span)
+            )
+    return _gate(redex, name, primitives.named_gate(name, (), unit.span), argument)
+
+
+def _binary(redex: Redex, name: str, first: Term, argument: Term) -> Contractum:
     span = redex.term.span
-    if function.form == "unitary":
-        return _foreign_gate(redex, function, argument)
-    if function.form == "apply":
-        return _second_argument(redex, function.parts[0].data, function.parts[1], argument)
-    name = function.data
-    if name == "new":
-        return _new(redex, terms.is_one(argument))
-    if name in ("discard", "uncompute", "_known_zero"):
-        if name == "_known_zero" and any(basis & argument.qubits for basis in redex.state.amplitudes):
-            raise ProgramError("lost", "a work qubit is not back at 0", span, hint="check this function's arguments")
-        return redex.gives(name.strip("_"), terms.constant((), span), argument.qubits if name == "discard" else 0)
-    if name == "barrier":
-        return redex.gives(name, argument)
-    if name == "split":
-        content = Term("pair", span, argument.parts) if argument.parts else terms.constant((), span)
-        return redex.gives(name, terms.injected("inr" if argument.parts else "inl", content))
-    if name in arithmetic.FUNCTIONS:
-        return _calculated(redex, name, [argument])
-    if name == "not" and not argument.qubits:
-        return redex.gives(name, terms.constant(not terms.is_one(argument), span))
-    if name in _REVERSIBLE:
-        return redex.maps(name, terms.occurrences(argument), argument, lambda bits: _REVERSIBLE[name](*bits))
-    return _gate(redex, name, gates.matrix(Kind(name.lower()), ()), argument)
-
-
-def _second_argument(redex: Redex, name: str, first: Term, argument: Term) -> Contractum:
-    if name in _TAKE_A_FUNCTION:
-        return _TAKE_A_FUNCTION[name](redex, first, argument)
     if name == "gate":
-        rows = [[entry.data for entry in terms.items_of(row)] for row in terms.items_of(first)]
-        return _gate(redex, name, nearest_unitary(rows, first.span), argument)
-    return _gate(
-        redex, name, gates.matrix(Kind(name.lower()), [arithmetic.real_angle(first.data, redex.term.span)]), argument
-    )
+        rows = [
+            [values.as_number(terms.as_scalar(entry)) for entry in terms.items_of(row)] for row in terms.items_of(first)
+        ]
+        return _gate(redex, name, primitives.written_gate(rows, first.span), argument)
+    if name == "delay":
+        primitives.check_delay(terms.as_scalar(first), span)
+        return redex.gives(name, argument)
+    if BUILTINS[name].gate:
+        return _gate(redex, name, primitives.named_gate(name, [terms.as_scalar(first)], span), argument)
+    return _calculated(redex, name, [first, argument])
 
 
-def _new(redex: Redex, value: bool) -> Contractum:
-    return redex.maps("new", [], terms.qubit(0, redex.term.span), lambda _: [((int(value),), 1)])
+def new(redex: Redex, value: bool) -> Contractum:
+    return redex.maps("new", [], Term(Wire(0), redex.term.span), lambda _: [((int(value),), 1)])
 
 
-def _gate(redex: Redex, name: str, matrix: gates.Matrix, argument: Term) -> Contractum:
-    operands = terms.occurrences(argument)
-    states = list(product((0, 1), repeat=len(operands)))
+def _gate(redex: Redex, name: str, op: Op, argument: Term) -> Contractum:
+    return _gates(redex, name, [op], len(op.controls) + len(op.targets), argument)
 
+
+def _gates(redex: Redex, name: str, ops: Sequence[Op], size: int, argument: Term) -> Contractum:
     def column(bits: Bits) -> Column:
-        index = states.index(bits)
-        return [(state, row[index]) for state, row in zip(states, matrix, strict=True)]
+        state: sparse.State = {placed(bits, range(size)): 1}
+        for op in ops:
+            state = sparse.apply(op, state)
+        return [(read(basis, range(size)), amplitude) for basis, amplitude in state.items()]
 
-    return redex.maps(name, operands, argument, column)
-
-
-def _foreign_gate(redex: Redex, gate: Term, argument: Term) -> Contractum:
-    wires = range(gate.data.size)
-
-    def column(bits: Bits) -> Column:
-        state: sparse.State = {placed(bits, wires): 1}
-        for op in gate.data.operations:
-            state = sparse.apply(op, state) if op.kind in gates.GATES else state
-        return [(read(basis, wires), amplitude) for basis, amplitude in state.items()]
-
-    return redex.maps(gate.data.name, terms.occurrences(argument), argument, column)
+    return redex.maps(name, terms.as_wires(argument, size), argument, column)
 
 
-def operated(redex: Redex) -> Contractum:
-    symbol, operands, span = redex.term.data, redex.term.parts, redex.term.span
-    if symbol in ("qfalse", "qtrue"):
-        return _new(redex, symbol == "qtrue")
-    if symbol == "++":
+def operated(redex: Redex, symbol: Operator) -> Contractum:
+    operands, span = redex.term.parts, redex.term.span
+    if symbol is Operator.APPEND:
         front = terms.items_of(operands[0])
-        redex.reducer.spend(len(front), span)
+        redex.reducer.spend(len(front), redex.call)
         return redex.gives(symbol, terms.list_of(front, span, operands[1]))
-    if symbol in _LOGIC and not redex.term.qubits:
-        return redex.gives(symbol, terms.constant(_LOGIC[symbol](*map(terms.is_one, operands)), span))
-    if symbol in _LOGIC:
-        names = [operand.data for operand in operands]
-        return redex.maps(symbol, names, operands[0], lambda bits: [((_LOGIC[symbol](*bits),), 1)])
-    if all(operand.form == "constant" and operand.data != () for operand in operands):
+    if symbol in primitives.LOGIC and not (redex.term.qubits and redex.shares):
+        return redex.gives(symbol, terms.constant(primitives.logic(symbol, *map(terms.as_bit, operands)), span))
+    if symbol in primitives.LOGIC:
+        names = terms.occurrences(redex.term)
+        return redex.maps(symbol, names, operands[0], lambda bits: [((primitives.LOGIC[symbol](*bits),), 1)])
+    value, factor = primitives.phased(symbol, operands)
+    if symbol not in primitives.PHASES or (isinstance(value.head, Literal) and value.head.value != ()):
         return _calculated(redex, symbol, operands)
-    factor = -1 if symbol == "negate" else operands[symbol == "/"].data
-    if symbol == "/":
-        factor = arithmetic.calculate("/", (1, factor), span, redex.reducer.limits)
-    phase = cmath.exp(1j * amplitudes.phase(factor, span))
-    return Contractum("phase", redex.state.scaled(phase), operands[symbol == "*"])
+    phase = primitives.phase(symbol, terms.as_scalar(factor) if factor else None, span, redex.reducer.limits)
+    return Contractum("phase", redex.state.scaled(phase), value)
 
 
 def _calculated(redex: Redex, name: str, operands: Sequence[Term]) -> Contractum:
-    numbers = tuple([operand.data for operand in operands])
-    result = arithmetic.calculate(name, numbers, redex.term.span, redex.reducer.limits)
-    return redex.gives("arithmetic", terms.constant(result, redex.term.span))
+    numbers, span = [terms.as_scalar(operand) for operand in operands], redex.term.span
+    return redex.gives(
+        "arithmetic", terms.constant(primitives.arithmetic(name, numbers, span, redex.reducer.limits, redex.call), span)
+    )

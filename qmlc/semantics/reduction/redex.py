@@ -5,35 +5,41 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from qmlc.base.errors import Note, ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
+from qmlc.base.trampoline import Steps
+from qmlc.semantics.branches import EmptyBranches
+from qmlc.semantics.calls import Call
+from qmlc.semantics.primitives import not_strict
 from qmlc.semantics.reduction import terms
 from qmlc.semantics.reduction.state import Bits, Column, State, set_of
-from qmlc.semantics.reduction.terms import Term
+from qmlc.semantics.reduction.terms import Stuck, Term
 from qmlc.semantics.reduction.translation import Translation
 
 
 class Reducer(Protocol):
     limits: Limits
     translation: Translation
+    empty_branches: EmptyBranches
     keeps_measured: bool
+    is_untyped: bool
 
-    def spend(self, work: int, span: Span) -> None:
+    def spend(self, work: int, call: Call) -> None:
         """Count work against the limit `reductions`."""
 
-    def strictly(self, state: State, term: Term, held: int, whole: Span) -> tuple[State, Term]:
-        """Reduce a part of the strict term at `whole` to its value."""
+    def strictly(self, whole: Redex, state: State, term: Term, held: int) -> Steps[tuple[State, Term]]:
+        """Reduce a part of a strict term to its value."""
 
 
 class Contractum(NamedTuple):
-    """`traced` are the qubits that the step traces out."""
+    """`traced` are the qubits that the step traces out, and `call` is the one that it enters."""
 
     rule: str
     state: State
     term: Term
     probability: float = 1.0
     traced: int = 0
+    call: Call | None = None
 
 
 class Redex(NamedTuple):
@@ -43,21 +49,26 @@ class Redex(NamedTuple):
     state: State
     held: int
     strict: Span | None
+    call: Call
     reducer: Reducer
+
+    @property
+    def shares(self) -> bool:
+        """Whether a qubit that occurs twice is shared, as in QML. Without types it is one qubit with two names."""
+        return not self.reducer.is_untyped or self.strict is not None
 
     def gives(self, rule: str, term: Term, traced: int = 0) -> Contractum:
         return Contractum(rule, self.state, term, traced=traced)
 
     def maps(self, rule: str, operands: list[int], shape: Term, column: Callable[[Bits], Column]) -> Contractum:
         """A linear map from the operands to the qubits of a value like `shape`."""
-        state, outputs = self.state.mapped(operands, self.held, len(terms.occurrences(shape)), column)
-        is_shared = set_of(operands) & self.held or len(set(operands)) < len(operands)
+        held, is_repeated = self.held if self.shares else 0, len(set(operands)) < len(operands)
+        if is_repeated and not self.shares:
+            raise Stuck("distinct qubits")
+        state, outputs = self.state.mapped(operands, held, len(terms.occurrences(shape)), column)
+        is_shared = set_of(operands) & held or is_repeated
         return Contractum(f"share, {rule}" if is_shared else rule, state, terms.renamed(shape, iter(outputs)))
 
     def refuse_if_strict(self, action: str) -> None:
         if self.strict:
-            notes = [Note(self.strict, "the strict term")]
-            hint = "move it out of the strict term, or branch with a plain `if`"
-            raise ProgramError(
-                "not-strict", f"this {action} a qubit inside a strict term", self.term.span, notes=notes, hint=hint
-            )
+            raise not_strict(action, self.term.span, self.strict)

@@ -5,16 +5,29 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Iterator
+from enum import Enum, auto
 from typing import NamedTuple
 
+from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
-from qmlc.base.stack import deep
-from qmlc.check.group import Checked
+from qmlc.check.checked import Checked
 from qmlc.check.types import Type
+from qmlc.semantics.outcomes import outcome
 from qmlc.semantics.reduction import display, terms
-from qmlc.semantics.reduction.machine import Configuration, Machine, Step, Strategy
-from qmlc.semantics.reduction.terms import Term
+from qmlc.semantics.reduction.machine import Machine, Step, Strategy
+from qmlc.semantics.reduction.terms import Stuck
+from qmlc.semantics.values import Node, Qubit
 from qmlc_runtime import outcomes
+
+_SHOWN_OF_AN_ENDLESS_RUN = 12  # steps
+_LEAST_PATIENCE = 200  # steps
+
+
+class End(Enum):
+    VALUE = auto()
+    CUT_OFF = auto()  # as too unlikely
+    ENDLESS = auto()  # as far as one can tell
+    ERROR_STATE = auto()
 
 
 class Visit(NamedTuple):
@@ -24,7 +37,8 @@ class Visit(NamedTuple):
     probability: float  # of the run up to here
     forks: int = 0
     is_fork: bool = False
-    is_cut_off: bool = False
+    end: End | None = None
+    why: str = ""  # for an error state or an endless run
 
 
 class Distribution(NamedTuple):
@@ -32,85 +46,113 @@ class Distribution(NamedTuple):
 
     probabilities: dict[str, float]
     unfinished: float
+    stuck: float = 0.0  # the probability of an error state
 
 
-def machine_for(checked: Checked, limits: Limits, strategy: Strategy = "value") -> Machine:
-    return Machine(limits, linear=checked.discipline == "linear", strategy=strategy)
+def machine_for(checked: Checked, limits: Limits, strategy: Strategy = Strategy.VALUE) -> Machine:
+    return Machine(checked.definition, limits, linear=checked.discipline == "linear", strategy=strategy)
 
 
-def one_run(machine: Machine, checked: Checked, seed: int | None) -> Iterator[Visit]:
+def _visited(machine: Machine, visit: Visit) -> tuple[Visit, list[Step]]:
+    """The visit with its end, if it is one, and the steps that may follow."""
+    if visit.step.after.is_final:
+        return visit._replace(end=End.VALUE), []
+    try:
+        return visit, machine.steps(visit.step.after)
+    except Stuck as stuck:
+        return visit._replace(
+            end=End.ERROR_STATE, why=f"`{display.show_term(visit.step.after.focus)}` needs {stuck}"
+        ), []
+
+
+def one_run(machine: Machine, seed: int | None) -> Iterator[Visit]:
     """The first visit is the start, with no rule."""
-    chance = random.Random(seed)
-    visit = Visit(Step("", 1.0, machine.start(checked.definition)), 1.0)
-    yield visit
-    while not visit.step.after.is_final:
-        steps = machine.steps(visit.step.after)
+    chance, visit = random.Random(seed), Visit(Step("", 1.0, machine.start()), 1.0)
+    while True:
+        try:
+            visit, steps = _visited(machine, visit)
+        except ProgramError:
+            yield visit
+            raise
+        yield visit
+        if not steps:
+            return
         step = steps[0] if len(steps) == 1 or chance.random() < steps[0].probability else steps[1]
         visit = Visit(step, visit.probability * step.probability)
-        yield visit
 
 
-def all_runs(machine: Machine, checked: Checked, cutoff: float) -> Iterator[Visit]:
-    """The tree, depth first. A run is cut off at a measurement that it reaches with less than `cutoff`."""
-    pending = [Visit(Step("", 1.0, machine.start(checked.definition)), 1.0)]
+def all_runs(machine: Machine, cutoff: float, patience: int) -> Iterator[Visit]:
+    """The tree, depth first. A run is cut off at a measurement that it reaches with less than `cutoff`.
+
+    One that takes more than `patience` steps with no fork counts as endless. Each such run halves the patience.
+    """
+    pending, has_ended, is_endless = [Visit(Step("", 1.0, machine.start()), 1.0)], False, False
     while pending:
-        visit = pending.pop()
-        steps = [] if visit.step.after.is_final else machine.steps(visit.step.after)
-        is_fork = len(steps) > 1
-        if is_fork and visit.probability < cutoff:
-            yield visit._replace(is_cut_off=True)
-            continue
-        yield visit
-        pending += [
-            Visit(s, visit.probability * s.probability, visit.forks + is_fork, is_fork) for s in reversed(steps)
-        ]
+        stretch = [pending.pop()]
+        try:
+            steps = _extend(machine, stretch, patience)
+        except ProgramError:
+            yield from stretch[: machine.limits.lines]
+            raise
+        last = stretch[-1]
+        if len(steps) == 1:
+            del stretch[_SHOWN_OF_AN_ENDLESS_RUN:]
+            stretch[-1] = stretch[-1]._replace(end=End.ENDLESS, why=f"no value within {patience:,} steps")
+            patience, is_endless = max(patience // 2, min(patience, _LEAST_PATIENCE)), True
+        elif steps and last.probability < cutoff:
+            stretch[-1] = last._replace(end=End.CUT_OFF)
+        else:
+            pending += [
+                Visit(step, last.probability * step.probability, last.forks + 1, True) for step in reversed(steps)
+            ]
+        has_ended |= not steps
+        yield from stretch
+    if is_endless and not has_ended:
+        raise machine.limits.exceeded("lines", f"no run of `{machine.entry.name}` ends", machine.entry.span)
+
+
+def _extend(machine: Machine, stretch: list[Visit], patience: int) -> list[Step]:
+    """Up to the next fork or end, or by `patience` steps. Gives the steps that may follow."""
+    while True:
+        stretch[-1], steps = _visited(machine, stretch[-1])
+        if len(steps) != 1 or len(stretch) > patience:
+            return steps
+        stretch.append(Visit(steps[0], stretch[-1].probability, stretch[-1].forks))
 
 
 class Tally:
     """Adds up the ends of runs."""
 
-    def __init__(self, result_type: Type) -> None:
+    def __init__(self, result_type: Type | None) -> None:
         self._type = result_type
-        self._probabilities: defaultdict[str, float] = defaultdict(float)
-        self._unfinished = 0.0
+        self._probabilities: dict[str, float] = defaultdict(float)
+        self._ends: dict[End | None, float] = defaultdict(float)
 
     def add(self, visit: Visit) -> None:
-        end: Configuration = visit.step.after
-        if visit.is_cut_off:
-            self._unfinished += visit.probability
-        elif end.is_final:
-            weights: defaultdict[int, float] = defaultdict(float)
+        self._ends[visit.end] += visit.probability
+        if visit.end is End.VALUE:
+            end, weights = visit.step.after, defaultdict[int, float](float)
             for basis, amplitude in end.state.amplitudes.items():
                 weights[basis & end.focus.qubits] += abs(amplitude) ** 2
             for basis, weight in weights.items():
-                self._probabilities[_outcome(end.focus, self._type, basis).text] += visit.probability * weight
+                self._probabilities[self._text(end.focus, basis)] += visit.probability * weight
 
     def distribution(self) -> Distribution:
-        return Distribution(dict(sorted(self._probabilities.items())), self._unfinished)
+        unfinished = self._ends[End.CUT_OFF] + self._ends[End.ENDLESS]
+        return Distribution(dict(sorted(self._probabilities.items())), unfinished, self._ends[End.ERROR_STATE])
+
+    def _text(self, value: terms.Term, basis: int) -> str:
+        def read(part: Qubit | Node) -> outcomes.Outcome:
+            return outcomes.number(basis >> part.wire & 1) if isinstance(part, Qubit) else display.opaque(part)
+
+        return outcome(terms.as_value(value), self._type, read).text
 
 
-@deep
-def distribution(checked: Checked, limits: Limits, cutoff: float = 1e-12, strategy: Strategy = "value") -> Distribution:
+def distribution(
+    checked: Checked, limits: Limits, cutoff: float = 1e-12, strategy: Strategy = Strategy.VALUE
+) -> Distribution:
     """What a closed term gives."""
     tally = Tally(checked.scheme.type)
-    for visit in all_runs(machine_for(checked, limits, strategy), checked, cutoff):
+    for visit in all_runs(machine_for(checked, limits, strategy), cutoff, limits.reductions):
         tally.add(visit)
     return tally.distribution()
-
-
-def _outcome(value: Term, of_type: Type, basis: int) -> outcomes.Outcome:
-    of_type = of_type.find()
-    if value.form == "qubit":
-        return outcomes.number(basis >> value.data & 1)
-    if of_type.is_bit():
-        return outcomes.number(int(terms.is_one(value)))
-    if side := terms.injection(value):
-        return outcomes.injected(side[0], _outcome(side[1], of_type.parts[side[0] == "inr"], basis))
-    if value.form == "constant":
-        return outcomes.UNIT if value.data == () else outcomes.number(value.data)
-    if value.form == "pair":
-        return outcomes.tupled([_outcome(v, t, basis) for v, t in zip(value.parts, of_type.parts, strict=True)])
-    if of_type.name == "list":
-        return outcomes.listed([_outcome(item, of_type.parts[0], basis) for item in terms.items_of(value)])
-    text = display.show_term(value)
-    return outcomes.Outcome(text, text, "phrase")

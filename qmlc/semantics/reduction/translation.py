@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 from qmlc import core
-from qmlc.check.usage import variables_of
+from qmlc.base.trampoline import Steps, each, recursive, run
+from qmlc.core import Form, Operator
 from qmlc.core.arithmetic import CONSTANTS
+from qmlc.core.traversal import certain_parts, paths_of, variables_of
 from qmlc.semantics.reduction import terms
-from qmlc.semantics.reduction.terms import Parameter, Term
+from qmlc.semantics.reduction.terms import Parameter, Syntax, Term
+
+_DATA: dict[str, Form] = {Operator.PAIR: Form.PAIR, Operator.CONS: Form.CONS}
 
 
 def _bound_by(*patterns: core.Pattern) -> frozenset[core.Variable]:
@@ -21,66 +25,58 @@ class Translation:
 
     def body(self, definition: core.Definition) -> Term:
         if definition not in self._bodies:
-            self._bodies[definition] = self._term(definition.body)
+            self._bodies[definition] = run(self._term(definition.body, definition.name))
         return self._bodies[definition]
 
-    def _all(self, *parts: core.Term) -> list[Term]:
-        return [self._term(part) for part in parts]
-
-    def _term(self, term: core.Term) -> Term:
+    @recursive
+    def _term(self, term: core.Term, name: str | None = None) -> Steps[Term]:
         span = term.span
+        if isinstance(term, core.Let) and isinstance(term.value, core.Lambda) and term.value.itself:
+            assert term.pattern.variable is not None
+            self._outer_names[term.value.itself] = term.pattern.variable
+        parts = yield from each(map(self._term, [*certain_parts(term), *paths_of(term)]))
         match term:
             case core.Local():
                 if not term.last:
                     self.reused.add(term.variable)
-                return Term("variable", span, data=self._outer_names.get(term.variable, term.variable))
+                return Term(self._outer_names.get(term.variable, term.variable), span)
             case core.Constant():
                 return terms.constant(term.value, span)
-            case core.BasisState():
-                return Term("operator", span, data="qtrue" if term.value else "qfalse")
             case core.Global():
-                return Term("global", span, data=term.definition)
-            case core.Builtin() if term.name in CONSTANTS:
-                return terms.constant(CONSTANTS[term.name], span)
+                return Term(term.definition, span)
             case core.Builtin():
-                return Term("builtin", span, data=term.name)
-            case core.Unitary():
-                return Term("unitary", span, data=term)
+                return Term(
+                    terms.Literal(CONSTANTS[term.name]) if term.name in CONSTANTS else terms.Builtin(term.name), span
+                )
             case core.Lambda():
-                self.reused.update([capture.variable for capture in term.captures if not capture.last])
-                function = self._term(term.body)
+                function = yield from self._term(term.body)
                 for pattern in reversed(term.parameters):
-                    function = Term("lambda", span, (function,), Parameter(pattern, term.dialect), _bound_by(pattern))
+                    head = Parameter(
+                        pattern, term.dialect, name or term.name if pattern is term.parameters[-1] else None
+                    )
+                    function = Term(head, span, (function,), _bound_by(pattern))
                 return function
             case core.Apply():
-                call = self._term(term.function)
-                for argument in self._all(*term.arguments):
+                call = parts[0]
+                for argument in parts[1:]:
                     call = terms.applied(call, argument, span)
                 return call
-            case core.Primitive() if term.operator == "list":
-                return terms.list_of(self._all(*term.operands), span)
-            case core.Primitive() if term.operator in ("⊗", "::"):
-                return Term("pair" if term.operator == "⊗" else "cons", span, self._all(*term.operands))
+            case core.Primitive(operator=Operator.LIST):
+                return terms.list_of(parts, span)
             case core.Primitive():
-                return Term("operator", span, self._all(*term.operands), term.operator)
+                return Term(_DATA.get(term.operator, Operator(term.operator)), span, parts)
             case core.Let():
-                return self._let(term)
+                is_recursive = isinstance(term.value, core.Lambda) and term.value.itself is not None
+                return Term(terms.Let(term.pattern, is_recursive), span, parts, _bound_by(term.pattern))
             case core.If():
-                return Term("if°" if term.quantum else "if", span, self._all(term.condition, term.then, term.otherwise))
+                return Term(term if term.quantum else Syntax.IF, span, parts)
             case core.Match():
-                patterns, bodies = zip(*term.arms, strict=True)
-                return Term("match", span, self._all(term.subject, *bodies), patterns, _bound_by(*patterns))
-            case core.Superpose():
-                return Term("superpose", span, self._all(*term.factors, *term.summands), term)
-        assert isinstance(term, core.Drop)
-        if term.dialect == "qml":  # the machine erases whatever leaves the term
-            return self._term(term.body)
-        dropped = [core.Local(span, variable, last=True) for variable in term.variables]
-        return Term("drop", span, self._all(term.body, *dropped))
-
-    def _let(self, term: core.Let) -> Term:
-        name, value, binds = term.pattern.variable, term.value, _bound_by(term.pattern)
-        if name and isinstance(value, core.Lambda) and value.itself:
-            self._outer_names[value.itself] = name
-            return Term("letrec", term.span, self._all(value, term.body), name, binds)
-        return Term("let", term.span, self._all(value, term.body), term.pattern, binds)
+                patterns = tuple([pattern for pattern, _ in term.arms])
+                return Term(terms.Match(patterns), span, parts, _bound_by(*patterns))
+            case core.Drop() if term.dialect == "qml":
+                return parts[0]  # the machine erases whatever leaves the term
+            case core.Drop():
+                dropped = [Term(self._outer_names.get(variable, variable), span) for variable in term.variables]
+                return Term(Syntax.DROP, span, [*parts, *dropped])
+        assert isinstance(term, core.Unitary | core.Peek | core.BasisState | core.Superpose | core.Strict | core.Fail)
+        return Term(term, span, parts)
