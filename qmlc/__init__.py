@@ -14,30 +14,23 @@ if TYPE_CHECKING:
     from qmlc.api.estimating import Estimate
     from qmlc.api.program import Program, load, loads
     from qmlc.api.results import Result
+    from qmlc.api.tracing import Trace
     from qmlc.api.verifying import Verdict
     from qmlc.base.errors import ProgramError, QmlError, UsageError
 
 __version__ = "0.1.0"
 __all__ = [
-    "Circuit",
-    "Denotation",
-    "Estimate",
-    "Program",
-    "ProgramError",
-    "QmlError",
-    "Result",
-    "UsageError",
-    "Verdict",
-    "load",
-    "loads",
-]
+    "Circuit", "Denotation", "Estimate", "Program", "ProgramError", "QmlError", "Result", "Trace", "UsageError",
+    "Verdict", "load", "loads",
+]  # fmt: skip
 
 _HOMES = {
     "Circuit": "qmlc.api.circuit",
     "Denotation": "qmlc.api.denoting",
-    "Verdict": "qmlc.api.verifying",
     "Estimate": "qmlc.api.estimating",
     "Result": "qmlc.api.results",
+    "Trace": "qmlc.api.tracing",
+    "Verdict": "qmlc.api.verifying",
     **dict.fromkeys(["ProgramError", "QmlError", "UsageError"], "qmlc.base.errors"),
     **dict.fromkeys(["Program", "load", "loads"], "qmlc.api.program"),
 }

@@ -1,8 +1,10 @@
 """Imports point one way, and the quick commands load nothing heavy."""
 
 import ast
+import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import networkx
@@ -26,7 +28,12 @@ STAGES = [
 ]
 
 
+@cache
 def imports_of(path):
+    return list(_imports_of(path))
+
+
+def _imports_of(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -54,10 +61,28 @@ def test_no_stage_reaches_a_later_one():
         assert networkx.descendants(graph, stage).isdisjoint(STAGES[index + 1 :]), stage
 
 
-@pytest.mark.parametrize("judge", ["semantics/cpm", "semantics/reduction"])
-def test_the_judges_do_not_use_the_lowering(judge):
+@pytest.mark.parametrize("judge", ["machine", "semantics"])
+def test_the_judges_share_no_code_with_the_compiler(judge):
     assert "core" in graph_of(judge)
-    assert not {"lower", "compiler"} & set(graph_of(judge))
+    assert not {"lower", "boolean", "synthesis", "optimize", "target", "compiler"} & set(graph_of(judge))
+
+
+@pytest.mark.parametrize("front_end", ["cli", "editor"])
+def test_the_front_ends_use_only_the_interface(front_end):
+    assert set(graph_of(front_end)) <= {"api", "base", "cli", "editor", *qmlc.__all__, "__version__"}
+    for path in (ROOT / "qmlc" / front_end).glob("*.py"):
+        private = [
+            node.attr
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+            if isinstance(node, ast.Attribute)
+            and re.match("_(?!replace|fields)[a-z]", node.attr)
+            and ast.unparse(node.value) != "self"
+        ]
+        assert private == [], path.name
+
+
+def test_at_most_three_modules_lie_at_the_top():
+    assert len(list((ROOT / "qmlc").glob("*.py"))) <= 3
 
 
 def test_the_runtime_never_imports_the_compiler():

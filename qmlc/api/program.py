@@ -20,8 +20,10 @@ from qmlc.execution.parameters import former_names
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
     from qmlc.api.estimating import Estimate, Estimators
+    from qmlc.api.normalizing import NormalForm
     from qmlc.api.results import Result
     from qmlc.api.testing import TestResult
+    from qmlc.api.tracing import Trace
     from qmlc.api.verifying import Verdict
     from qmlc_runtime.hardware.cost import Cost
     from qmlc_runtime.hardware.jobs import Detached
@@ -125,6 +127,45 @@ class Program:
         from qmlc.api.verifying import verify
 
         return verify(self._module, a, b, phase=phase, size=size, depth=depth, uses=uses, arguments=arguments)
+
+    def trace(
+        self,
+        entry: str = "main",
+        *,
+        all: bool = False,
+        seed: int | None = None,
+        cutoff: float = 1e-3,
+        strategy: str = "value",
+        untyped: bool = False,
+        short: bool = False,
+        arguments: Mapping[str, object] | None = None,
+    ) -> Trace:
+        """The papers' reduction of a closed term, step by step."""
+        from qmlc.api.tracing import trace
+
+        return trace(
+            self._module,
+            entry,
+            all=all,
+            seed=seed,
+            cutoff=cutoff,
+            strategy=strategy,
+            untyped=untyped,
+            short=short,
+            arguments=arguments,
+        )
+
+    def normalize(
+        self,
+        entry: str = "main",
+        *,
+        size: int | Sequence[int] | None = None,
+        arguments: Mapping[str, object] | None = None,
+    ) -> NormalForm:
+        """QML's normal form of a strict first-order term."""
+        from qmlc.api.normalizing import normalize
+
+        return normalize(self._module, entry, size=size, arguments=arguments)
 
     def _repr_html_(self) -> str:
         from qmlc.api.highlighting import program_html

@@ -27,6 +27,7 @@ COMMANDS = {
     "denote": "print the meaning as matrices",
     "trace": "reduce a term step by step, as the papers do",
     "verify": "tell whether two terms are the same channel",
+    "normalize": "print QML's normal form of a strict term",
     "test": "run the tests that files write",
     "job": "list, follow and cancel IBM jobs",
     "format": "rewrite files in the one style",
@@ -105,7 +106,7 @@ def _overview() -> str:
         [
             "usage: qmlc COMMAND FILE [ENTRY] [options]",
             "\nCompile QML (.qml) and the quantum lambda calculus (.qlc) to circuits, and run them.\n\ncommands:",
-            *[f"  {name:<9}{summary}" for name, summary in COMMANDS.items()],
+            *[f"  {name:<11}{summary}" for name, summary in COMMANDS.items()],
             "\nexamples:",
             *[f"  {_command(name).EXAMPLE.splitlines()[0]}" for name in COMMANDS],
             "\n`qmlc COMMAND --help` lists a command's options, and `qmlc --version` prints the version.",
