@@ -19,6 +19,7 @@ import std.arith
 import std.fourier
 import std.list
 import std.search
+import std.states
 coin () = meas (H (new 0))
 clause n bits k = nth (k % n) bits || not (nth ((5 * k + 1) % n) bits) || nth ((k * k + 2 + k // n) % n) bits
 search n = grover n 1 (\\bits. all (map (clause n bits) (range (2 * n))))

@@ -78,8 +78,9 @@ class _Points:
     def simulated(self, logical: LogicalCircuit, *, has_machine: bool) -> list[Result]:
         """`has_machine` says whether the interactive machine would give the same results."""
         simulator, is_open = self.simulator, self.request.where is Where.QUICKEST
+        for_qiskit = partial(simulator.compiled, logical, partial(self.run.lowered, self.checked, frugal=True))
         if not self.request.exact and not is_open:
-            return self.on_qiskit(simulator.compiled(logical))
+            return self.on_qiskit(for_qiskit())
         from qmlc.execution import sparse
 
         circuit = expanded(logical) if is_open and simulator.is_free_to_choose else simulator.placed(logical)
@@ -91,7 +92,7 @@ class _Points:
         ways: list[Callable[[Budget], list[Result]]] = [partial(self.on_sparse_state, circuit)]
         if has_machine:
             ways.insert(0 if prefers_machine else 1, self.interactive)
-        found = quickest(ways, sum(1 for _ in walk(circuit.ops)), partial(simulator.compiled, logical))
+        found = quickest(ways, sum(1 for _ in walk(circuit.ops)), for_qiskit)
         return self.on_qiskit(found) if isinstance(found, Compiled) else found
 
     def on_qiskit(self, compiled: Compiled) -> list[Result]:

@@ -67,15 +67,19 @@ class Run:
         """Of one point."""
         return derived(self.request.seed, index) if self.is_sweep else self.request.seed
 
+    @deep
+    def lowered(self, checked: Checked, *, frugal: bool = False) -> LogicalCircuit:
+        return compiler.logical_circuit(checked, self.options, self.limits, frugal=frugal)
+
     def compiled(self, checked: Checked, compile_: Callable[[LogicalCircuit], _Compiled]) -> _Compiled:
         """Over the budget of work wires, it is lowered again with fewer of them."""
-        logical = deep(compiler.logical_circuit)(checked, self.options, self.limits)
+        logical = self.lowered(checked)
         try:
             return compile_(logical)
         except ProgramError as error:
             if self.options.ancillas is None or error.kind != "limit" or isinstance(error, NoCircuitError):
                 raise
-        return compile_(deep(compiler.logical_circuit)(checked, self.options, self.limits, frugal=True))
+        return compile_(self.lowered(checked, frugal=True))
 
     def decoder(self, circuit: Circuit) -> Decoder:
         return decoder_of(circuit.at_stage(PlacedCircuit), self.limits.number_bits)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from qmlc.base.errors import ProgramError
@@ -52,8 +52,11 @@ class Simulator(Backend):
             )
             raise ProgramError("limit", message, self.span, hint=f"use `--ancillas {over.least}`") from None
 
-    def compiled(self, logical: LogicalCircuit) -> Compiled:
-        """Where the usual circuit is slow on Aer, others are tried. `seconds` is infinite if none fits in memory."""
+    def compiled(self, logical: LogicalCircuit, frugal: Callable[[], LogicalCircuit] | None = None) -> Compiled:
+        """Where the usual circuit is slow on Aer, others are tried. `seconds` is infinite if none fits in memory.
+
+        `frugal` lowers the same term again, with as few work wires as it can.
+        """
         target = Target.of(self.options)
         if self.request.where is Where.FOREIGN and not samplers.has_classical_control(self.request.backend):
             target = replace(target, control_flow=ControlFlow.STATIC)
@@ -62,24 +65,12 @@ class Simulator(Backend):
         if self.request.where is Where.FOREIGN or not needs_running(logical):
             return Compiled(self.placed(logical, target))
         best = self._estimated(self.placed(logical, target))
-        for other in self._alternatives(logical, target) if self.is_free_to_choose else ():
+        for other in _alternatives(logical, frugal or (lambda: logical), target) if self.is_free_to_choose else ():
             if best.seconds < _QUICK + _SECONDS_PER_OPERATION * len(best.placed.ops):
                 break
             with contextlib.suppress(ProgramError):
                 best = min(best, self._estimated(other()), key=lambda compiled: compiled.seconds)
         return best
-
-    def _alternatives(self, logical: LogicalCircuit, target: Target) -> Iterator[partial[PlacedCircuit]]:
-        """A qubit doubles the time, a measurement in mid-circuit multiplies it by the shots, and controls are free."""
-        from qmlc.execution.cliffords import as_clifford
-
-        if clifford := as_clifford(expanded(logical)):  # the optimiser may write a Clifford block in other gates
-            yield partial(optimized, clifford, replace(target, level=0))
-            return
-        yield partial(_narrowest, logical, replace(target, level=0))
-        if target.has_resets and not _has_loops(logical):
-            yield partial(_narrowest, logical, replace(target, level=0, control_flow=ControlFlow.STATIC))
-        yield partial(optimized, logical, replace(target, objective=Objective.QUBITS))
 
     def _estimated(self, placed: PlacedCircuit) -> Compiled:
         from qmlc_runtime import methods
@@ -139,6 +130,22 @@ class Simulator(Backend):
         for (k, _), words in zip(shares, answers, strict=True):
             counts[k].update(words)
         return [Shots(words, None, shots - words.total()) for words in counts]
+
+
+def _alternatives(
+    logical: LogicalCircuit, frugal: Callable[[], LogicalCircuit], target: Target
+) -> Iterator[Callable[[], PlacedCircuit]]:
+    """A qubit doubles the time, a measurement in mid-circuit multiplies it by the shots, and controls are free."""
+    from qmlc.execution.cliffords import as_clifford
+
+    plain, frugal = replace(target, level=0), cache(frugal)
+    if clifford := as_clifford(expanded(logical)):  # the optimiser may write a Clifford block in other gates
+        yield partial(optimized, clifford, plain)
+        return
+    yield lambda: _narrowest(frugal(), plain)
+    if target.has_resets and not _has_loops(logical):
+        yield lambda: _narrowest(frugal(), replace(plain, control_flow=ControlFlow.STATIC))
+    yield lambda: optimized(frugal(), replace(target, objective=Objective.QUBITS))
 
 
 def _narrowest(logical: LogicalCircuit, target: Target) -> PlacedCircuit:

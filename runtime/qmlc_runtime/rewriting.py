@@ -25,8 +25,6 @@ def _definition(operation: Operation) -> QuantumCircuit:
 
 def _within(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircuit:
     """The circuit with every other gate replaced by its definition, up to a global phase."""
-    if all([name in names and name not in ("if_else", "while_loop") for name in circuit.count_ops()]):
-        return circuit
     result = circuit.copy_empty_like()
     for instruction in circuit.data:
         if instruction.is_control_flow():
@@ -38,8 +36,15 @@ def _within(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircuit:
     return result
 
 
+def _names_in(circuit: QuantumCircuit) -> set[str]:
+    flows = [step.operation for step in circuit.data if step.is_control_flow()] if circuit.has_control_flow_op() else []
+    return set(circuit.count_ops()).union(*[_names_in(block) for flow in flows for block in flow.blocks])
+
+
 def translated(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircuit:
     """With only these gates, up to a global phase. Following definitions is quickest, but they end in `u`."""
+    if _names_in(circuit) <= {*names, "if_else", "while_loop"}:
+        return circuit
     standard = {*get_standard_gate_name_mapping()} & {*names}
     if {"u", "cx"} <= standard:
         return _within(circuit, names)

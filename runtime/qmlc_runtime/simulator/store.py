@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy
@@ -229,6 +230,8 @@ class Store:
         definite = tuple({wire: None for wire in wires if wire not in self.factors})
         if definite or not factors:
             factors.append(basis_state(definite, sum([1 << k for k, wire in enumerate(definite) if wire in self.ones])))
+        if len(factors) > 1:  # paid in advance, since one product can be far larger than all before it
+            self.budget.spend(_AMPLITUDE_SECONDS * min(math.prod(map(len, factors)), self.most))
         return product(factors, self.most)
 
     def _put_weighted(self, factor: Factor) -> None:
