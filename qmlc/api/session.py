@@ -18,7 +18,7 @@ from qmlc.base.source import Source, Span
 from qmlc.base.stack import deep
 from qmlc.check import declarations
 from qmlc.check.checked import Checked
-from qmlc.check.module import Item, Loader, Module
+from qmlc.check.module import Loader, Module
 from qmlc.check.names import free_names
 from qmlc.check.namespace import Namespace, place_of
 from qmlc.check.types import DataType
@@ -50,7 +50,7 @@ class _Part(Module):
         loader: Loader,
         folder: Path,
         scope: Module,
-        keeps: Callable[[Item], bool] | None = None,
+        keeps: Callable[[tree.Item], bool] | None = None,
     ) -> None:
         self.keeps = keeps
         super().__init__(source, dialect, loader, folder, scope)
@@ -58,7 +58,7 @@ class _Part(Module):
     def outer_layers(self) -> Sequence[Sequence[Namespace]]:
         return [[self.parent] if self.parent else [], *super().outer_layers()]
 
-    def _items(self) -> tuple[Sequence[Item], list[tuple[str, ProgramError]]]:
+    def _items(self) -> tuple[Sequence[tree.Item], list[tuple[str, ProgramError]]]:
         assert self.parent
         items, unreadable = super()._items()
         if self.keeps:
@@ -67,7 +67,7 @@ class _Part(Module):
         self.qualifiers |= {alias: space for alias, space in self.parent.qualifiers.items() if alias not in own}
         return items, unreadable
 
-    def _disambiguated(self, items: Sequence[Item], unreadable: list[str]) -> list[Item]:
+    def _disambiguated(self, items: Sequence[tree.Item], unreadable: list[str]) -> list[tree.Item]:
         """A line that is read again keeps its first reading."""
         if not self.keeps:
             return super()._disambiguated(items, unreadable)
@@ -79,7 +79,7 @@ class _Part(Module):
     def again(self, names: Collection[str], kinds: tuple[type, ...], state: _State) -> _Part:
         """Those of its items, checked in the session as it is now."""
 
-        def keeps(item: Item) -> bool:
+        def keeps(item: tree.Item) -> bool:
             if isinstance(item, tree.Ambiguous):
                 return keeps(item.definition) or keeps(item.declaration)
             return not isinstance(item, tree.Import | tree.Test) and isinstance(item, kinds) and item.name in names

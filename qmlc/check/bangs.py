@@ -48,9 +48,11 @@ class Bangs:
         self.variables: dict[core.Variable, Flagged] = {}
         self.annotated: set[int] = set()  # the flags on which an annotation writes `!`
 
-    def definition(self, body: core.Term, irregular: list[tuple[core.Variable, Reason]]) -> Flagged:
+    def definition(self, body: core.Term) -> Flagged:
         result = run(self.term(body))
-        for variable, reason in sorted(irregular, key=lambda entry: entry[1].span.start if entry[1].span else 0):
+        for variable, reason in sorted(
+            self.typing.irregular, key=lambda entry: entry[1].span.start if entry[1].span else 0
+        ):
             if reason.kind in _DEMANDING[self.implications.discipline]:
                 self.implications.demand(TRUE, self.variables[variable], reason)
         return result

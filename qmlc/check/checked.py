@@ -9,7 +9,7 @@ from qmlc import core
 from qmlc.base.errors import ProgramError, ProgramWarning
 from qmlc.base.trampoline import Steps
 from qmlc.check import types
-from qmlc.check.flags import Discipline, Implications, Scheme, all_flags, forced_flags
+from qmlc.check.flags import Discipline, Implications, Reason, Scheme, all_flags, forced_flags
 from qmlc.check.printer import Printer
 from qmlc.check.types import DataType, Head, Type, Written
 from qmlc.syntax import tree
@@ -24,6 +24,7 @@ class Typing:
     body: core.Term | None = None  # before elaboration
     types: dict[core.Term | core.Pattern | core.Variable, Type] = field(default_factory=dict)
     annotations: dict[core.Term | core.Pattern, list[Written]] = field(default_factory=dict)
+    irregular: list[tuple[core.Variable, Reason]] = field(default_factory=list)  # see `usage.py`
     structural: set[core.Term] = field(default_factory=set)  # each `==` or `!=` that is not on numbers
     has_sugar: bool = False
 

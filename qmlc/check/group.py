@@ -245,7 +245,7 @@ def _solve(members: list[_Member], discipline: Discipline) -> None:
     unbanged: bangs.Unbanged = []
     for member, flagged in zip(members, own, strict=True):
         walk = bangs.Bangs(implications, member.context.typing, known)
-        implications.subtype(walk.definition(member.body, member.usage.irregular), flagged)
+        implications.subtype(walk.definition(member.body), flagged)
         if member.checked.signature:
             unbanged += bangs.impose(implications, member.checked.signature, flagged, given=False)
         if walk.annotated:

@@ -25,7 +25,6 @@ from qmlc.check.walks import groups
 from qmlc.core import builtins
 from qmlc.syntax import classic, habits, layout, parser, tree
 
-Item = tree.Item | tree.NewItem
 _MOST_SUGGESTIONS = 20  # each compares a name with all others
 _NO_DEFINITIONS = ("import", "type", "data")  # the first words of lines in the library
 
@@ -54,11 +53,11 @@ class Module(Lookup):
             self.discipline = Discipline.LINEAR
         self.imports: list[Module] = []  # those without `as`
         self.imported: dict[Span, Module] = {}  # all, by the place of the import
-        self.items: list[Item] = []
+        self.items: list[tree.Item] = []
         self.definitions: dict[str, tree.Definition] = {}
         self.signatures: dict[str, tree.Signature] = {}
         self.declarations: dict[str, declarations.Declaration] = {}
-        self.versions: list[Checked] = []  # of the definitions, as far as the file needs them, and the tests' terms
+        self.versions: list[Checked] = []  # of the definitions, as far as the file needs them
         self.undecided: set[str] = set()  # the definitions whose uses differ in their type
         self.errors: list[ProgramError] = []  # those that refuse the whole file
         self.is_classic = dialect == "qml" and not source.library and classic.is_classic(source)
@@ -132,13 +131,13 @@ class Module(Lookup):
         found = {
             (warning.kind, warning.span): warning
             for module in files
-            for warning in sorted([w for v in module.versions for w in v.warnings], key=lambda w: w.span.start)
+            for warning in sorted([w for v in module._all_checked() for w in v.warnings], key=lambda w: w.span.start)
         }
         return list(found.values())
 
     def all_errors(self, more: Iterable[ProgramError] = ()) -> list[ProgramError]:
         """Every error, in the order of the text. In a classic file most concern only their own definition."""
-        errors = dict.fromkeys([*self.errors, *[error for checked in self.versions for error in checked.errors]])
+        errors = dict.fromkeys([*self.errors, *[error for checked in self._all_checked() for error in checked.errors]])
         return sorted(
             [*errors, *more], key=lambda e: (e.span.source is self.source, e.span.start) if e.span else (True, 0)
         )
@@ -154,7 +153,8 @@ class Module(Lookup):
     def _suggestion(self, name: str, local_names: Iterable[str], qualifier: str | None) -> str:
         if qualifier:
             space = self.qualifiers[qualifier]
-            return suggestion(name, [], [*filter(space.exports, space.names()), *space.constructors], [])
+            known = [*filter(space.exports, space.names()), *space.constructors]
+            return suggestion(f"{qualifier}.{name}", [], [f"{qualifier}.{other}" for other in known], [])
         if name in self.qualifiers:
             return f"`{name}` is an import, whose names are written as in `{name}.f`, with no space round the dot"
         if qualifier := next((alias for alias, space in self.qualifiers.items() if space.exports(name)), None):
@@ -183,7 +183,13 @@ class Module(Lookup):
             if found.kind == "unused":
                 found.hint = "use it, or discard it on purpose: `x [y]` and `qtrue [y]` discard `y`"
 
-    def _items(self) -> tuple[Sequence[Item], list[tuple[str, ProgramError]]]:
+    def _test_terms(self) -> list[Checked]:
+        return [term for test in self._tests for term in (test.subject, test.expected) if term]
+
+    def _all_checked(self) -> list[Checked]:
+        return [*self.versions, *self._test_terms()]
+
+    def _items(self) -> tuple[Sequence[tree.Item], list[tuple[str, ProgramError]]]:
         """With the errors of those that cannot be read, each under the name that it would define, if any."""
         if self.is_classic:
             return classic.parse_file(self.source, self.limits)
@@ -214,12 +220,12 @@ class Module(Lookup):
                 ProgramError("name", f"two imports are called `{item.alias}`", item.span, hint="rename one")
             )
 
-    def _disambiguated(self, items: Sequence[Item], unreadable: list[str]) -> list[Item]:
+    def _disambiguated(self, items: Sequence[tree.Item], unreadable: list[str]) -> list[tree.Item]:
         """`data Box = Box` and the like are definitions if all the names on their right are in scope."""
         readings = [item.definition if isinstance(item, tree.Ambiguous) else item for item in items]
         defined = {*unreadable, *[item.name for item in readings if isinstance(item, tree.Definition)]}
 
-        def reading(item: tree.Ambiguous) -> Item:
+        def reading(item: tree.Ambiguous) -> tree.Item:
             names = free_names(item.definition.body, lambda _: None)
             is_definition = all(name in defined or name in builtins.NAMES or self.is_visible(name) for name in names)
             return item.definition if is_definition else item.declaration
@@ -242,7 +248,7 @@ class Module(Lookup):
                 if (earlier := self.constructors.setdefault(constructor.name, constructor)) is not constructor:
                     self._report_twice(f"`{constructor.name}` is defined twice", earlier.span, constructor.span)
 
-    def _define(self, items: Sequence[Item]) -> None:
+    def _define(self, items: Sequence[tree.Item]) -> None:
         runs: list[list[tree.Definition]] = []
         for before, item in zip([None, *items], items, strict=False):
             if isinstance(item, tree.Signature) and (first := self.signatures.setdefault(item.name, item)) is not item:
@@ -284,7 +290,7 @@ class Module(Lookup):
                 error = ProgramError("name", f"`{name}` has no definition", signature.span, hint=hint)
                 self.checked[name] = broken(name, error, signature, self)
 
-    def _parsed(self, name: str) -> list[Item]:
+    def _parsed(self, name: str) -> list[tree.Item]:
         spans = self._unparsed.get(name, ())
         return [item for span in spans for item in parser.read_item(span, self._cleaned, self.limits)]
 
@@ -309,7 +315,6 @@ class Module(Lookup):
         """A definition that nothing else uses keeps its default, and decides for those that it uses."""
         needed: dict[Checked, None] = {}
         by_name: dict[str, list[Checked]] = {}
-        terms = [term for test in self._tests for term in (test.subject, test.expected) if term]
 
         def need(pending: list[Checked]) -> None:
             while pending:
@@ -318,7 +323,7 @@ class Module(Lookup):
                     by_name.setdefault(version.definition.name, []).append(version)
                     pending += version.uses.values()
 
-        need([used for term in terms for used in term.uses.values()])
+        need([used for term in self._test_terms() for used in term.uses.values()])
         for name, default in reversed(self.checked.items()):  # users come before what they use
             if name not in by_name or not default.overloading:
                 need([default])
@@ -328,9 +333,9 @@ class Module(Lookup):
                 self.undecided.add(name)
             elif default.overloading and versions:
                 self.checked[name] = versions[0]
-        self.versions = [*reversed(needed), *terms]
+        self.versions = list(reversed(needed))
 
 
-def _continues(before: Item | None, equation: tree.Definition) -> bool:
+def _continues(before: tree.Item | None, equation: tree.Definition) -> bool:
     is_same_name = isinstance(before, tree.Definition) and before.name == equation.name and before.has_parameters
     return is_same_name and equation.has_parameters

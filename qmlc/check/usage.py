@@ -36,7 +36,6 @@ class Usage:
         self.covered: dict[core.Variable, None] = {}  # those that every path from here uses
         self.failures = 0  # it grows while a term is visited exactly if every path through that term fails
         self.ignoring_path: dict[core.Variable, Span] = {}
-        self.irregular: list[tuple[core.Variable, Reason]] = []
         self.never_used: list[core.Variable] = []
         self.has_quantum_control = False
 
@@ -46,7 +45,7 @@ class Usage:
         if term.last:
             self.later[variable] = term.span
         else:
-            self.irregular.append((variable, Reason(Why.TWICE, variable.name, self.later[variable], term.span)))
+            self.typing.irregular.append((variable, Reason(Why.TWICE, variable.name, self.later[variable], term.span)))
 
     def visit(self, term: core.Term) -> Steps[core.Term]:
         if isinstance(term, core.Local):
@@ -113,7 +112,7 @@ class Usage:
             self.covered.pop(variable, None)
             if not is_covered and not is_failing:
                 reason = Reason(Why.UNUSED, variable.name, variable.span, self.ignoring_path.get(variable))
-                self.irregular.append((variable, reason))
+                self.typing.irregular.append((variable, reason))
             if not is_used and not is_failing:
                 unused.append(variable)
         self.never_used += unused

@@ -1,0 +1,1 @@
+"""Typing derivations in the rules of the papers."""
