@@ -80,6 +80,9 @@ def fit(
     if chip.is_sparse and options.layout is None:
         target = replace(target, keep_permutation=True)  # the layout says where each wire ends
     placed = _optimized(logical, target, entry)
+    if "reset" not in backend.target and missing_feature(placed, backend):
+        target = replace(target, reuses_qubits=False)
+        placed = _optimized(logical, target, entry)
     is_deferred = may_defer and missing_feature(placed, backend) is not None
     if is_deferred:
         target = replace(target, control_flow=ControlFlow.STATIC)

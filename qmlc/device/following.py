@@ -9,8 +9,9 @@ from typing import NamedTuple
 from qmlc.device.gates import Swap, gates_of
 from qmlc.device.order import OnDemand
 from qmlc.device.routing import Route
-from qmlc.device.terms import Step, Term, cx, wires_of
-from qmlc.ir.ops import Op, renamed
+from qmlc.device.scheduling import reordered
+from qmlc.device.terms import Step, Term, cx, renamed_step, wires_of
+from qmlc.ir.ops import Op
 
 
 class Routed(NamedTuple):
@@ -38,7 +39,7 @@ def followed(steps: Sequence[Step], route: Route, size: int, blanks: Sequence[bo
             walk.swap(*route.swaps[time])
     for index in range(len(steps)):
         walk.reach(index)
-    return Routed(gates_of([step for step in walk.done if step is not None]), walk.starts, walk.places)
+    return Routed(gates_of(reordered([step for step in walk.done if step is not None])), walk.starts, walk.places)
 
 
 class _Walk:
@@ -59,11 +60,10 @@ class _Walk:
                 self.is_blank[wire] = False
             if isinstance(step, Term):
                 self.partners[step.a][step.b] = self.partners[step.b][step.a] = len(self.done)
-                self.done.append(Term(names[step.a], names[step.b], step.angle))
             else:
-                self.done += renamed([step], names)
                 for wire in names:
                     self.partners.pop(wire, None)
+            self.done.append(renamed_step(step, names))
 
     def swap(self, p: int, q: int) -> None:
         a, b = self.tenants[p], self.tenants[q]

@@ -26,7 +26,6 @@ _WAYS_OUT = {
     "executions": "use fewer `--shots`, in several runs",
     "job_seconds": "use fewer `--shots`, in several runs",
     "instructions": _SMALLER,
-    "parameters": "apply the entry to a number with `-e`",
 }
 
 

@@ -7,23 +7,26 @@ a move onto a blank qubit two, and every layer of gates costs the decay of the q
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qmlc.device.order import predecessors
 from qmlc.device.placement import best_of
+from qmlc.device.problem import Problem
 from qmlc.device.target import Chip, Floats, Indices
-from qmlc.device.terms import Step, Term, wires_of
 
 _FADING = 0.8  # the weight of a term, for each level that it lies ahead
 _PER_STEP = 2.0  # expected gates for each step between the wires of a term
 _PER_TERM = 1.0  # expected gates of routing for a term that is far ahead
 _WAITING = 0.5  # the share of the wires that a further layer keeps waiting
 _PATIENCE = 8  # swaps without a term done, after which all serve the first term
+_USUAL_WINDOW = 32  # terms; a wider one gets a narrower beam
+_SLACK = 0.25  # the share of its swaps by which a search may lag behind before it gives up
 _NOT_YET = -1
+_Flags = NDArray[np.bool_]
+_Entry = TypeVar("_Entry", bound=np.generic)
 
 
 class Route(NamedTuple):
@@ -34,81 +37,15 @@ class Route(NamedTuple):
     loss: float  # only for comparing routes of one circuit
 
 
-class Problem:
-    """The terms as arrays, the most urgent first. A further wire stands for "none", and a further term pads windows."""
-
-    def __init__(self, steps: Sequence[Step], width: int, blanks: Sequence[bool], measured: Sequence[int]) -> None:
-        """`blanks` says which wires start in 0, and last whether unused qubits do."""
-        self.width, self.is_blank, self.measured = width, np.array(blanks), list(measured)
-        before = predecessors(steps)
-        gates = [step.gates if isinstance(step, Term) else 0 for step in steps]
-        levels, lengths = [0] * len(steps), list(gates)  # of the longest chains from each step on
-        for index in reversed(range(len(steps))):
-            for earlier in before[index]:
-                levels[earlier] = max(levels[earlier], levels[index] + bool(gates[earlier]))
-                lengths[earlier] = max(lengths[earlier], lengths[index] + gates[earlier])
-        self.indices = sorted([index for index in range(len(steps)) if gates[index]], key=lambda index: -levels[index])
-        self.size = len(self.indices)
-        self.levels = np.array([*[levels[index] for index in self.indices], 0])
-        self.gates = np.array([*[gates[index] for index in self.indices], 0])
-        self.wires = np.array([*[wires_of(steps[index]) for index in self.indices], (0, 0)]).T
-        self.fences = np.array([*_fences(steps, before, self.indices), 0])
-
-        lines: list[list[int]] = [[] for _ in range(width + 1)]
-        awaited, self.awaited = {}, np.zeros_like(self.wires)  # the terms of a wire's earlier segments
-        opened = [0] * width
-        for index, step in enumerate(steps):
-            if isinstance(step, Term):
-                awaited[index] = opened[step.a], opened[step.b]
-            for wire in wires_of(step):
-                if isinstance(step, Term):
-                    lines[wire].append(index)
-                else:
-                    opened[wire] = len(lines[wire])
-        self.awaited[:, :-1] = np.array([awaited[index] for index in self.indices]).reshape(-1, 2).T
-
-        # By a wire and the number of its terms that are done: the layers still to come, and the open segment.
-        self.offsets = np.cumsum([0, *[len(line) + 1 for line in lines[:-1]]])
-        self.tails = np.zeros(self.offsets[-1] + 1)
-        self.segments = np.full(len(self.tails), len(self.tails))
-        for wire, line in enumerate(lines):
-            start, tail = self.offsets[wire], 0
-            for done, index in reversed(list(enumerate(line))):
-                self.tails[start + done] = tail = max(lengths[index], gates[index] + tail)
-                self.segments[start + done + 1] = start + awaited[index][wire != wires_of(steps[index])[0]]
-        keys = self.key(*(self.offsets[self.wires] + self.awaited))
-        keys[-1] = np.iinfo(keys.dtype).max
-        self.by_key = np.argsort(keys, kind="stable")
-        self.keys = keys[self.by_key]
-
-    def key(self, first: Indices, second: Indices) -> Indices:
-        """Names the term between two segments."""
-        keys: Indices = np.minimum(first, second) * (len(self.tails) + 1) + np.maximum(first, second)
-        return keys
-
-
-def _fences(steps: Sequence[Step], before: Sequence[Sequence[int]], indices: Sequence[int]) -> list[int]:
-    """For each term, how many of the first terms must be done because of barriers and branches."""
-    reach = {index: rank + 1 for rank, index in enumerate(indices)}
-    fences = [0] * len(steps)
-    for index, step in enumerate(steps):
-        fences[index] = max([fences[earlier] for earlier in before[index]], default=0)
-        if not isinstance(step, Term):
-            reach[index] = max([reach[earlier] for earlier in before[index]], default=0)
-            if step.blocks or len(step.targets) > 1:
-                fences[index] = reach[index]
-    return [fences[index] for index in indices]
-
-
 @dataclass
 class _States:
     """A row for each partial route."""
 
     places: Indices  # of the wires
     tenants: Indices  # of the qubits
-    progress: Indices  # for each wire, its index into `Problem.tails`
-    times: Indices  # of the terms
-    is_merged: Indices  # whether a term has a swap joined to it
+    stages: Indices  # of the wires
+    times: NDArray[np.int32]  # of the terms
+    is_merged: _Flags  # whether a term has a swap joined to it
     first: Indices  # the first term that is not done
     clocks: Floats  # of the qubits, in layers
     losses: Floats
@@ -123,19 +60,18 @@ class _View(NamedTuple):
 
     terms: Indices
     qubits: Indices  # of their first wires, and of their second
-    is_open: Indices
-    is_ready: Indices
+    is_open: _Flags
+    is_ready: _Flags
 
 
-def routes(chip: Chip, problem: Problem, layouts: Indices, beam: int, *, is_pinned: bool = False) -> list[Route]:
-    """The best first. `is_pinned` forbids the free swaps that only change the layout."""
-    return _Search(chip, problem, beam, is_pinned).run(layouts)
+class Router:
+    """`is_pinned` forbids the free swaps that only change the layout."""
 
-
-class _Search:
-    def __init__(self, chip: Chip, problem: Problem, beam: int, is_pinned: bool) -> None:
-        self.chip, self.problem, self.beam, self.is_pinned = chip, problem, beam, is_pinned
-        self.window = np.arange(min(max(24, 2 * problem.width), 160, problem.size))
+    def __init__(self, chip: Chip, problem: Problem, beam: int, *, is_pinned: bool = False) -> None:
+        self.chip, self.problem, self.is_pinned = chip, problem, is_pinned
+        self.window = np.arange(min(max(16, 2 * problem.breadth), 128, problem.size))
+        self.beam = max(beam * min(_USUAL_WINDOW, len(self.window)) // len(self.window), 4)
+        self.time = 0  # the swaps of the latest search
         self.is_coupled = np.isfinite(chip.gates)
         usual = chip.usual_gate
         steps = np.where(self.is_coupled, 0, np.maximum(chip.distances - usual, usual))
@@ -144,95 +80,95 @@ class _Search:
         self.salt = np.random.default_rng(0).integers(1, 1 << 40, (2, problem.width + 1))
         self.trail: list[tuple[int, int, int]] = []  # the swap before, and the two qubits
 
-    def run(self, layouts: Indices) -> list[Route]:
-        states, found = self.start(layouts), list[Route]()
-        time = stalled = furthest = 0
-        while len(states.losses):
-            view = self.execute(states, time)
-            lengths = (self.each(states.clocks, states.places) + self.problem.tails[states.progress[:, :-1]]).max(1)
+    def routes(self, layouts: Indices, most_swaps: float) -> list[Route]:
+        """From any of these layouts, the best first. There are none if they would take more swaps."""
+        states, found, size = self.start(layouts), list[Route](), self.problem.size
+        self.time = stalled = furthest = 0
+        while len(states.losses) and len(found) < self.beam:
+            self.execute(states)
+            view = self.view(states, np.arange(len(states.losses)))
+            clocks = np.take_along_axis(states.clocks, states.places[:, :-1], axis=1)
+            lengths = (clocks + self.problem.tails[states.stages[:, :-1]]).max(1)
             spent = states.losses + self.per_layer * lengths
-            is_over = states.first == self.problem.size
+            is_over = states.first == size
             found += [self.route(states, row, layouts, spent[row]) for row in np.flatnonzero(is_over).tolist()]
-            weights = view.is_open * _FADING ** self.levels_ahead(view)
-            rest = _PER_TERM * self.chip.usual_gate * (states.times == _NOT_YET).sum(1)
-            totals = spent + rest + (weights * self.ahead[view.qubits[0], view.qubits[1]]).sum(1)
+            levels = self.problem.levels[view.terms]
+            weights = view.is_open * _FADING ** (levels[:, :1] - levels)
+            done = (states.stages.sum(1) - self.problem.first_stages.sum()) // 2
+            rest = _PER_TERM * self.chip.usual_gate * (size - done)
+            totals = spent + rest + (weights * self.of_pairs(self.ahead, view.qubits)).sum(1)
             totals[is_over | (spent >= min([route.loss for route in found], default=math.inf))] = math.inf
-            if len(found) >= self.beam:
-                break
             rows = self.distinct(states, totals)
-            if not len(rows):
+            if not len(rows) or self.time > most_swaps * (done.max() / size + _SLACK):
                 break
             least = states.first[rows].min()
             stalled, furthest = (0 if least > furthest else stalled + 1), max(furthest, least)
             view = _View(view.terms[rows], view.qubits[:, rows], view.is_open[rows], view.is_ready[rows])
             if stalled > _PATIENCE:
                 view.is_ready[:, 1:] = False
-            states = self.swapped(states[rows], view, weights[rows], (states.losses + rest)[rows], lengths[rows])
-            time += 1
+            states = self.swapped(states, rows, view, weights[rows], (states.losses + rest)[rows], lengths[rows])
+            self.time += 1
         return sorted(found, key=lambda route: route.loss)
 
     def start(self, layouts: Indices) -> _States:
         count, width = layouts.shape
         tenants = np.full((count, self.chip.size), width)
         tenants[np.arange(count)[:, None], layouts] = np.arange(width)
-        times = np.full((count, self.problem.size + 1), _NOT_YET)
+        times = np.full((count, self.problem.size + 1), _NOT_YET, np.int32)
         times[:, -1] = 0
         return _States(
             places=np.column_stack([layouts, layouts[:, 0]]),
             tenants=tenants,
-            progress=np.tile(self.problem.offsets, (count, 1)),
+            stages=np.tile(self.problem.first_stages, (count, 1)),
             times=times,
-            is_merged=np.zeros(times.shape, bool),
+            is_merged=times == 0,
             first=np.zeros(count, np.intp),
             clocks=np.zeros(tenants.shape),
             losses=np.zeros(count),
             trail=~np.arange(count),
         )
 
-    @staticmethod
-    def each(clocks: Floats, places: Indices) -> Floats:
-        return clocks[np.arange(len(places))[:, None], places[:, :-1]]
-
-    def levels_ahead(self, view: _View) -> Indices:
-        levels: Indices = self.problem.levels[view.terms]
-        return levels[:, :1] - levels
+    def of_pairs(self, table: NDArray[_Entry], qubits: Indices) -> NDArray[_Entry]:
+        return table.take(qubits[0] * self.chip.size + qubits[1])
 
     def view(self, states: _States, rows: Indices) -> _View:
+        """It is the inner loop, and `take` on flat indices is several times faster than indexing."""
         problem, column, first = self.problem, rows[:, None], states.first[rows, None]
         terms = np.minimum(first + self.window, problem.size)
-        wires = problem.wires[:, terms]
-        is_open = states.times[column, terms] == _NOT_YET
-        is_due = states.progress[column, wires] >= problem.offsets[wires] + problem.awaited[:, terms]
-        is_ready = is_open & is_due[0] & is_due[1] & (problem.fences[terms] <= first)
-        return _View(terms, states.places[column, wires], is_open, is_ready)
+        wires = problem.wires.take(terms, axis=1) + column * (problem.width + 1)
+        is_open = states.times.take(terms + column * (problem.size + 1)) == _NOT_YET
+        is_due = states.stages.take(wires) >= problem.due.take(terms, axis=1)
+        is_ready = is_open & is_due[0] & is_due[1] & (problem.fences.take(terms) <= first)
+        return _View(terms, states.places.take(wires), is_open, is_ready)
 
-    def execute(self, states: _States, time: int) -> _View:
+    def execute(self, states: _States) -> None:
         """Does every term that is ready and on a coupler."""
-        problem, everyone = self.problem, np.arange(len(states.losses))
-        active = everyone
+        problem, active = self.problem, np.arange(len(states.losses))
         while len(active):
             view = self.view(states, active)
-            is_done = view.is_ready & self.is_coupled[view.qubits[0], view.qubits[1]]
+            is_done = view.is_ready & self.of_pairs(self.is_coupled, view.qubits)
             hits, columns = np.nonzero(is_done)
-            rows, terms, qubits = active[hits], view.terms[hits, columns], view.qubits[:, hits, columns]
-            gates = problem.gates[terms]
-            states.times[rows, terms] = time
-            np.add.at(states.losses, rows, gates * (self.chip.gates[qubits[0], qubits[1]] - self.chip.usual_gate))
-            np.add.at(states.progress, (rows, problem.wires[:, terms]), 1)
-            states.clocks[rows, qubits] = states.clocks[rows, qubits].max(0)
-            np.add.at(states.clocks, (rows, qubits), np.array([gates, gates], float))
+            if len(hits):
+                rows, terms, qubits = active[hits], view.terms[hits, columns], view.qubits[:, hits, columns]
+                gates = problem.gates[terms]
+                states.times[rows, terms] = self.time
+                np.add.at(states.losses, rows, gates * (self.of_pairs(self.chip.gates, qubits) - self.chip.usual_gate))
+                np.add.at(states.stages, (rows, problem.wires[:, terms]), 1)
+                states.clocks[rows, qubits] = states.clocks[rows, qubits].max(0)
+                np.add.at(states.clocks, (rows, qubits), np.array([gates, gates], float))
             is_left = view.is_open & ~is_done
             skipped = np.where(is_left.any(1), is_left.argmax(1), len(self.window))
-            states.first[active] = np.minimum(states.first[active] + skipped, problem.size)
-            active = active[is_done.any(1) | (skipped > 0) & (states.first[active] < problem.size)]
-        return self.view(states, everyone)
+            first = states.first[active] = np.minimum(states.first[active] + skipped, problem.size)
+            active = active[(is_done.any(1) | (skipped > 0)) & (first < problem.size)]
 
     def distinct(self, states: _States, totals: Floats) -> Indices:
         rows = best_of(totals, len(totals))
-        marks = states.places[rows, :-1] @ self.salt[0, :-1] + states.progress[rows] @ self.salt[1]
+        marks = states.places[rows, :-1] @ self.salt[0, :-1] + states.stages[rows] @ self.salt[1]
         return rows[np.sort(np.unique(marks, return_index=True)[1])[: self.beam]]
 
-    def swapped(self, states: _States, view: _View, weights: Floats, base: Floats, lengths: Floats) -> _States:
+    def swapped(
+        self, states: _States, parents: Indices, view: _View, weights: Floats, base: Floats, lengths: Floats
+    ) -> _States:
         """The most promising results of one swap that brings the wires of a ready term closer."""
         chip, problem = self.chip, self.problem
         hits, columns = np.nonzero(view.is_ready)
@@ -240,27 +176,25 @@ class _Search:
         steps = chip.neighbours[moving[..., 0]]
         is_closer = self.is_coupled[moving, steps] & (chip.distances[steps, goals] < chip.distances[moving, goals])
         codes = (hits[:, None] * chip.size + np.minimum(moving, steps)) * chip.size + np.maximum(moving, steps)
-        rows, low, high = np.unravel_index(np.unique(codes[is_closer]), (len(base), chip.size, chip.size))
-        qubits = np.array([low, high])
+        hits, low, high = np.unravel_index(np.unique(codes[is_closer]), (len(base), chip.size, chip.size))
+        rows, qubits = parents[hits], np.array([low, high])
 
         wires = states.tenants[rows, qubits]
-        progress, clocks = states.progress[rows, wires], states.clocks[rows, qubits]
-        keys = problem.key(*problem.segments[progress])
-        found = np.searchsorted(problem.keys, keys)
-        terms = problem.by_key[found]
-        merges = (problem.keys[found] == keys) & (states.times[rows, terms] >= 0) & ~states.is_merged[rows, terms]
-        is_blank = problem.is_blank[wires] & (progress == problem.offsets[wires])
+        stages, clocks = states.stages[rows, wires], states.clocks[rows, qubits]
+        terms = problem.between(stages)
+        merges = (states.times[rows, terms] != _NOT_YET) & ~states.is_merged[rows, terms]
+        is_blank = problem.is_blank[wires] & (stages == problem.first_stages[wires])
         is_free = is_blank.all(0) if self.is_pinned else is_blank.all(0) | (clocks == 0).all(0)
         gates = np.select([is_free, merges, is_blank.any(0)], [0, 1, 2], 3)
         ends = clocks.max(0) + gates
-        tails = problem.tails[progress]
+        tails = problem.tails[stages]
         woken = ((tails == 0) & (clocks > 0)) * (ends - gates - clocks) * chip.layer[qubits]
         losses = gates * chip.gates[low, high] + woken.sum(0)
 
-        after = view.qubits[:, rows]
+        after = view.qubits.take(hits, axis=1)
         after = np.where(after == low[:, None], high[:, None], np.where(after == high[:, None], low[:, None], after))
-        totals = base[rows] + losses + self.per_layer * np.maximum(lengths[rows], ends + tails.max(0))
-        kept = best_of(totals + (weights[rows] * self.ahead[after[0], after[1]]).sum(1), 2 * self.beam)
+        totals = base[hits] + losses + self.per_layer * np.maximum(lengths[hits], ends + tails.max(0))
+        kept = best_of(totals + (weights[hits] * self.of_pairs(self.ahead, after)).sum(1), 2 * self.beam)
 
         new, everyone, qubits, wires = states[rows[kept]], np.arange(len(kept)), qubits[:, kept], wires[:, kept]
         new.tenants[everyone, qubits] = wires[::-1]

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import chain, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +18,9 @@ from qmlc.device.forms import Form
 from qmlc.device.moving import Candidate, Move, best_move, moved
 from qmlc.device.native import Transpiler
 from qmlc.device.placement import Pairs, embeddings, layouts
-from qmlc.device.routing import Problem, Route, routes
-from qmlc.device.target import Chip, Floats
+from qmlc.device.problem import Problem
+from qmlc.device.routing import Route, Router
+from qmlc.device.target import Chip, Floats, Indices
 from qmlc.device.terms import Term
 from qmlc.emit.qiskit import qiskit_circuit
 from qmlc.ir.circuit import PlacedCircuit
@@ -32,12 +33,13 @@ class Effort(NamedTuple):
     seeds: int  # of Qiskit's level 3
     places: int  # the beam of a search for qubits
     beam: int  # of a search for swaps
+    swaps: float  # that the searches may take in all, for each gate of the best candidate before them
     returns: int  # how often a circuit is routed backwards, to find a better start
-    routes: int  # of one form, that are written out
     finalists: int
 
 
-EFFORTS = Effort(1, 30, 0, 0, 0, 1), Effort(1, 400, 32, 1, 2, 2), Effort(8, 3000, 200, 3, 8, 8)
+EFFORTS = Effort(1, 30, 0, 0, 0, 1), Effort(1, 400, 32, 0.8, 1, 2), Effort(8, 3000, 160, 30, 3, 8)
+_SWAP = 1.5  # the least that swaps cost on average, in gates
 
 
 class Search:
@@ -46,6 +48,7 @@ class Search:
     def __init__(self, chip: Chip, objective: Objective, effort: Effort, pins: Mapping[int, int]) -> None:
         self.chip, self.objective, self.effort, self.pins = chip, objective, effort, pins
         self.transpiler = Transpiler(chip)
+        self.best_routes: dict[int, float] = {}  # the least loss of a route, by the identity of its form
         self.found: list[tuple[Candidate, Move | None, float]] = []  # each with its loss after the move
 
     @property
@@ -63,6 +66,10 @@ class Search:
         per_second = chip.usual_layer / chip.layer_seconds if chip.layer_seconds else 0
         guesses = [use.two_qubit_gates * chip.usual_gate + sum(use.idle.values()) * per_second for use in usages]
         return min(guesses, default=math.inf)
+
+    @property
+    def fewest_gates(self) -> float:
+        return min([found.usage.two_qubit_gates for found, _, loss in self.found if loss < math.inf], default=math.inf)
 
     def try_qiskit(self, placed: PlacedCircuit, seed: int) -> None:
         chip, layout = self.chip, None
@@ -87,20 +94,33 @@ class Search:
             self.follow(form, Route(qubits, [], times, qubits, 0.0))
         return bool(len(found.losses))
 
-    def routes_of(self, form: Form) -> list[Route]:
-        chip, effort, placed = self.chip, self.effort, form.placed
-        measured = [op.targets[0] for op in placed.ops if op.kind is Kind.MEASURE]
-        own = self.own_losses(placed, {**form.qubits, **self.pins})
-        starts = layouts(chip, own, form.pairs, effort.places).qubits[: 2 * effort.beam]
-        forwards = Problem(form.steps, placed.width, self.blanks(placed), measured)
-        found = routes(chip, forwards, starts, effort.beam, is_pinned=bool(self.pins))
-        if not self.pins and effort.returns:
-            backwards, latest = Problem(form.steps[::-1], placed.width, [False] * (placed.width + 1), []), found
-            for _ in range(effort.returns if found else 0):
-                for problem in backwards, forwards:
-                    latest = routes(chip, problem, np.array([route.ends for route in latest]), effort.beam)
-                found += latest
-        return sorted(found, key=lambda route: route.loss)
+    def try_with_swaps(self, form: Form, starts: Indices, budget: float) -> tuple[list[Route], int]:
+        """From any of these layouts. Gives the routes, and the swaps that were spent on the search."""
+        router = Router(
+            self.chip, Problem(form.steps, self.blanks(form.placed)), self.effort.beam, is_pinned=bool(self.pins)
+        )
+        to_break_even = (self.least_guess - self.guess(form)) / (_SWAP * self.chip.usual_gate)
+        routes = router.routes(starts[: 2 * router.beam], min(budget, to_break_even))
+        if routes and routes[0].loss < self.best_routes.get(id(form), math.inf):
+            self.best_routes[id(form)] = routes[0].loss
+            self.follow(form, routes[0])
+        return routes, router.time
+
+    def compact_layouts(self, form: Form) -> Indices:
+        own = self.own_losses(form.placed, {**form.qubits, **self.pins})
+        return layouts(self.chip, own, form.pairs, self.effort.places).qubits
+
+    def layouts_on_a_line(self, form: Form) -> Indices:
+        """In the order of their first terms, so that a wire that meets all others can walk along."""
+        order = dict.fromkeys([wire for term in form.terms for wire in (term.a, term.b)])
+        line = dict.fromkeys(pairwise(order), sum(form.pairs.values()) / len(order))
+        return embeddings(self.chip, self.own_losses(form.placed, self.pins), line, self.effort.places).qubits
+
+    def layouts_from_the_end(self, form: Form, routes: list[Route]) -> Indices:
+        """Where the wires arrive if the circuit is routed backwards from where these routes end."""
+        router = Router(self.chip, Problem(form.steps[::-1], [False] * (form.placed.width + 1)), self.effort.beam)
+        backwards = router.routes(np.array([route.ends for route in routes]), 2 * len(routes[0].swaps) + 8)
+        return np.array([route.ends for route in backwards], np.intp).reshape(-1, form.placed.width)
 
     def follow(self, form: Form, route: Route) -> None:
         placed, size = form.placed, self.chip.size

@@ -7,9 +7,7 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
 from qmlc.base.errors import ProgramError, UsageError
-from qmlc.base.options import Options
 from qmlc.device import fitting
-from qmlc.execution import devices
 from qmlc_runtime import aer
 from qmlc_runtime.hardware.noise import with_noise
 from qmlc_runtime.hardware.rules import JobLimits
@@ -27,9 +25,8 @@ def output_qubits(placed, transpiled):
     return [final[wire] for wire in placed.outputs]
 
 
-def run(program, term, backend, *, shots=400, seed=1, detach=False, dry_run=False, **options):
-    entry, extra = program._entry(term), {"detach": detach, "dry_run": dry_run, "notify": lambda text: None}
-    return devices.run(entry, program._module, Options(**options), backend, shots=shots, seed=seed, **extra)
+def run(program, term, backend, *, shots=400, seed=1, **options):
+    return program.run(term, backend=backend, shots=shots, seed=seed, **options)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +61,7 @@ def test_the_noise_is_that_of_the_used_qubit(kingston):
 def test_inputs_and_outputs_are_found_after_routing(program):
     line = GenericBackendV2(5, coupling_map=[[k, k + 1] for k in range(4)], seed=1)
     placed = program.compile("star", target=line)._placed
-    circuit = devices.on_device(placed, line)
+    circuit = program.compile("star", target=line).to_qiskit()
     want = QuantumCircuit(5)
     want.compose(program.compile("star").to_qiskit(), inplace=True)
     rows, columns = output_qubits(placed, circuit), input_qubits(placed, circuit)
@@ -134,5 +131,5 @@ def test_wrong_calls_say_what_to_do(program, kingston, monkeypatch):
     with pytest.raises(UsageError, match="--detach"):
         run(program, "coin ()", kingston, detach=True)
     monkeypatch.setitem(sys.modules, "qiskit_ibm_runtime.fake_provider", None)
-    with pytest.raises(UsageError, match=r"pip install qiskit-ibm-runtime"):
+    with pytest.raises(UsageError, match=r"pip install .qiskit-ibm-runtime"):
         run(program, "coin ()", "fake:kingston")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 
 from qmlc.device.terms import Step, Term
 from qmlc.ir.circuit import PlacedCircuit
@@ -25,6 +26,17 @@ class Form:
     @cached_property
     def terms(self) -> list[Term]:
         return [step for step in self.steps if isinstance(step, Term)]
+
+    @property
+    def shape(self) -> object:
+        """Forms of one circuit that agree in this would be routed alike."""
+        kinds = Counter([(frozenset((term.a, term.b)), term.gates) for term in self.terms])
+        return self.placed.width, frozenset(kinds.items())
+
+    @property
+    def has_hub(self) -> bool:
+        """Whether a wire meets more than half of the others, and more than fit around a qubit."""
+        return max(Counter(chain(*self.pairs)).values(), default=0) > max(self.placed.width / 2, 6)
 
     @cached_property
     def waiting(self) -> int:

@@ -27,7 +27,9 @@ def reusing(form: Form, *, may_branch: bool) -> Iterator[Form]:
         homes = lives.homes(copies)
         if homes not in seen:
             seen.append(homes)
-            yield lives.form(homes, may_branch=may_branch and copies == 1)
+            yield lives.form(homes, may_branch=False)
+            if may_branch and copies == 1:  # with more, one is reset while another works
+                yield lives.form(homes, may_branch=True)
 
 
 class _Lives:

@@ -23,7 +23,7 @@ def client(part: str = "") -> ModuleType:
         return import_module(".".join(filter(None, ["qiskit_ibm_runtime", part])))
     except ImportError:
         message = "IBM's devices and their models need the package `qiskit-ibm-runtime`"
-        raise CallError(message, "install it with `pip install qiskit-ibm-runtime`") from None
+        raise CallError(message, 'install it with `pip install "qiskit-ibm-runtime>=0.52"`') from None
 
 
 def short_name(name: str) -> str:
