@@ -1,7 +1,7 @@
 """Gates cancel and rotations merge, through whatever commutes with them, in one sweep.
 
 Each wire has a stack of *stretches*: runs of gates that share an axis on that wire. Two gates commute with all
-that lies between them if they are in the same stretch on every wire, so where the stretches start makes a key.
+that lies between them if they are in the same stretch on every wire, so those stretches are the key.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 
 from qmlc.ir.angles import ROUNDING, collected, is_multiple, summed
-from qmlc.ir.expr import Angle, added, scaled
+from qmlc.ir.expr import Angle, added, negated, scaled
 from qmlc.ir.gates import GATES, ROTATION_ABOUT, Axis
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverse, is_nested, wires
@@ -49,11 +49,12 @@ class _Sweep:
         self.is_unfinished = False
 
     def add_all(self, ops: Sequence[Op]) -> None:
-        result, top, partners, z_axis = self.result, self.top, self.partners, Axis.Z
+        result, join, partners, z_axis = self.result, self.join, self.partners, Axis.Z
+        flip = Kind.X
         known_plain: set[object] = set()
         for op in ops:
             kind, targets, controls, parameters, _, _, _, _ = op
-            if parameters or not targets or (controls and kind is not Kind.X):
+            if parameters or not targets or (controls and kind is not flip):
                 form = kind, parameters, not controls
                 if kind in _AXES and form not in known_plain:
                     plain = _plainest(op, self.phases)
@@ -67,22 +68,25 @@ class _Sweep:
             if axis is None:
                 self.add_obstacle(op)
                 continue
-            index, stretches = len(result), []
-            for literal in controls + targets:
-                wire = literal if literal >= 0 else ~literal
-                wanted = axis if literal in targets else z_axis
-                stretch = top.get(wire)
-                if stretch is not None and stretch.axis == wanted:
-                    stretch.size += 1
-                else:
-                    stretch = top[wire] = _Stretch(wanted, index, stretch)
-                stretches.append((literal, stretch.start))
-            stretches.sort()
-            # A phase is symmetric in its wires. Under controls, other gates merge only with their own kind.
-            key = (kind, frozenset(targets), *stretches) if controls and kind not in PHASES else tuple(stretches)
+            key: object
+            if controls or len(targets) > 1:
+                met: list[object] = [join(wire, axis) for wire in targets]
+                met += [join(c, z_axis) if c >= 0 else (join(~c, z_axis),) for c in controls]
+                # A phase is symmetric in its wires. Other gates merge only with their own kind.
+                key = frozenset(met) if kind in PHASES else (kind, *sorted(targets), frozenset(met))
+            else:
+                key = join(targets[0], axis)
             if key not in partners or not self.merge(key, op):
-                partners[key] = index
+                partners[key] = len(result)
                 result.append(op)
+
+    def join(self, wire: int, axis: object) -> _Stretch:
+        stretch = self.top.get(wire)
+        if stretch is not None and stretch.axis == axis:
+            stretch.size += 1
+        else:
+            stretch = self.top[wire] = _Stretch(axis, len(self.result), stretch)
+        return stretch
 
     def add_obstacle(self, op: Op) -> None:
         if op.kind is Kind.IF and not any(op.blocks):
@@ -131,7 +135,8 @@ class _Sweep:
 def _own_axis(op: Op) -> object:
     """What a gate without an axis has in common with itself and its inverse. None for what is no gate."""
     if op.kind is Kind.U:
-        return frozenset((op.parameters, inverse(op).parameters))
+        theta, phi, lam = op.angles
+        return frozenset((op.parameters, (negated(theta), negated(lam), negated(phi))))
     if op.kind is Kind.SWAP:
         return frozenset(op.targets)
     return op.controls if op.kind is Kind.RCCX else None

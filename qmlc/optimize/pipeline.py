@@ -21,7 +21,7 @@ from qmlc.optimize.depth.gadgets import find_gadgets
 from qmlc.optimize.depth.series import SHAPES, Shape, flatten_series
 from qmlc.optimize.folding import fold_phases
 from qmlc.optimize.idioms import condense, fuse_peres_gates, write_out_toffolis
-from qmlc.optimize.networks import rebuild_networks
+from qmlc.optimize.networks import rebuild_networks, rebuild_symbolic_pairs
 from qmlc.optimize.one_qubit import fuse_runs
 from qmlc.optimize.place import place
 from qmlc.optimize.qubits import narrow
@@ -129,7 +129,7 @@ GATE_PASSES: Sequence[Pass[GateCircuit]] = (
     Pass("phase folding", 2, _tried(_in_each_block(fold_phases))),
     Pass("trees of copies", 1, _tried(_in_each_block(spread_copies)), Objective.DEPTH),
     Pass("trees of CX", 1, _tried(*map(_flattening, SHAPES)), Objective.DEPTH),
-    Pass("networks", 2, _tried(rebuild_networks)),
+    Pass("networks", 2, _tried(rebuild_networks, rebuild_symbolic_pairs)),
     Pass("layers", 1, _schedule, Objective.DEPTH),
     Pass("small blocks", 2, _tidy),
     Pass("layers again", 2, _schedule, Objective.DEPTH),

@@ -60,7 +60,7 @@ def two_qubit_gates(unitary: Matrix, *, is_clifford: bool, accuracy: float) -> l
 
 def unitary_gates(unitary: Matrix, wires: Sequence[int]) -> list[Op]:
     """CX and one-qubit gates for any unitary, with the first wire the most significant."""
-    array = numpy.array(unitary, complex)
+    array, _ = polar(numpy.array(unitary, complex))  # the nearest unitary, as the entries may have been rounded
     for seed in range(_ATTEMPTS):
         # The two factors of a random split are far from every special gate.
         factor = random_unitary(len(array), seed).data
@@ -70,7 +70,7 @@ def unitary_gates(unitary: Matrix, wires: Sequence[int]) -> list[Op]:
                 circuit.compose(_decomposition(part), inplace=True)
         except QiskitError:
             continue
-        phase = phase_between(Operator(circuit).data.tolist(), unitary, _ACCURACY)
+        phase = phase_between(Operator(circuit).data.tolist(), array.tolist(), _ACCURACY)
         if phase is not None:
             return [*_operations(circuit, wires[::-1]), *global_phase(phase)]
     raise ArithmeticError(f"no decomposition of a gate on {len(wires)} qubits is accurate enough")

@@ -84,6 +84,12 @@ def test_a_controlled_chain_takes_eight_cx_for_a_bond(steps):
     assert cx_of(7, gates * steps) <= 8 * 5 * steps
 
 
+@pytest.mark.parametrize(("letters", "cx"), [("xyz", 3), ("zxy", 3), ("xy", 2), ("zy", 2)])
+def test_a_bond_with_a_parameter_is_as_cheap_as_one_without(letters, cx):
+    gates = [gate for k in range(4) for letter in letters for gate in ladder("i" * k + letter * 2, THETA)]
+    assert cx_of(5, gates * 2) <= 8 * cx
+
+
 def test_terms_on_all_pairs_share_their_parities():
     words = [["z" if wire in pair else "i" for wire in range(8)] for pair in combinations(range(8), 2)]
     assert cx_of(8, [gate for word in words for gate in ladder(word, THETA)]) <= len(words) + 8

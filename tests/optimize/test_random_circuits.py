@@ -1,11 +1,16 @@
 """Every level and budget keeps the meaning of seeded random circuits."""
 
+import random
+
 import pytest
 
+from qmlc.ir.expr import Expr, Operator
+from qmlc.ir.kinds import Kind
+from qmlc.ir.ops import Op
 from qmlc.synthesis.budget import OverBudget, most_in_use
 from qmlc.target.flow import legalised
 from qmlc.target.target import Target
-from virtual_circuits import Generator, compiled
+from virtual_circuits import THETA, Generator, circuit_of, compiled, op
 
 
 @pytest.mark.parametrize("is_strict", [True, False])
@@ -32,3 +37,29 @@ def test_a_budget_is_met_or_the_least_is_named(budget, objective):
             allowed, result = over.least, compiled(circuit, ancillas=over.least, minimize=objective)
         ops = legalised(circuit, Target()).ops
         assert result.width <= most_in_use(ops, len(circuit.inputs), resets=True, ignored=circuit.work) + allowed
+
+
+def sparse_network(source):
+    """Mostly CX gates and ladders, on wires that come and go, with measurements and branches between them."""
+    live, ops, bits = [0], [], 0
+    for wire in range(1, 7):
+        ops += [op("alloc", wire), op(source.choice(["x", "x", "h"]), wire, *source.sample(live, source.randint(0, 1)))]
+        live.append(wire)
+        for _ in range(source.randint(0, 8)):
+            a, b = source.sample(live, 2)
+            turn = op(source.choice(["rz", "p", "rx"]), a, angle=source.choice([THETA, 0.4]))
+            choices = [[op("x", a, b)]] * 4 + [[op("z", a, b)], [op("p", a, b, angle=0.7)], [op("h", a)], [op("t", a)]]
+            ops += source.choice([*choices, [op("x", a, b), turn, op("x", a, b)], [op("x", b, a), turn, op("x", b, a)]])
+        if len(live) > 3 or source.random() < 0.2:
+            old = live.pop(source.randrange(len(live)))
+            ops += [Op(Kind.MEASURE, (old,), (), (bits,)), op("discard", old)]
+            branch = (op(source.choice("xzh"), source.choice(live)),)
+            ops += source.choice([[], [Op(Kind.IF, condition=Expr(Operator.BIT, bits), blocks=(branch, ()))]])
+            bits += 1
+    return circuit_of(1, ops, bits=bits)
+
+
+@pytest.mark.parametrize("objective", ["cx", "depth", "qubits"])
+def test_networks_between_measurements_keep_their_meaning(objective):
+    for seed in range(20):
+        compiled(sparse_network(random.Random(seed)), minimize=objective, keep_permutation=seed % 2 == 0)

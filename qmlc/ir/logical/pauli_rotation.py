@@ -10,9 +10,10 @@ from qmlc.ir.expr import Angle, negated, scaled
 from qmlc.ir.gates import Axis
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical, NewWire
-from qmlc.ir.ops import Op, inverted, logical
+from qmlc.ir.ops import Op, logical
 
 _TO_Z = {Axis.X: (Kind.H,), Axis.Y: (Kind.SDG, Kind.H), Axis.Z: ()}
+_FROM_Z = {Axis.X: (Kind.H,), Axis.Y: (Kind.H, Kind.S), Axis.Z: ()}
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,12 @@ class PauliRotation(Logical):
         self, targets: Sequence[int], links: Sequence[tuple[int, int]], controls: tuple[int, ...] = ()
     ) -> list[Op]:
         """The gates, given the (control, target) of CX gates that gather the parity of all on the last target."""
-        gather = [Op(kind, (wire,)) for wire, axis in zip(targets, self.axes, strict=True) for kind in _TO_Z[axis]]
-        gather += [Op(Kind.X, (target,), (control,)) for control, target in links]
-        return [*gather, Op(Kind.RZ, (targets[-1],), controls, (self.angle,)), *inverted(gather)]
+        there, back = [
+            [Op(kind, (wire,)) for wire, axis in zip(targets, self.axes, strict=True) for kind in turns[axis]]
+            for turns in (_TO_Z, _FROM_Z)
+        ]
+        gather = [Op(Kind.X, (target,), (control,)) for control, target in links]
+        return [*there, *gather, Op(Kind.RZ, (targets[-1],), controls, (self.angle,)), *reversed(gather), *back]
 
 
 def pauli_rotation(factors: Mapping[int, Axis], angle: Angle) -> Op:

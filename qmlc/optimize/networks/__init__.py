@@ -6,23 +6,22 @@ So it does not matter how a network of CX gates, phases or Pauli rotations was s
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from qmlc.base.options import Objective
 from qmlc.ir.angles import collected, is_multiple
 from qmlc.ir.circuit import GateCircuit, rewritten
 from qmlc.ir.expr import Angle, added, negated, scaled
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, inverted, is_nested, renamed, spliced, stamped, wires
-from qmlc.optimize.checks import parity_checks
+from qmlc.ir.ops import Op, inverted, renamed, spliced, stamped, wires
 from qmlc.optimize.networks.clifford import Letter, is_clifford, phase_in_eighths
 from qmlc.optimize.networks.greedy import Settings, TooDear, Turn, synthesise
-from qmlc.optimize.networks.network import NETWORK_KINDS, Network, as_rotations, network_of
+from qmlc.optimize.networks.network import Network, as_rotations, network_of
+from qmlc.optimize.networks.regions import regions_of
 from qmlc.synthesis.elementary import gate, global_phase, phase_gate
 from qmlc.target.target import Target
 
 _MOST_WIRES = 64
-_MOST_GATES = 1 << 14
 _EFFORT = 400  # CX gates that all the attempts at one small region may add up to
 _MOST_ATTEMPTS = 12
 _ROTATIONS = {Letter.X: Kind.RX, Letter.Y: Kind.RY, Letter.Z: Kind.RZ}
@@ -34,19 +33,26 @@ def rebuild_networks(circuit: GateCircuit, target: Target) -> GateCircuit:
     """It may add swaps, but only where `relabel` makes them free."""
     is_plain = not any([op.blocks or op.kind in (Kind.BARRIER, Kind.DELAY) for op in circuit.ops])
     may_permute = is_plain and (target.keep_permutation or not circuit.inputs)
-    return rewritten(circuit, _Rebuilder(target, Settings(may_permute, target.objective is Objective.DEPTH)).block)
+    wide = _Rebuilder(target, Settings(may_permute, target.objective is Objective.DEPTH), _MOST_WIRES)
+    return rewritten(circuit, wide.block)
+
+
+def rebuild_symbolic_pairs(circuit: GateCircuit, target: Target) -> GateCircuit:
+    """Blocks on two wires whose parameters keep them from having a matrix."""
+    pairs = _Rebuilder(target, Settings(may_permute=False, is_shallow=False), 2)
+    return rewritten(circuit, pairs.block) if circuit.parameters else circuit
 
 
 class _Rebuilder:
-    def __init__(self, target: Target, settings: Settings) -> None:
-        self.target, self.settings = target, settings
+    def __init__(self, target: Target, settings: Settings, most_wires: int) -> None:
+        self.target, self.settings, self.most_wires = target, settings, most_wires
         self.plans: dict[object, tuple[_Plan, int] | None] = {}  # by the gates without their angles
 
     def block(self, ops: Sequence[Op]) -> Sequence[Op]:
         replacements: dict[int, Sequence[Op]] = {}
         if sum([len(op.controls) == 1 and not op.parameters for op in ops]) < 3:
             return ops
-        for region in _regions(ops):
+        for region in regions_of(ops, self.most_wires):
             gates = [ops[index] for index in region.indices]
             cheaper = self.cheaper(gates, sorted(region.wires))
             if cheaper is not None:
@@ -55,7 +61,9 @@ class _Rebuilder:
         return spliced(ops, replacements)
 
     def cheaper(self, gates: list[Op], own: list[int]) -> list[Op] | None:
-        cx, plain = _count_cx(gates)
+        if len(own) == 2 and (self.most_wires > 2 or all([op.is_numeric for op in gates])):
+            return None
+        cx, plain = _count_cx(gates, 3 if len(own) > 2 else 2 * len(gates))
         if 4 * plain < cx:  # controlled phases are left to read as they were written
             return None
         local = renamed(gates, {wire: place for place, wire in enumerate(own)})
@@ -71,7 +79,7 @@ class _Rebuilder:
     def planned(self, gates: list[Op], width: int, cx: int) -> tuple[_Plan, int] | None:
         """The best plan that is found, and its global phase in eighths of a turn."""
         network, is_shallow = network_of(gates, width), self.settings.is_shallow
-        if not self.is_promising(network, gates, cx):
+        if width > 2 and not self.is_promising(network, gates, cx):
             return None
         plans: list[_Plan] = []
         for seed in range(_MOST_ATTEMPTS):
@@ -98,8 +106,8 @@ class _Rebuilder:
         return not long or (self.target.is_fully_connected and len(pairs) > 2 * network.width)
 
 
-def _count_cx(gates: Sequence[Op]) -> tuple[int, int]:
-    """The CX gates that are left when each run on two wires has at most three, and the gates that are plain CX."""
+def _count_cx(gates: Sequence[Op], most: int) -> tuple[int, int]:
+    """The CX gates that are left when each run on two wires has at most so many, and the gates that are plain CX."""
     runs: dict[int, list[int]] = {}
     cx = plain = 0
     for op in gates:
@@ -107,7 +115,7 @@ def _count_cx(gates: Sequence[Op]) -> tuple[int, int]:
             a, b = wires(op)
             run = runs.get(a)
             if run is None or run is not runs.get(b):
-                run = runs[a] = runs[b] = [3]
+                run = runs[a] = runs[b] = [most]
             is_plain = is_clifford(op)
             more = min(1 if is_plain else 2, run[0])
             run[0], cx, plain = run[0] - more, cx + more, plain + is_plain
@@ -131,62 +139,3 @@ def _filled_in(plan: _Plan, eighths: int, gates: Sequence[Op]) -> list[Op]:
         else:
             ops.append(gate(_ROTATIONS[step.letter], step.wire, angle))
     return [*global_phase(added(*collected(phases))), *ops]
-
-
-class _Region:
-    __slots__ = ("has_cycle", "indices", "wires")
-
-    def __init__(self, wire: int) -> None:
-        self.indices: list[int] = []
-        self.wires = [wire]
-        self.has_cycle = False  # among its gates on two wires; there is nothing to gain without one
-
-
-def _regions(ops: Sequence[Op]) -> Iterator[_Region]:
-    """Connected sets of gates on three wires or more, which can all move to the place of their last.
-
-    The controls of the gates are positive.
-    """
-    current: dict[int, _Region] = {}
-    closed: list[_Region] = []
-    checks = parity_checks(ops)
-
-    def close(wire: int) -> None:
-        if region := current.get(wire):
-            closed.append(region)
-            for own in region.wires:
-                del current[own]
-
-    for index, op in enumerate(ops):
-        kind, targets, controls, _, _, _, _, blocks = op
-        if kind not in NETWORK_KINDS.get(len(controls), ()) or index in checks:
-            for wire in list(current) if blocks and is_nested(op) else wires(op):
-                if wire in current:
-                    close(wire)
-        elif not controls:
-            if region := current.get(targets[0]):
-                region.indices.append(index)
-        else:
-            a, b = controls[0], targets[0]
-            first, second = current.get(a) or _Region(a), current.get(b) or _Region(b)
-            width = len(first.wires) + (0 if first is second else len(second.wires))
-            if width > _MOST_WIRES or len(first.indices) > _MOST_GATES:
-                close(a)
-                close(b)
-                first, second = _Region(a), _Region(b)
-            if first is second:
-                first.has_cycle = True
-            else:
-                first.has_cycle = second.has_cycle = first.has_cycle or second.has_cycle
-                if len(first.indices) < len(second.indices):
-                    first, second = second, first
-                first.indices += second.indices
-                first.wires += second.wires
-                current.update(dict.fromkeys([a, b, *second.wires], first))
-            first.indices.append(index)
-    for wire in list(current):
-        close(wire)
-    for region in closed:
-        if len(region.wires) > 2 and region.has_cycle:
-            region.indices.sort()
-            yield region
