@@ -1,0 +1,1 @@
+hadamard x = if° x then qfalse - qtrue else qfalse + qtrue
