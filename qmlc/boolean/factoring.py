@@ -61,7 +61,7 @@ def _and_cost(a: Bool, b: Bool) -> int:
 
 
 def _sum_cost(logic: Logic, function: Bool) -> int:
-    """An AND weighs more, since a chain that hands its ANDs on grows."""
+    """An AND counts for more than a variable, because it is likely to be copied into later sums."""
     return sum([3 if term in logic.ands else 1 for term in function if term])
 
 
@@ -103,10 +103,10 @@ def _as_sum(linear: Polynomial) -> Bool:
 
 
 def cost(logic: Logic, functions: list[Bool]) -> int:
-    """Roughly the CX gates that it takes to compute these and clean up."""
+    """Roughly what it costs to compute these and clean up, in CX gates."""
     inner = [logic.ands[term] for term in logic.terms(functions) if term in logic.ands]
     forming = sum(2 * len(operand - TRUE) - 2 for operands in inner for operand in operands)
-    return 6 * len(inner) + forming + sum(len(function - TRUE) for function in functions)
+    return logic.and_cost * len(inner) + forming + sum(len(function - TRUE) for function in functions)
 
 
 def cheapest_forms(logic: Logic, functions: list[Bool]) -> list[Bool]:

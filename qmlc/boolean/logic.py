@@ -9,13 +9,16 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import count
 
+from qmlc.base.dag import missing
+
 Bool = frozenset[int]
 FALSE: Bool = frozenset()
 TRUE: Bool = frozenset([0])
 
 
 class Logic:
-    def __init__(self) -> None:
+    def __init__(self, and_cost: int = 6) -> None:
+        self.and_cost = and_cost  # where an XOR of one term costs 1
         self.new_term = count(1).__next__  # a term is newer than the terms that it is made of
         self.ands: dict[int, tuple[Bool, Bool]] = {}
         self.classical = {0}  # the terms that depend on no qubit
@@ -28,6 +31,11 @@ class Logic:
         term = self.new_term()
         self.classical.add(term)
         return term
+
+    def operands(self, term: int) -> Bool:
+        """The terms directly inside an AND. A variable has none."""
+        a, b = self.ands.get(term, (FALSE, FALSE))
+        return a | b
 
     def conjunction(self, a: Bool, b: Bool) -> Bool:
         """`a && b`, keeping the operands as they are, because their form decides the cost of computing it."""
@@ -74,16 +82,18 @@ class Logic:
 
     def substituted(self, function: Bool, replace: Callable[[int], Bool | None], done: dict[int, Bool]) -> Bool:
         """With each term replaced where `replace` says so. `done` remembers terms from call to call."""
-        result = FALSE
-        for term in function:
-            if term not in done:
-                found = replace(term)
-                if found is None and term in self.ands:
-                    a, b = self.ands[term]
-                    found = self.conjunction(self.substituted(a, replace, done), self.substituted(b, replace, done))
-                done[term] = frozenset([term]) if found is None else found
-            result ^= done[term]
-        return result
+        replaced: dict[int, Bool | None] = {}
+
+        def needs(term: int) -> list[int]:
+            replaced[term] = replace(term)
+            return [] if replaced[term] is not None else [inner for part in self.ands.get(term, ()) for inner in part]
+
+        for term in missing(function, needs, done):
+            found = replaced.pop(term)
+            if found is None and term in self.ands:
+                found = self.conjunction(*[_sum(operand, done) for operand in self.ands[term]])
+            done[term] = frozenset([term]) if found is None else found
+        return _sum(function, done)
 
     def terms(self, functions: Iterable[Bool], newer_than: int = 0) -> list[int]:
         """All the terms in these functions, oldest first. ANDs up to `newer_than` are not looked into."""
@@ -101,11 +111,11 @@ class Logic:
 
     def table(self, function: Bool, tables: dict[int, int]) -> int:
         """The truth table as a bit mask, given those of the constant 1 and of the variables."""
+        for term in missing(function, self.operands, tables):
+            a, b = self.ands[term]
+            tables[term] = self.table(a, tables) & self.table(b, tables)
         result = 0
         for term in function:
-            if term not in tables:
-                a, b = self.ands[term]
-                tables[term] = self.table(a, tables) & self.table(b, tables)
             result ^= tables[term]
         return result
 
@@ -140,6 +150,13 @@ class Logic:
             ]
 
         return cover(self.table(function, tables), tables[0], 0)
+
+
+def _sum(function: Bool, values: dict[int, Bool]) -> Bool:
+    result: set[int] = set()
+    for term in function:
+        result ^= values[term]
+    return frozenset(result)
 
 
 @cache

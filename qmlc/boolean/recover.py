@@ -1,10 +1,11 @@
-"""Writing a label as a function of live cells, which is what erasing a wire needs."""
+"""Writing a label as a function of live cells, which is what uncomputing a wire needs."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations
 
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic, variable_tables
 
 _MOST_ATOMS = 16  # in a truth table
@@ -28,7 +29,7 @@ def recover(logic: Logic, label: Bool, cells: Mapping[int, Bool], facts: list[Bo
 
 
 def _cost(logic: Logic, function: Bool) -> int:
-    return len(function) + 6 * sum(term in logic.ands for term in logic.terms([function]))
+    return len(function) + logic.and_cost * sum(term in logic.ands for term in logic.terms([function]))
 
 
 class _Span:
@@ -57,21 +58,23 @@ class _Span:
         if label:
             self.rows[max(label)] = label, function
 
-    def learn(self, term: int) -> bool:
+    @recursive
+    def learn(self, term: int) -> Steps[bool]:
         """Add an AND whose operands can be computed."""
-        if term in self.tried or term not in self.logic.ands:
-            return False
         self.tried.add(term)
-        a = self.solve(self.logic.ands[term][0])
-        b = None if a is None else self.solve(self.logic.ands[term][1])
+        a = yield from self.solve(self.logic.ands[term][0])
+        b = None if a is None else (yield from self.solve(self.logic.ands[term][1]))
         if a is None or b is None:
             return False
         self.add(frozenset([term]), self.logic.conjunction(a, b))
         return True
 
-    def solve(self, label: Bool) -> Bool | None:
+    def can_try(self, term: int) -> bool:
+        return term in self.logic.ands and term not in self.tried
+
+    def solve(self, label: Bool) -> Steps[Bool | None]:
         label, function = self.reduced(label)
-        while label and self.learn(max(label)):
+        while label and self.can_try(max(label)) and (yield from self.learn(max(label))):
             label, function = self.reduced(label, function)
         return None if label else function
 
@@ -83,11 +86,12 @@ def _by_elimination(logic: Logic, label: Bool, cells: Mapping[int, Bool], facts:
     for cell, other in sorted(cells.items(), key=lambda entry: len(entry[1])):
         span.add(other, frozenset([cell]))
     known = -1
-    while (found := span.solve(label)) is None and known < len(span.rows):
+    while (found := run(span.solve(label))) is None and known < len(span.rows):
         # An AND inside some cell's label may hide the term that is wanted.
         known, span.tried = len(span.rows), set()
         for term in sorted({term for other in (label, *cells.values()) for term in other}):
-            span.learn(term)
+            if span.can_try(term):
+                run(span.learn(term))
     return found
 
 
@@ -118,7 +122,7 @@ def _by_truth_table(
             possible &= logic.table(fact, tables)
     columns = {atom: tables[atom] for atom in atoms & logic.classical}
     columns |= {c: logic.table(f, tables) for c, f in cells.items() if f in supports and supports[f] <= atoms}
-    monomials = interpolate(logic.table(label, tables), possible, columns)
+    monomials = interpolate(logic.table(label, tables), possible, columns, logic.and_cost)
     if monomials is None:
         return None
     result = FALSE
@@ -130,14 +134,14 @@ def _by_truth_table(
     return result
 
 
-def interpolate(wanted: int, rows: int, columns: Mapping[int, int]) -> list[tuple[int, ...]] | None:
+def interpolate(wanted: int, rows: int, columns: Mapping[int, int], and_cost: int) -> list[tuple[int, ...]] | None:
     """Products of columns (`~k` for a negated one) whose XOR equals `wanted` on `rows`, or None if there are none.
 
     Columns and rows are bit masks. The products have a low degree where that can be found quickly.
     """
     if (linear := _solve(wanted, rows, columns, [(), *[(key,) for key in columns]])) is not None:
         return linear
-    cubes = _decision_tree(wanted, rows, columns)
+    cubes = run(_decision_tree(wanted, rows, columns))
     if cubes is None:
         return None
     used = sorted({literal if literal >= 0 else ~literal for cube in cubes for literal in cube})
@@ -147,7 +151,7 @@ def interpolate(wanted: int, rows: int, columns: Mapping[int, int]) -> list[tupl
             break
         monomials += combinations(used, degree)
         if (found := _solve(wanted, rows, columns, monomials)) is not None:
-            return min(found, cubes, key=lambda products: sum(max(1, 6 * len(p) - 6) for p in products if p))
+            return min(found, cubes, key=lambda products: sum(max(1, and_cost * (len(p) - 1)) for p in products if p))
     return cubes
 
 
@@ -172,7 +176,8 @@ def _solve(
     return None if rest else sorted(used)
 
 
-def _decision_tree(wanted: int, rows: int, columns: Mapping[int, int]) -> list[tuple[int, ...]] | None:
+@recursive
+def _decision_tree(wanted: int, rows: int, columns: Mapping[int, int]) -> Steps[list[tuple[int, ...]] | None]:
     if wanted & rows in (0, rows):
         return [()] if wanted & rows else []
     splitting = {key: column for key, column in columns.items() if column & rows not in (0, rows)}
@@ -184,8 +189,8 @@ def _decision_tree(wanted: int, rows: int, columns: Mapping[int, int]) -> list[t
     if not splitting:
         return None
     best = min(splitting, key=confusion)
-    ones = _decision_tree(wanted, rows & splitting[best], splitting)
-    zeros = None if ones is None else _decision_tree(wanted, rows & ~splitting[best], splitting)
+    ones = yield from _decision_tree(wanted, rows & splitting[best], splitting)
+    zeros = None if ones is None else (yield from _decision_tree(wanted, rows & ~splitting[best], splitting))
     if ones is None or zeros is None:
         return None
     return [(best, *cube) for cube in ones] + [(~best, *cube) for cube in zeros]

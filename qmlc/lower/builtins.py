@@ -1,98 +1,108 @@
-"""The values of the built-in names, and the operators."""
+"""The values of the built-in names."""
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from functools import partial
+from typing import NoReturn, cast
 
-from qmlc.base.source import Span
+from qmlc import core
 from qmlc.boolean.logic import TRUE
-from qmlc.core.arithmetic import COMPARISONS, CONSTANTS, FUNCTIONS, Number
+from qmlc.core import Form
+from qmlc.core.arithmetic import BINARY_FUNCTIONS, CONSTANTS, FUNCTIONS, Number
+from qmlc.core.builtins import BUILTINS
 from qmlc.core.unitaries import nearest_unitary
+from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.gates import FIXED_PHASES
 from qmlc.ir.kinds import Kind
+from qmlc.ir.logical.promise import Promise
 from qmlc.ir.naming import one_qubit_ops
 from qmlc.ir.ops import Op
-from qmlc.lower.adjoint import adjoint
-from qmlc.lower.branches.measured import with_form, with_numbers
+from qmlc.lower.adjoint import Inverses, adjoint, reflect_about
+from qmlc.lower.bits.faults import negation
+from qmlc.lower.bits.symbolic import Symbolic
+from qmlc.lower.branches.measured import to_value, with_form, with_numbers
 from qmlc.lower.calls import Calls
 from qmlc.lower.functionals import Functionals
 from qmlc.lower.gates import Gates
-from qmlc.lower.numbers import calculated, compared
+from qmlc.lower.numbers import calculated
+from qmlc.lower.ropes import unroll
 from qmlc.lower.values import (
     NIL,
-    NUMBERS,
-    Cons,
+    Compound,
     Inject,
     Primitive,
+    Rope,
     Value,
+    Work,
     bit,
     inject,
-    list_of,
     qubits_of,
     split_list,
-    truth,
+    with_qubits,
 )
 
-Binary = Callable[[Value, Value], Value]
-_ON_WHOLE_NUMBERS: dict[str, Binary] = {
-    "+": operator.add, "-": operator.sub, "==": operator.eq, "!=": operator.ne,
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-}  # fmt: skip
+CALL_BACK = ("adjoint", "reflect_about")  # these give work for the trampoline
 
 
-def _controlled_gates(gates: Gates) -> dict[str, Callable[[Value], Value]]:
+def _controlled_gates(gates: Gates) -> dict[str, Callable[..., Value]]:
     return {"CNOT": gates.cnot, "CZ": gates.cz, "CCX": gates.ccx, "CSWAP": gates.cswap}
 
 
 class Builtins:
     """The caller of a built-in function sets `store.span` first."""
 
-    def __init__(self, calls: Calls) -> None:
+    def __init__(self, calls: Calls, inverses: Inverses) -> None:
         context = self.context = calls.context
-        self.store, self.qubits, self.logic = context.store, context.qubits, context.logic
+        self.store, self.qubits = context.store, context.qubits
         gates = self.gates = Gates(context)
-        self.functionals = functionals = Functionals(calls, gates)
-        self.gate_values: dict[tuple[tuple[Number, ...], ...], Primitive] = {}
-        unary: dict[str, Callable[[Value], Value]] = {
-            "new": truth,
-            "meas": lambda qubit: bit(self.qubits.measure(self.store.resolved(qubit))),
+        self.library_gates = Gates(context, folds_constants=True)
+        self.matrices: dict[tuple[tuple[Number, ...], ...], Primitive] = {}
+        self.peek = Primitive("peek", 1, lambda value: value)
+        functionals = Functionals(calls, gates)
+        functions: dict[str, Callable[..., Value | Work]] = {
+            "new": context.truth,
+            "meas": lambda qubit: bit(context.qubits.measure(qubit)),
             "discard": self.discard,
             "uncompute": self.uncompute,
-            "_known_zero": self.known_zero,
+            "assume_zero": self.assume_zero,
+            "_known_zero": self.assume_zero,
             "barrier": gates.barrier,
-            "split": partial(with_form, context, action=lambda xs: xs is not NIL and Inject("inr", (xs.parts,))),
-            "inl": partial(inject, "inl"),
-            "inr": partial(inject, "inr"),
-            "not": self.negation,
+            "delay": gates.delay,
+            "split": lambda items: to_value(with_form(context, items, _split)),
+            "inl": partial(inject, Form.INL),
+            "inr": partial(inject, Form.INR),
+            "not": _negation,
             "gate": self.gate,
-            "X": self.negation,
+            "adjoint": partial(adjoint, inverses, gates),
+            "reflect_about": partial(reflect_about, calls, gates),
+            "oracle": partial(self.deferring, functionals.oracle),
+            "mark": partial(self.deferring, functionals.mark),
+            "X": _negation,
             "Y": gates.pauli_y,
-            "H": partial(self.qubits.gate, Kind.H),
-            "SX": partial(self.qubits.gate, Kind.SX),
-            **_controlled_gates(gates),
+            "H": partial(context.qubits.emit_gate, Kind.H),
+            "SX": partial(context.qubits.emit_gate, Kind.SX),
             "SWAP": lambda pair: (pair[1], pair[0]),
-            **{name.capitalize(): partial(gates.diagonal, name) for name in FIXED_PHASES},
-            **{name: partial(self.number_function, name) for name in FUNCTIONS},
-        }
-        binary: dict[str, Binary] = {
-            "adjoint": partial(adjoint, calls, gates),
-            "oracle": functionals.oracle,
-            "mark": functionals.mark,
-            **{name.upper(): partial(gates.rotation, name) for name in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)},
+            **_controlled_gates(gates),
+            **{kind.capitalize(): partial(gates.diagonal, kind) for kind in FIXED_PHASES},
+            **{kind.upper(): partial(gates.rotation, kind) for kind in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)},
+            **{name: partial(self.number_function, Operator(name)) for name in (*FUNCTIONS, *BINARY_FUNCTIONS)},
         }
         self.values: dict[str, Value] = {
-            **CONSTANTS,
-            **{name: Primitive(name, 1, run) for name, run in unary.items()},
-            **{name: Primitive(name, 2, run) for name, run in binary.items()},
+            name: Primitive(name, builtin.arity, functions[name]) if builtin.arity else CONSTANTS[name]
+            for name, builtin in BUILTINS.items()
         }
-        self.library_gates = Gates(context, folds_constants=True)
         folding = _controlled_gates(self.library_gates)
         self.in_library = self.values | {name: Primitive(name, 1, run) for name, run in folding.items()}
 
-    def number_function(self, name: str, number: Value) -> Value:
-        return calculated(self.context, name, (number,), self.store.span)
+    def number_function(self, operator: Operator, *numbers: Symbolic) -> Value:
+        return calculated(self.context, operator, numbers, self.store.span)
+
+    def deferring(self, functional: Callable[..., Value], *arguments: Value) -> Value:
+        """An oracle gives the qubits that it reads back as bare formulas."""
+        result = functional(*arguments)
+        qubits = qubits_of(result)
+        return result if all(map(self.store.is_plain, qubits)) else with_qubits(result, map(self.store.defer, qubits))
 
     def discard(self, value: Value) -> Value:
         self.context.discard(value)
@@ -102,13 +112,24 @@ class Builtins:
         self.qubits.release(qubits_of(value))
         return ()
 
-    def known_zero(self, value: Value) -> Value:
-        for qubit in qubits_of(value):
+    def assume_zero(self, value: Value) -> Value:
+        """Under quantum control a promise narrows the inputs on which two branches must be orthogonal."""
+        context, store = self.context, self.store
+        is_noted = context.settings.keeps_promises or (store.strict and not store.span.source.library)
+        for qubit in map(store.resolved, qubits_of(value)):
+            if is_noted and store.label_of(qubit):
+                context.has_promises = True
+                (qubit,) = self.gates.emit_logical(Promise(), [qubit])
             self.qubits.free_zero(qubit)
         return ()
 
-    def negation(self, value: Value) -> Value:
-        return value ^ TRUE if type(value) is frozenset else bit(truth(value) ^ TRUE)
+    def fail(self, term: core.Fail, values: list[Value]) -> NoReturn:
+        message: list[str | Expr | Number] = [term.texts[0]]
+        for value, text in zip(values, term.texts[1:], strict=True):
+            shown, faults = self.store.exporter.result(value, None, term.span)
+            self.context.require_defined(faults)
+            message += shown, text
+        self.context.fail(self.context.failure(term.error([""] * len(values)))._replace(message=tuple(message)))
 
     def gate(self, written: Value) -> Value:
         span, rows = self.store.span, [split_list(row)[0] for row in split_list(written)[0]]
@@ -116,59 +137,22 @@ class Builtins:
         def value(entries: list[Number]) -> Value:
             numbers = iter(entries)
             key = tuple([tuple([next(numbers) for _ in row]) for row in rows])
-            if key not in self.gate_values:
+            if key not in self.matrices:
                 matrix, wires = nearest_unitary(key, span), tuple(range(len(rows).bit_length() - 1))
                 ops = [Op(Kind.UNITARY, wires, (), tuple([entry for row in matrix for entry in row]))]
                 run = partial(self.gates.unitary, one_qubit_ops(matrix, 0) if len(rows) == 2 else ops)
-                self.gate_values[key] = Primitive("gate", 1, run)
-            return self.gate_values[key]
+                self.matrices[key] = Primitive("gate", 1, run)
+            return self.matrices[key]
 
-        return with_numbers(self.context, [entry for row in rows for entry in row], "this matrix", value)
+        entries = [cast(Symbolic, entry) for row in rows for entry in row]
+        return to_value(with_numbers(self.context, entries, "this matrix", value))
 
-    def negate(self, value: Value, span: Span) -> Value:
-        if type(value) in NUMBERS:
-            return calculated(self.context, "negate", (value,), span)
-        self.store.span = span
-        return self.gates.scaled(-1, value)
 
-    def binary(self, name: str, span: Span) -> Binary:
-        context, store, quick = self.context, self.store, _ON_WHOLE_NUMBERS.get(name)
+def _negation(value: Value) -> Value:
+    return value ^ TRUE if type(value) is frozenset else negation(value)
 
-        def comparison(a: Value, b: Value) -> Value:
-            return quick(a, b) if quick and type(a) is int is type(b) else compared(context, name, a, b, span)
 
-        def arithmetic(a: Value, b: Value) -> Value:
-            if quick and type(a) is int is type(b):
-                return quick(a, b)
-            if type(a) is float and name == "/" and type(b) is int and b.bit_length() < 1000 and b:
-                return a / b
-            if type(a) in NUMBERS and type(b) in NUMBERS:
-                return calculated(context, name, (a, b), span)
-            store.span = span
-            return self.gates.scaled(a, b) if name == "*" else self.gates.scaled(b, a, divides=True)
-
-        def logical(a: Value, b: Value) -> Value:
-            store.span = span
-            return self.logical(name, a, b)
-
-        def appended(a: Value, b: Value) -> Value:
-            store.span = span
-            items, rest = split_list(a)
-            return list_of(items, b if rest is NIL else with_form(context, rest, lambda more: appended(more, b)))
-
-        def exclusive_or(a: Value, b: Value) -> Value:
-            store.span = span
-            return self.qubits.exclusive_or(a, b) if type(a) is frozenset else self.logical(name, a, b)
-
-        if name == "xor":
-            return exclusive_or
-        if name in ("&&", "||"):
-            return logical
-        return {"++": appended, "::": Cons}.get(name) or (comparison if name in COMPARISONS else arithmetic)
-
-    def logical(self, name: str, a: Value, b: Value) -> Value:
-        combine = self.logic.conjunction if name == "&&" else self.logic.disjunction if name == "||" else operator.xor
-        if type(a) is not frozenset:
-            return self.context.computed_bit(combine(truth(a), truth(b)))
-        a, b = self.store.resolved(a), self.store.resolved(b)
-        return self.qubits.combined(combine(a, b), a, b)
+def _split(items: Value) -> Value:
+    if items is NIL:
+        return False
+    return Inject(Form.INR, ((unroll(items) if type(items) is Rope else cast(Compound, items)).parts,))

@@ -1,125 +1,164 @@
-"""Calling functions: tail calls, the limits on calls, and recursion that measurements decide."""
+"""The evaluator's loop: blocks, calls and tail calls, and recursion that measurements decide."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from types import GeneratorType
+from typing import cast
 
-from qmlc import core
 from qmlc.base.errors import NoCircuitError, ProgramError
 from qmlc.base.source import Span
 from qmlc.ir.ops import Call
-from qmlc.lower.branches.measured import with_form
-from qmlc.lower.context import Context, CutOff
-from qmlc.lower.loops import Loops
-from qmlc.lower.templates import Templates
-from qmlc.lower.values import (
-    Choice,
-    Closure,
-    Code,
-    Compound,
-    Cons,
-    Lineage,
-    Partial,
-    Primitive,
-    Tail,
-    Value,
-    has_qubits,
-    same_shape,
-)
+from qmlc.lower.branches.measured import CALL_AND_RESUME, to_value
+from qmlc.lower.code import Block, Code, Frame, Outcome
+from qmlc.lower.context import Context
+from qmlc.lower.function_choices import call_and_resume, call_choice
+from qmlc.lower.loops import lower_loop, next_round
+from qmlc.lower.memo import Memo
+from qmlc.lower.values import Choice, Closure, Cons, Lineage, Partial, Primitive, Rope, Tail, Value, Work, has_qubits
 
 _STEPS_BETWEEN_CHECKS = 1000
-_LONGEST_PERIOD = 8
-
-
-class FoundLoop(Exception):
-    """A function repeats a call under a measured condition. Lowering starts again, with it as a loop."""
-
-    def __init__(self, function: core.Term) -> None:
-        self.function = function
-
-
-def missing_arguments(function: Value) -> int:
-    if type(function) is Closure:
-        return int(function.form.arity)
-    if type(function) is Partial:
-        return missing_arguments(function.parts[0]) - len(function.parts) + 1
-    return function.arity if type(function) is Primitive else 1
+_CALLS_PER_CHOICE = 8  # an open measured choice takes the memory of this many open calls
 
 
 class Calls:
     def __init__(self, context: Context) -> None:
         self.context, self.store, self.limits = context, context.store, context.limits
-        self.loops = Loops(context)
-        self.templates = Templates(context, lambda: self.steps + 4 * self.store.sides_made)
-        self.looping = context.settings.loops
-        self.nesting = 0
-        self.steps = 0
+        self.memo = Memo(context)
         self.next_check = 0
-        self.pure_results: dict[tuple[object, ...], tuple[Value, Compound]] = {}
+        self.pure_results: dict[tuple[object, ...], tuple[Value, Tail]] = {}
 
-    def call(self, function: Value, arguments: Sequence[Value], span: Span, nests: int = 1) -> Value:
-        """Make the call, and the tail calls that follow it."""
-        store, context = self.store, self.context
-        caller, nesting = store.call, self.nesting
-        self.nesting = nesting + nests
-        try:
-            while True:
-                if type(function) is Closure and len(arguments) == (code := function.form).arity:
-                    self.steps += 1
-                    if self.steps > self.next_check:
-                        self.check_limits(code, span)
-                    lineage, active = function.lineage, store.call
-                    if lineage is None and code.intrinsic:
-                        store.span, store.call = span, Call(code.name, span, active)
-                        if (result := code.intrinsic(*arguments)) is not None:
-                            store.call = caller
-                            return result
-                        store.call = active
-                    if lineage is None and code.tries > 0:
-                        copied = self.templates.result(function, arguments, span, partial(self.directly, span))
-                        if copied is not None:
-                            store.call = caller
-                            return copied
-                    if lineage is None or active is None:
-                        if code.is_named:
-                            store.call = Call(code.name, span, active)
-                    elif active.name != code.name:
-                        store.call = Call(code.name, active.span, active.caller)
-                    if not code.is_recursive:
-                        result = code.body([*arguments, *function.parts, *code.padding])
-                    elif lineage is not None and context.choices > lineage.choices:
-                        result = self.measured_call(function, arguments, lineage, span)
-                    elif code.is_let_rec or self.looping:
-                        result = self.recursive_call(
-                            function, arguments, lineage or Lineage(context.choices, context.decisions), span
-                        )
-                    else:
-                        result = code.body(
-                            [*arguments, lineage or Lineage(context.choices, context.decisions), *code.padding]
-                        )
-                else:
-                    result = self.other_call(function, arguments, span)
-                if type(result) is not Tail:
-                    store.call = caller
-                    return result
-                span, function, arguments = result.form, result.parts[0], result.parts[1:]
-        finally:
-            self.nesting = nesting
+    def call(self, function: Value, arguments: Sequence[Value], span: Span) -> Value:
+        """For callers that are not on the trampoline."""
+        return to_value(self.evaluate(Tail(span, (function, *arguments)), []))
 
-    def directly(self, span: Span, whole: Compound) -> Value:
-        return self.call(whole.parts[0], whole.parts[1:], span)
+    def evaluate(self, outcome: Outcome, frame: Frame, nests: int = 1, *, completes: bool = True) -> Work:
+        """Go on until there is a value. Unless it `completes`, a call in tail position counts as one."""
+        context, store = self.context, self.store
+        caller, nesting = store.call, context.nesting
+        context.nesting = nesting + nests
+        while True:
+            if type(outcome) is Tail and completes:
+                outcome, frame = self.enter(outcome)
+            if type(outcome) is Block:
+                for slot, step in outcome.steps:
+                    result = step(frame)
+                    kind = type(result)
+                    if kind is Tail or kind is Block:
+                        result = yield self.evaluate(result, frame)
+                    elif kind is GeneratorType:
+                        result = yield from result  # type: ignore[misc]
+                    frame[slot] = result  # type: ignore[assignment]
+                outcome = outcome.last(frame)
+            elif type(outcome) is GeneratorType:
+                outcome = yield outcome
+            elif type(outcome) is not Tail or not completes:
+                store.call, context.nesting = caller, nesting
+                return outcome  # type: ignore[return-value]
 
-    def complete(self, value: Value) -> Value:
-        return self.call(value.parts[0], value.parts[1:], value.form, 0) if type(value) is Tail else value
+    def enter(self, call: Tail) -> tuple[Outcome, Frame]:
+        context, store, function = self.context, self.store, call.parts[0]
+        if type(function) is not Closure or len(call.parts) != (code := function.form).arity + 1:
+            return self.other_call(call), []
+        context.steps += 1
+        if context.steps > self.next_check:
+            self.check_limits(code, call.span)
+        lineage, active = function.lineage, store.call
+        if lineage is not None and active is not None:
+            if active.name != code.name:
+                store.call = Call(code.name, active.span, active.caller)
+        elif (
+            lineage is None and code.misses_left > 0 and not code.intrinsic and (copy := self.memo.look_up(call, self))
+        ):
+            return copy, []
+        elif code.is_named:
+            store.call = Call(code.name, call.span, active)
+        if lineage is None and code.intrinsic:
+            store.span = call.span
+            if (result := code.intrinsic(*call.parts[1:])) is not None:
+                return result, []
+        if not code.is_recursive:
+            return code.body or code.compile(), [*call.parts, *function.parts, *code.padding]
+        if lineage is None:
+            lineage = Lineage(context.choices, context.decisions)
+            if code.may_loop and self.can_loop():
+                return lower_loop(context, call, partial(self.run_body, lineage)), []
+        elif context.choices > lineage.choices:
+            return self.measured_call(call, function, lineage), []
+        return self.recursive_frame(call, lineage)
+
+    def recursive_frame(self, call: Tail, lineage: Lineage) -> tuple[Block, Frame]:
+        function = cast(Closure, call.parts[0])
+        code = function.form
+        if not code.is_let_rec:
+            return code.body or code.compile(), [*call.parts, lineage, *code.padding]
+        if function.has_qubits:
+            self.context.share(function)
+        itself = Closure(code, function.parts, lineage)
+        return code.body or code.compile(), [*call.parts, *function.parts, itself, *code.padding]
+
+    def run_body(self, lineage: Lineage, call: Tail) -> Work:
+        return self.evaluate(*self.recursive_frame(call, lineage), 0)
+
+    def can_loop(self) -> bool:
+        return self.context.depth is None and not self.store.strict
+
+    def other_call(self, call: Tail) -> Outcome:
+        """Of anything but a closure with as many arguments as it takes."""
+        self.store.span = span = call.span
+        function, *arguments = call.parts
+        if type(function) is Choice:
+            return call_choice(self, call)
+        if type(function) is Partial:
+            return Tail(span, (*function.parts, *arguments))
+        if function is CALL_AND_RESUME:
+            return call_and_resume(self, span, *arguments)
+        code = function.form if type(function) is Closure else cast(Primitive, function)
+        if len(arguments) < code.arity:
+            return Partial(code, call.parts)
+        if len(arguments) > code.arity:
+            return self.call_result(Tail(span, call.parts[: code.arity + 1]), arguments[code.arity :])
+        return cast(Primitive, function).run(*arguments)
+
+    def call_result(self, call: Tail, arguments: list[Value]) -> Work:
+        return Tail(call.span, ((yield self.evaluate(call, [])), *arguments))
+
+    def measured_call(self, call: Tail, function: Closure, parent: Lineage) -> Work:
+        """A recursive call that is made for some outcomes only."""
+        context = self.context
+        if (again := next_round(context, call)) is not None:
+            return again
+        is_decided, is_smaller = context.decisions > parent.decisions, _is_smaller(call, parent.call)
+        unbounded = parent.unbounded + (is_decided and not is_smaller)
+        lineage = Lineage(context.choices, context.decisions, parent.length + is_decided, unbounded, call)
+        if context.depth is not None and lineage.length > context.depth:
+            context.cut_off()
+        if context.depth is None and unbounded > self.limits.unrolling:
+            raise self.needs_depth(function.form, call.span)
+        # Both sides of a choice often make the same classical call. Its result is kept if it had no effect.
+        values = (*function.parts, *call.parts[1:])
+        is_classical = context.depth is None and not any(map(has_qubits, values))
+        key = (function.form, *[(type(v), id(v) if type(v) is tuple else v) for v in values]) if is_classical else ()
+        if key in self.pure_results:
+            return self.pure_results[key][0]
+        before, run = self.effects(), partial(self.run_body, lineage)
+        result = yield lower_loop(context, call, run) if self.can_loop() and not is_smaller else run(call)
+        if is_classical and self.effects() == before and not has_qubits(result):
+            self.pure_results[key] = result, call
+        return result
+
+    def effects(self) -> tuple[object, ...]:
+        store = self.store
+        return len(store.ops), store.next_wire, store.symbols.times_assumptions_helped, self.context.records()
 
     def check_limits(self, code: Code, span: Span) -> None:
-        limits = self.limits
-        self.next_check = self.steps + max(1, min(_STEPS_BETWEEN_CHECKS, limits.calls - self.nesting))
-        self.next_check = min(self.next_check, limits.steps)
-        if self.nesting > limits.calls:
+        context, limits = self.context, self.limits
+        nesting = context.nesting + _CALLS_PER_CHOICE * context.choices
+        self.next_check = min(context.steps + max(1, min(_STEPS_BETWEEN_CHECKS, limits.calls - nesting)), limits.steps)
+        if nesting > limits.calls:
             raise limits.exceeded("calls", f"{self.culprit(code)} makes too many nested calls", span)
-        if self.steps + self.context.branching_steps > limits.steps:
+        if context.steps > limits.steps:
             raise limits.exceeded("steps", f"{self.culprit(code)} makes too many calls, and may never end", span)
         if len(self.store.ops) > limits.operations:
             raise limits.exceeded("operations", f"{self.culprit(code)} gives too many operations", span)
@@ -133,74 +172,6 @@ class Calls:
             call = call.caller
         return f"`{call.name if call else code.name}`"
 
-    def other_call(self, function: Value, arguments: Sequence[Value], span: Span) -> Value:
-        self.store.span = span
-        if type(function) is Choice:
-            return with_form(self.context, function, lambda option: self.call(option, arguments, span))
-        if type(function) is Partial:
-            return Tail(span, (*function.parts, *arguments))
-        arity = missing_arguments(function)
-        if len(arguments) < arity:
-            code = function.form if type(function) is Closure else function
-            return Partial((code, len(arguments)), (function, *arguments))
-        if len(arguments) > arity:
-            return Tail(span, (self.call(function, arguments[:arity], span), *arguments[arity:]))
-        return function.run(*arguments)
-
-    def recursive_call(self, function: Closure, arguments: Sequence[Value], lineage: Lineage, span: Span) -> Value:
-        if function.form.term not in self.looping:
-            return self.enter(function, arguments, lineage)
-        whole = Compound(function.form, (function, *arguments))
-        self.store.span = span
-        return self.loops.looped(whole, self.nesting, partial(self.run_to_the_end, lineage))
-
-    def run_to_the_end(self, lineage: Lineage, whole: Compound) -> Value:
-        return self.complete(self.enter(whole.parts[0], whole.parts[1:], lineage))
-
-    def enter(self, function: Closure, arguments: Sequence[Value], lineage: Lineage) -> Value:
-        code: Code = function.form
-        if not code.is_let_rec:
-            return code.body([*arguments, lineage, *code.padding])
-        if function.has_qubits:
-            self.context.share(function)
-        return code.body([*arguments, *function.parts, Closure(code, function.parts, lineage), *code.padding])
-
-    def measured_call(self, function: Closure, arguments: Sequence[Value], parent: Lineage, span: Span) -> Value:
-        """A recursive call that is made for some outcomes only."""
-        context, whole = self.context, Compound(function.form, (function, *arguments))
-        if (again := self.loops.again(whole, self.nesting)) is not None:
-            return again
-        is_decided = context.decisions > parent.decisions
-        is_smaller = _is_smaller(whole, parent.call)
-        unbounded = parent.unbounded + (is_decided and not is_smaller)
-        lineage = Lineage(context.choices, context.decisions, parent.length + is_decided, unbounded, whole, parent)
-        if context.depth is not None:
-            if lineage.length > context.depth:
-                raise CutOff
-        elif unbounded > self.limits.unrolling:
-            raise self.needs_depth(function.form, span)
-        elif not is_smaller and function.form.term not in self.looping and _repeats(whole, parent):
-            raise FoundLoop(function.form.term)
-        if whole.has_qubits or self.looping:
-            return self.recursive_call(function, arguments, lineage, span)
-        return self.remembered(whole, lineage)
-
-    def remembered(self, whole: Compound, lineage: Lineage) -> Value:
-        """Both sides of a choice often make the same classical call. Its result is kept if it was pure."""
-        function, *arguments = whole.parts
-        key = (whole.form, *[(type(v), id(v) if type(v) is tuple else v) for v in (*function.parts, *arguments)])
-        if key in self.pure_results and self.context.depth is None:
-            return self.pure_results[key][0]
-        before = self.effects()
-        result = self.run_to_the_end(lineage, whole)
-        if self.effects() == before and not has_qubits(result):
-            self.pure_results[key] = result, whole
-        return result
-
-    def effects(self) -> tuple[int, ...]:
-        store, symbols = self.store, self.context.symbols
-        return len(store.ops), store.next_wire, len(symbols.bit_index), symbols.times_assumptions_helped
-
     def needs_depth(self, code: Code, span: Span) -> ProgramError:
         message = f"measurements decide how deep `{code.name}` recurs, and it is no loop, so a circuit needs `--depth`"
         hint = (
@@ -210,23 +181,14 @@ class Calls:
         return NoCircuitError("limit", message, span, hint=hint + self.limits.how_to_raise("unrolling"))
 
 
-def _is_smaller(call: Compound, earlier: Compound | None) -> bool:
+def _is_smaller(call: Tail, earlier: Tail | None) -> bool:
     """Whether a whole number has come down or a list has lost its head, so that the recursion may end by itself."""
-    if earlier is None or earlier.form is not call.form:
+    if earlier is None or cast(Closure, earlier.parts[0]).form is not cast(Closure, call.parts[0]).form:
         return False
     for now, before in zip(call.parts, earlier.parts, strict=True):
         if type(now) is int and type(before) is int and 0 <= now < before:
             return True
+        before = before.unrolled or before if type(before) is Rope else before
         if type(before) is Cons and before.parts[1] is now:
             return True
-    return False
-
-
-def _repeats(call: Compound, lineage: Lineage | None) -> bool:
-    for _ in range(_LONGEST_PERIOD):
-        if lineage is None or lineage.call is None:
-            break
-        if same_shape(call, lineage.call):
-            return True
-        lineage = lineage.parent
     return False

@@ -5,22 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import count
+from typing import cast
 
+from qmlc.base.errors import ProgramError
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.core import amplitudes
-from qmlc.core.arithmetic import Number, real_angle
+from qmlc.core.arithmetic import Number, real_angle, show_number
 from qmlc.ir.expansion import expand
-from qmlc.ir.expr import Angle, Expr, Operator, scaled
+from qmlc.ir.expr import Angle, Expr, Operator, nodes, scaled
 from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical
-from qmlc.ir.ops import Op, logical, renamed, walk, wire_of
+from qmlc.ir.ops import Op, logical, renamed, stamped, walk, wire_of
 from qmlc.lower.bits.symbolic import Symbolic
-from qmlc.lower.branches.measured import with_numbers
+from qmlc.lower.branches.measured import to_value, with_numbers, with_outcomes
 from qmlc.lower.context import Context
 from qmlc.lower.numbers import angle_parts, calculated
 from qmlc.lower.values import Value, qubits_of, with_qubits
-from qmlc.lower.wires.settle import all_settled
+from qmlc.lower.wires.materialise import materialise_all
+
+Pair = tuple[Bool, Bool]
+Triple = tuple[Bool, Pair]
+_DIAGONAL_ROTATIONS = (Kind.P, Kind.RZ)
 
 
 class Gates:
@@ -29,165 +35,207 @@ class Gates:
         self.context, self.store, self.logic = context, context.store, context.logic
         self.qubits, self.computer = context.qubits, context.computer
 
-    def diagonal(self, name: Kind, qubit: Bool, *angle: Angle) -> Bool:
+    def diagonal(self, kind: Kind, qubit: Bool, *angle: Angle) -> Bool:
         """It only reads the qubit, so a shared one is not copied."""
         store = self.store
-        if store.symbols.assumed:
-            qubit = store.resolved(qubit)
-        if self.qubits.is_literal(qubit) and store.counts[max(qubit)] == 1:
+        qubit = store.resolved(qubit)
+        if store.is_literal(qubit) and store.counts[max(qubit)] == 1:
             if len(qubit) > 1:
-                qubit = self.qubits.settled(qubit)
-            store.emit(name, (store.wires[max(qubit)],), (), *angle)
-        else:
-            self.phase_where(TRUE, name, qubit, angle[0] if angle else FIXED_PHASES[name])
-        return qubit
+                qubit = self.qubits.materialise(qubit)
+            store.emit(kind, (store.wires[max(qubit)],), (), *angle)
+            return qubit
+        self.emit_phase(TRUE, kind, qubit, angle[0] if angle else FIXED_PHASES[kind])
+        return store.defer(qubit)
 
-    def phase_where(self, condition: Bool, name: Kind, qubit: Bool, angle: Angle) -> None:
-        if name == "rz":
+    def emit_phase(self, condition: Bool, kind: Kind, qubit: Bool, angle: Angle) -> None:
+        if kind is Kind.RZ:
             self.computer.phase(condition, scaled(-0.5, angle))
         self.computer.phase(self.logic.conjunction(condition, qubit), angle)
 
-    def rotation(self, name: Kind, angle: Symbolic, qubit: Bool) -> Value:
-        store, is_diagonal = self.store, GATES[name].axis == Axis.Z
+    def rotation(self, kind: Kind, angle: Symbolic, qubit: Bool) -> Value:
+        store, is_diagonal = self.store, kind in _DIAGONAL_ROTATIONS
         if not isinstance(angle, Expr):
-            turn = angle if type(angle) is float else real_angle(angle, store.span)
-            return self.diagonal(name, qubit, turn) if is_diagonal else self.qubits.gate(name, qubit, turn)
-        parts = angle_parts(self.context, angle)
-        if parts is None:
-            return with_numbers(self.context, [angle], "this angle", lambda known: self.rotation(name, known[0], qubit))
+            turn = angle if type(angle) is float and -100 < angle < 100 else real_angle(angle, store.span)
+            return self.diagonal(kind, qubit, turn) if is_diagonal else self.qubits.emit_gate(kind, qubit, turn)
+        if (parts := angle_parts(self.context, angle)) is None:
+            cases = with_outcomes(
+                self.context, [angle], "this angle", lambda known: self.rotation(kind, known[0], qubit)
+            )
+            return to_value(cases)
         qubit = store.resolved(qubit)
         if is_diagonal and not (len(qubit) == 1 and self.qubits.pivot(qubit)):
             for condition, part in parts.items():
-                self.phase_where(condition, name, qubit, part)
-            return qubit
-        wire = store.wires[min(qubit)] if is_diagonal else self.qubits.changed(qubit)
+                self.emit_phase(condition, kind, qubit, part)
+            return store.defer(qubit)
+        wire = store.wires[min(qubit)] if is_diagonal else self.qubits.take_to_change(qubit)[0]
         for condition, part in parts.items():
-            store.emit_if(condition, [Op(name, (wire,), (), (part,), store.span, store.call)])
+            store.emit_if(condition, [store.op(kind, (wire,), (), part)])
         return qubit if is_diagonal else store.new_cell(wire)
 
-    def scaled(self, factor: Symbolic, value: Value, *, divides: bool = False) -> Value:
-        """`κ * t` outside a sum, which is a phase."""
-        store = self.store
-        if isinstance(factor, Expr) and factor.operator == Operator.EXP:
-            parts = angle_parts(self.context, factor.operands[0], -1j if divides else 1j)
-            if parts is not None:
-                for condition, part in parts.items():
-                    self.computer.phase(condition, part)
-                return value
+    def scale(self, factor: Symbolic, value: Value, *, divides: bool = False) -> Value:
+        """`κ * t` outside a sum, which is a phase. Each `exp` in the product `κ` may have parameters."""
+        context, store = self.context, self.store
+        if isinstance(factor, Expr):
+            context.require_defined(context.symbols.faults_of(factor))
+        angles: list[tuple[Bool, Angle]] = []
+        rest: Symbolic = 1
+        pending = [(factor, -1 if divides else 1)]
+        for number, power in pending:
+            operator = number.operator if isinstance(number, Expr) else None
+            operands = number.parts if isinstance(number, Expr) else ()
+            if operator in (Operator.MULTIPLY, Operator.DIVIDE):
+                pending += (operands[0], power), (operands[1], -power if operator is Operator.DIVIDE else power)
+            elif operator is Operator.NEGATE:
+                pending += (-1, 1), (operands[0], power)
+            elif operator is Operator.EXP and (parts := angle_parts(context, operands[0], 1j * power)) is not None:
+                angles += parts.items()
+            else:
+                rest = calculated(
+                    context, Operator.MULTIPLY if power > 0 else Operator.DIVIDE, (rest, number), store.span
+                )
 
         def turn(known: list[Number]) -> Value:
-            number = calculated(self.context, "/", (1, known[0]), store.span) if divides else known[0]
-            assert not isinstance(number, Expr)
-            if angle := amplitudes.phase(number, store.span):
+            for condition, part in angles:
+                self.computer.phase(context.symbols.resolved(condition), part)
+            if angle := amplitudes.phase(known[0], store.span):
                 store.emit(Kind.GPHASE, (), (), angle)
             return value
 
-        return with_numbers(self.context, [factor], "this amplitude", turn)
+        def in_one_case(known: list[Symbolic]) -> Value:
+            return self.scale(known[0], value, divides=divides)
+
+        if context.symbols.has_parameter(rest) and any(node.operator is Operator.TRUTH for node in nodes([rest])):
+            return to_value(with_outcomes(context, [factor], "this amplitude", in_one_case))
+        return to_value(with_numbers(context, [rest], "this amplitude", turn))
 
     def pauli_y(self, qubit: Bool) -> Bool:
-        cell = min(self.qubits.settled(qubit))
-        label = self.store.labels[cell] ^ TRUE
-        wire = self.qubits.take(cell)
+        (wire,), (label,) = self.qubits.take_all([qubit])
         self.store.emit(Kind.Y, (wire,))
-        return self.store.new_cell(wire, label)
+        return self.store.new_cell(wire, label ^ TRUE)
 
     def flipped(self, target: Bool, function: Bool) -> Bool:
         """The function is only read. The target gets a wire, so a parity check reads real qubits."""
         if function <= TRUE:
             return target ^ function
         if not target and 0 not in function:
-            return self.qubits.copied(function)
+            return self.qubits.emit_copy(function)
+        target = self.store.opened(target)
         negation = (target ^ function) & TRUE  # it can wait, and may cancel
-        return self.qubits.flipped(min(self.qubits.settled(target - TRUE)), function - TRUE) | negation
+        return self.qubits.emit_xor(min(self.qubits.materialise(target - TRUE)), function - TRUE) | negation
 
     def operand(self, qubit: Bool) -> Bool:
         """A gate that the user writes acts on real wires, even in a known state: it may be part of a parity check."""
         store = self.store
         if store.strict:
             return store.resolved(qubit)
-        return self.qubits.copied(qubit) if qubit <= self.logic.classical and not self.folds_constants else qubit
+        if store.deferred:
+            qubit = store.opened(qubit)
+        return self.qubits.emit_copy(qubit) if qubit <= self.logic.classical and not self.folds_constants else qubit
 
-    def cnot(self, pair: Value) -> Value:
+    def cnot(self, pair: Pair) -> Pair:
         control = self.operand(pair[0])
-        return control, self.qubits.flipped_by_cells(pair[1], control) or self.flipped(pair[1], control)
+        if target := self.qubits.try_cx(pair[1], control):
+            return control, target
+        target = self.flipped(pair[1], control)
+        return self.store.defer(control), target
 
-    def ccx(self, triple: Value) -> Value:
+    def ccx(self, triple: Triple) -> Triple:
         a, b = self.operand(triple[0]), self.operand(triple[1][0])
-        target = triple[1][1]
-        return a, (b, self.qubits.flipped_by_cells(target, a, b) or self.flipped(target, self.logic.conjunction(a, b)))
+        if target := self.qubits.try_cx(triple[1][1], a, b):
+            return a, (b, target)
+        target = self.flipped(triple[1][1], self.logic.conjunction(a, b))
+        return self.store.defer(a), (self.store.defer(b), target)
 
-    def cz(self, pair: Value) -> Value:
+    def cz(self, pair: Pair) -> Pair:
         a, b = self.operand(pair[0]), self.operand(pair[1])
         self.computer.phase(self.logic.conjunction(a, b), math.pi)
-        return a, b
+        return self.store.defer(a), self.store.defer(b)
 
-    def cswap(self, triple: Value) -> Value:
-        control, (a, b) = self.operand(triple[0]), triple[1]
+    def cswap(self, triple: Triple) -> Triple:
+        store, control, (a, b) = self.store, self.operand(triple[0]), triple[1]
         if control <= TRUE:
             return control, (b, a) if control else (a, b)
-        wires, (x, y) = self.context.taken([a, b])
-        swap = Op(Kind.SWAP, tuple(wires), (), (), self.store.span, self.store.call)
+        wires, (x, y) = self.qubits.take_all([a, b])
         for factors in self.computer.cubes(control):
-            self.computer.under(factors, lambda controls: [swap._replace(controls=controls)])
-        change = self.logic.product(self.store.label_of(control), x ^ y)
-        return control, (self.store.new_cell(wires[0], x ^ change), self.store.new_cell(wires[1], y ^ change))
+            self.computer.emit_under(factors, lambda controls: [store.op(Kind.SWAP, tuple(wires), controls)])
+        change = self.logic.product(store.label_of(control), x ^ y)
+        return store.defer(control), (store.new_cell(wires[0], x ^ change), store.new_cell(wires[1], y ^ change))
 
-    def barrier(self, value: Value) -> Value:
-        qubits = all_settled(self.qubits, qubits_of(value))
+    def barrier(self, value: Value, kind: Kind = Kind.BARRIER, *seconds: float) -> Value:
+        qubits = materialise_all(self.qubits, qubits_of(value))
         if qubits:
-            self.store.emit(Kind.BARRIER, tuple([self.store.wires[min(qubit)] for qubit in qubits]))
+            self.store.emit(kind, tuple([self.store.wires[min(qubit)] for qubit in qubits]), (), *seconds)
         return with_qubits(value, iter(qubits))
+
+    def delay(self, duration: Symbolic, value: Value) -> Value:
+        def wait(known: list[Number]) -> Value:
+            if known[0].imag or not 0 <= known[0].real < 1e300:
+                message = f"a delay is a real number of seconds from 0 up, but this is {show_number(known[0])}"
+                raise ProgramError("arithmetic", message, self.store.span, hint="one microsecond is `1e-6`")
+            return self.barrier(value, Kind.DELAY, float(known[0].real))
+
+        return to_value(with_numbers(self.context, [duration], "this delay", wait))
 
     def unitary(self, ops: Sequence[Op], value: Value) -> Value:
         """Operations on wires 0, 1, ... applied to the value's qubits."""
-        store = self.store
-        qubits = [store.resolved(qubit) for qubit in qubits_of(value)]
-        self.qubits.note_used_up(qubits)
-        wires, labels = self.context.taken(qubits)
-        placed = [op._replace(span=store.span, call=store.call) for op in renamed(ops, dict(enumerate(wires)))]
-        return with_qubits(value, iter(self.replayed(placed, wires, labels)))
+        wires, labels = self.qubits.take_all(self.qubits.prepare_change(qubits_of(value)))
+        placed = stamped(renamed(ops, dict(enumerate(wires))), self.store.op(Kind.UNITARY))
+        return with_qubits(value, iter(self.replay(placed, wires, labels)))
 
-    def emit_logical(self, meaning: Logical, qubits: Sequence[Bool]) -> list[Bool]:
+    def emit_logical(self, meaning: Logical, values: Sequence[Value]) -> list[Bool]:
         """Consumes the qubits and gives them back. One that is only read is not copied if it has a wire already."""
         store, reads = self.store, meaning.reads
-        qubits = [store.resolved(qubit) for qubit in qubits]
-        self.qubits.note_used_up(qubits[reads:])
-        wires, labels = self.context.taken(qubits[reads:])
+        qubits = [store.resolved(qubit) for qubit in cast("Sequence[Bool]", values)]
+        written = qubits[reads:] if meaning.permutes else self.qubits.prepare_change(qubits[reads:])
+        wires, labels = self.qubits.take_all(written)
         read, copies = dict[Bool, None](), []
         for index, qubit in enumerate(qubits[:reads]):
             if self.qubits.pivot(qubit) is not None:
-                qubit = qubits[index] = self.qubits.settled(qubit)
-            elif len(qubit) != 1 or qubit in read or not self.qubits.is_literal(qubit):
-                copies.append(qubit := self.qubits.copied(qubit))
+                qubit = qubits[index] = self.qubits.materialise(qubit)
+            elif len(qubit) != 1 or qubit in read or not store.is_literal(qubit):
+                copies.append(qubit := self.qubits.emit_copy(qubit))
             read[qubit] = None
         op = logical(meaning, [store.wires[min(qubit)] for qubit in read] + wires)
-        written = self.replayed([op._replace(span=store.span, call=store.call)], wires, labels)
+        written = self.replay([op._replace(span=store.span, call=store.call)], wires, labels)
         self.qubits.release(copies)
-        return qubits[:reads] + written
+        return [*map(store.defer, qubits[:reads]), *written]
 
-    def replayed(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
+    def replay(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
         """Emit operations on wires that had these labels. Gives new cells, which keep what classical gates tell."""
         store, logic = self.store, self.logic
-        known = dict(zip(wires, labels, strict=True))
-        gates = expand(ops, count(store.next_wire).__next__)
+        store.ops += ops
+        known, numbers = dict(zip(wires, labels, strict=True)), count(store.next_wire)
+        gates = [gate for op in ops for gate in (expand([op], numbers.__next__) if _is_followed(op) else [op])]
         work = {op.targets[0] for op in gates if op.kind is Kind.ALLOC}
-        if not {wire_of(control) for op in gates for control in op.controls} - work <= known.keys():
+        used = {wire for op in gates if op.kind in _FLIPS for wire in (*map(wire_of, op.controls), *op.targets)}
+        if not used - work <= known.keys():
             known |= {store.wires[cell]: store.labels[cell] for cell in store.live_cells()}
-            known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.temporaries.items()}
+            known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.ancillas.items()}
         for op in gates:
-            if op.kind == Kind.ALLOC:
+            if op.kind is Kind.ALLOC:
                 known[op.targets[0]] = FALSE
-            elif op.kind in (Kind.X, Kind.Y, Kind.SWAP):
+            elif op.kind in _FLIPS:
                 condition = TRUE
                 for control in op.controls:
                     condition = logic.product(condition, known[control] if control >= 0 else known[~control] ^ TRUE)
-                if op.kind == Kind.SWAP:
+                if op.kind is Kind.SWAP:
                     condition = logic.product(condition, known[op.targets[0]] ^ known[op.targets[1]])
                 for wire in op.targets:
                     known[wire] ^= condition
             else:
-                for inner in walk([op]):
-                    if inner.kind in GATES and GATES[inner.kind].axis != Axis.Z:
-                        known |= {wire: logic.variable() for wire in inner.targets}
-        store.ops += ops
+                known |= {wire: logic.variable() for inner in walk([op]) for wire in _changed(inner)}
         return [store.new_cell(wire, known[wire]) for wire in wires]
+
+
+_FLIPS = frozenset([Kind.X, Kind.Y, Kind.SWAP])
+
+
+def _is_followed(op: Op) -> bool:
+    """Whether it is a logical operation whose definition tells labels."""
+    return op.kind is Kind.LOGICAL and op.meaning.permutes and bool(_changed(op))
+
+
+def _changed(op: Op) -> tuple[int, ...]:
+    if op.kind is Kind.LOGICAL:
+        return op.targets[op.meaning.reads :]
+    return op.targets if op.kind in GATES and GATES[op.kind].axis != Axis.Z else ()

@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, cast
 
 from qmlc import core
-from qmlc.boolean.logic import FALSE, TRUE, Bool
-from qmlc.lower.branches.measured import chosen, opened, undecided_guard
+from qmlc.boolean.logic import Bool
+from qmlc.core import Form
+from qmlc.core.traversal import subpatterns
+from qmlc.ir.expr import Operator
+from qmlc.lower.bits.faults import conjunction, negation
+from qmlc.lower.bits.symbolic import Symbolic
+from qmlc.lower.branches.measured import chosen, open_option, undecided_guard
+from qmlc.lower.code import Frame
 from qmlc.lower.context import Context
 from qmlc.lower.numbers import compared
-from qmlc.lower.values import NIL, Choice, Cons, Frame, Inject, Value, has_qubits, truth
+from qmlc.lower.ropes import unroll
+from qmlc.lower.values import NIL, Choice, Compound, Cons, Inject, Rope, Value, has_qubits
 
-Test = Callable[[Value], Bool]
+Test = Callable[[Value], Value]  # gives a bit
 Bind = Callable[[Value, Frame], None]
+_Node = tuple[Form, int, core.Pattern]  # with the slot of its variable
+_NAME, _PAIR, _CONS, _NIL = Form.NAME, Form.PAIR, Form.CONS, Form.NIL  # faster to read than members of an enum
+_ALWAYS_FIT = frozenset([Form.NAME, Form.WILDCARD, Form.UNIT, Form.PAIR])
 
 
 class UnknownForm(Exception):
@@ -24,110 +35,90 @@ class UnknownForm(Exception):
 
 
 class Matcher(NamedTuple):
-    """`test` gives the condition under which a value matches, and is None if all do. `bind` consumes the value."""
+    """`test` is None if every value fits. `bind` consumes the value."""
 
     test: Test | None
     bind: Bind
 
 
-class Patterns:
-    def __init__(self, context: Context, slot_of: Callable[[core.Variable], int]) -> None:
-        self.context, self.slot_of = context, slot_of
+def is_refutable(pattern: core.Pattern) -> bool:
+    return any(part.form not in _ALWAYS_FIT for part in subpatterns(pattern))
 
-    def matcher(self, pattern: core.Pattern) -> Matcher:
-        if pattern.variable:
-            slot = self.slot_of(pattern.variable)
 
-            def bind(value: Value, frame: Frame) -> None:
-                frame[slot] = value
+def matcher(context: Context, pattern: core.Pattern, slot_of: Callable[[core.Variable], int]) -> Matcher:
+    nodes = [(Form(part.form), slot_of(part.variable) if part.variable else 0, part) for part in subpatterns(pattern)]
+    test = partial(_test, context, nodes) if is_refutable(pattern) else None
+    bind = partial(_bind, context, nodes)
+    match nodes:
+        case [(Form.NIL, _, _)]:
+            return Matcher(lambda value: value is NIL or (type(value) is Choice and _test(context, nodes, value)), bind)
+        case [(Form.CONS, _, _), (Form.NAME, head, _), (Form.NAME, tail, _)]:
 
-            return Matcher(None, bind)
-        if pattern.form == "_":
-            return self.wildcard(pattern)
-        if pattern.form == "unit":
-            return Matcher(None, _bind_nothing)
-        if pattern.form == "number":
-            return Matcher(lambda v: truth(compared(self.context, "==", v, pattern.value, pattern.span)), _bind_nothing)
-        if pattern.form in ("inl", "inr"):
-            return self.injection(pattern)
-        return self.empty_list() if pattern.form == "nil" else self.two_parts(pattern)
+            def bind_cons(value: Value, frame: Frame) -> None:
+                if type(value) is Cons:
+                    frame[head], frame[tail] = value.parts
+                else:
+                    bind(value, frame)
 
-    def known_form(self, value: Value) -> Value:
+            return Matcher(lambda value: type(value) is Cons or _test(context, nodes, value), bind_cons)
+        case [(Form.PAIR, _, _), (Form.NAME, first, _), (Form.NAME, second, _)]:
+
+            def bind_pair(value: Value, frame: Frame) -> None:
+                frame[first], frame[second] = value  # type: ignore[misc]
+
+            return Matcher(None, bind_pair)
+    return Matcher(test, bind)
+
+
+def _test(context: Context, nodes: list[_Node], value: Value) -> Value:
+    """The nodes are in preorder, so the next one is always for the value on top of the stack."""
+    fits: Value = True
+    pending = [value]
+    for form, _, pattern in nodes:
+        value = pending.pop()
+        if form in _ALWAYS_FIT:
+            if form is _PAIR:
+                pending += cast("tuple[Value, ...]", value)[::-1]
+            continue
         while type(value) is Choice:
-            if (guard := undecided_guard(self.context, value)) is not None:
+            if (guard := undecided_guard(context, value)) is not None:
                 raise UnknownForm(guard)
-            value = chosen(self.context, value)
-        return value
+            value = chosen(context, value)
+        if form is _CONS or form is _NIL:
+            if (value is NIL) != (form is _NIL):
+                return False
+            pending += (unroll(value) if type(value) is Rope else cast(Compound, value)).parts[::-1]
+            continue
+        if form is Form.NUMBER:
+            here: Value = compared(context, Operator.EQUAL, cast(Symbolic, value), pattern.value, pattern.span)
+        elif type(value) is Inject:
+            here = value.form == form
+            pending += value.parts
+        else:
+            here = value if form is Form.INR else negation(value)
+            pending.append(())
+        if here is False:
+            return False
+        fits = here if fits is True else conjunction(context.logic, fits, here)
+    return fits
 
-    def open(self, value: Value) -> Value:
-        while type(value) is Choice:
-            value = opened(self.context, chosen(self.context, value), value)
-        return value
 
-    def wildcard(self, pattern: core.Pattern) -> Matcher:
-        def bind(value: Value, frame: Frame) -> None:
+def _bind(context: Context, nodes: list[_Node], value: Value, frame: Frame) -> None:
+    pending = [value]
+    for form, slot, pattern in nodes:
+        value = pending.pop()
+        if form is _NAME:
+            frame[slot] = value
+        elif type(value) is tuple and form is _PAIR:
+            pending += value[::-1]
+        elif form is Form.WILDCARD:
             if has_qubits(value):
-                self.context.store.span = pattern.span
-                self.context.discard(value)
-
-        return Matcher(None, bind)
-
-    def empty_list(self) -> Matcher:
-        def test(value: Value) -> Bool:
-            return TRUE if value is NIL or (type(value) is Choice and self.known_form(value) is NIL) else FALSE
-
-        def bind(value: Value, frame: Frame) -> None:
-            if value is not NIL:
-                self.open(value)
-
-        return Matcher(test, bind)
-
-    def injection(self, pattern: core.Pattern) -> Matcher:
-        test_inner, bind_inner = self.matcher(pattern.parts[0])
-        form, negation = pattern.form, FALSE if pattern.form == "inr" else TRUE
-
-        def test(value: Value) -> Bool:
-            value = self.known_form(value)
-            if type(value) is not Inject:
-                return truth(value) ^ negation
-            return FALSE if value.form != form else test_inner(value.parts[0]) if test_inner else TRUE
-
-        def bind(value: Value, frame: Frame) -> None:
-            value = self.open(value)
-            bind_inner(value.parts[0] if type(value) is Inject else (), frame)
-
-        return Matcher(test, bind)
-
-    def two_parts(self, pattern: core.Pattern) -> Matcher:
-        (test_left, bind_left), (test_right, bind_right) = (self.matcher(part) for part in pattern.parts)
-        is_pair, conjunction = pattern.form == "pair", self.context.logic.conjunction
-
-        def test(value: Value) -> Bool:
-            if not is_pair:
-                if type(value) is not Cons and type(value := self.known_form(value)) is not Cons:
-                    return FALSE
-                value = value.parts
-            left = test_left(value[0]) if test_left else TRUE
-            if not left or not test_right:
-                return left
-            return test_right(value[1]) if left is TRUE else conjunction(left, test_right(value[1]))
-
-        def bind(value: Value, frame: Frame) -> None:
-            left, right = value if is_pair else value.parts if type(value) is Cons else self.open(value).parts
-            bind_left(left, frame)
-            bind_right(right, frame)
-
-        first, second = (self.slot_of(part.variable) if part.variable else None for part in pattern.parts)
-        has_test = test_left or test_right or not is_pair
-        if first is None or second is None:
-            return Matcher(test if has_test else None, bind)
-
-        def bind_names(value: Value, frame: Frame) -> None:
-            parts = value if is_pair else value.parts if type(value) is Cons else self.open(value).parts
-            frame[first], frame[second] = parts
-
-        return Matcher(test if has_test else None, bind_names)
-
-
-def _bind_nothing(value: Value, frame: Frame) -> None:
-    pass
+                context.store.span = pattern.span
+                context.discard(value)
+        else:
+            while type(value) is Choice:
+                value = open_option(context, chosen(context, value), value)
+            if isinstance(value, Compound):
+                pending += (unroll(value) if type(value) is Rope else value).parts[::-1]
+            elif pattern.parts:
+                pending.append(())  # inside a bit

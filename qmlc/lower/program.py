@@ -1,31 +1,25 @@
-"""An entry as a virtual circuit. Some things are learned only by trying, so this may take several passes."""
+"""An entry as a logical circuit."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from qmlc.base.errors import Note, ProgramError
-from qmlc.base.source import Span
+from qmlc.base.errors import ProgramError
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import Bool
-from qmlc.check.entry import Argument, Entry
+from qmlc.check.entry import Argument, ArgumentKind, Entry
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import users_place, walk
-from qmlc.lower.branches.derivation import Derivation
-from qmlc.lower.calls import FoundLoop
-from qmlc.lower.context import Context, CutOff, Settings
+from qmlc.ir.promises import without_promises
+from qmlc.lower.branches.derivation import Derivation, Derivations
+from qmlc.lower.context import Context, PathEnds, Settings
 from qmlc.lower.evaluate import Evaluator
-from qmlc.lower.values import Value, bit, list_of, qubits_of
-from qmlc.lower.wires.settle import all_settled
-
-_MOST_EAGER_PASSES = 8
-_MOST_EAGER_VALUES = 200
-_UNRECOVERED = ("lost", "not-orthogonal", "unproved")
-_WORTH_A_SECOND_READING = 3000  # operations
+from qmlc.lower.failures import error_of, locate
+from qmlc.lower.values import Closure, Value, bit, list_of, qubits_of
+from qmlc.lower.wires.materialise import materialise_all
 
 
 class Lowered(NamedTuple):
@@ -34,84 +28,17 @@ class Lowered(NamedTuple):
 
 
 def lower(entry: Entry, settings: Settings) -> Lowered:
-    """`qfalse xor a` may be meant as a work wire or as `a` itself, so a small program is read both ways."""
-    contexts: list[Context] = []
+    context = Context(settings, entry.definition.span)
+    derivations = context.derivations = Derivations() if settings.is_check else None
     try:
-        first = _passes(entry, settings, contexts)
+        circuit = _Lowering(context, entry).circuit()
     except ProgramError as error:
-        for other in _other_readings(settings, contexts[-1]) if error.kind in _UNRECOVERED else ():
-            with suppress(ProgramError):
-                return _passes(entry, other, contexts)
-        raise
-    if contexts[-1].qubits.predicted_a_parity and not settings.copies_at_once:
-        with suppress(ProgramError):  # hardware is noisy, so a parity check must read real wires
-            return lower(entry, replace(settings, copies_at_once=True))
-    is_worth_it = len(first.circuit.ops) < _WORTH_A_SECOND_READING and not (settings.plain or settings.is_check)
-    if is_worth_it and contexts[-1].qubits.folded_a_constant:
-        with suppress(ProgramError):
-            second = _passes(entry, replace(settings, wires_for_constants=False), contexts)
-            if not contexts[-1].qubits.predicted_a_parity:
-                return min(first, second, key=lambda lowered: _rough_cost(lowered.circuit))
-    return first
+        locate(error, context.store.call)
+        raise error.with_traceback(None) from None
+    return Lowered(circuit, derivations.all() if derivations else [])
 
 
-def _other_readings(settings: Settings, failed: Context) -> Iterator[Settings]:
-    """The short cuts that were taken may have hidden how a qubit can be recovered."""
-    if failed.called_early:
-        yield (settings := replace(settings, calls_early=False))
-    if failed.settings.loops:
-        yield replace(settings, loops_hold_constants=True)
-    if failed.qubits.folded_a_constant:
-        yield replace(settings, wires_for_constants=False)
-    if 0 < failed.laziness.clock <= _MOST_EAGER_VALUES:
-        yield replace(settings, eager=frozenset(range(2 * _MOST_EAGER_VALUES)))
-
-
-def _rough_cost(circuit: LogicalCircuit) -> int:
-    return sum([max(len(op.controls), 3 * len(op.controls) - 3) for op in walk(circuit.ops)])
-
-
-def _passes(entry: Entry, settings: Settings, contexts: list[Context]) -> Lowered:
-    eager_passes = 0
-    while True:
-        context = Context(settings, entry.definition.span)
-        contexts[:] = [context]
-        context.laziness.is_watching = eager_passes < _MOST_EAGER_PASSES
-        try:
-            circuit = _Pass(context, entry).circuit()
-            if not context.laziness.too_lazy:
-                return Lowered(circuit, list(context.derivations.values()))
-        except FoundLoop as found:
-            settings = replace(settings, loops=settings.loops | {found.function})
-            continue
-        except ProgramError as error:
-            if not context.laziness.too_lazy:
-                raise _at_the_users_call(error, context) from None
-        eager_passes += 1
-        settings = replace(settings, eager=settings.eager | context.laziness.too_lazy)
-
-
-def _at_the_users_call(error: ProgramError, context: Context) -> ProgramError:
-    call = context.store.call
-    place = users_place(error.span, call)
-    if place != error.span:
-        while call is not None and call.span != place:
-            call = call.caller
-        if error.kind == "shape" and error.span and (demand := _comment_on(error.span)):
-            error.message, error.hint = demand, "change the arguments of this call"
-        error.notes.append(Note(None, f"inside the library's `{call.name if call else ''}`, at {error.span}"))
-        error.span = place
-    error.notes = [note for note in error.notes if note.span is None or not note.span.source.library]
-    return error
-
-
-def _comment_on(span: Span) -> str:
-    """The library says what a refutable pattern demands in a comment at the end of its line."""
-    text = span.source.text
-    return text[span.start : text.find("\n", span.start)].partition("  -- ")[2]
-
-
-class _Pass:
+class _Lowering:
     def __init__(self, context: Context, entry: Entry) -> None:
         self.context, self.store, self.entry = context, context.store, entry
         self.inputs: list[str] = []
@@ -119,33 +46,37 @@ class _Pass:
 
     def circuit(self) -> LogicalCircuit:
         context, store, entry = self.context, self.store, self.entry
-        span, evaluator = entry.definition.span, Evaluator(context)
-        cells = iter([self.input(wire) for argument in entry.arguments for wire in _wires(argument)])
-        arguments = [self.value(argument, cells) for argument in entry.arguments]
+        cells = iter([self.input(argument) for argument in _on_wires(entry.arguments)])
+        arguments = [run(self.value(argument, cells)) for argument in entry.arguments]
         shell = LogicalCircuit(tuple(self.inputs), (), (), Expr(Operator.UNIT), 0, tuple(self.parameters), True)
         shell = replace(shell, input_type=entry.input_type, output_type=entry.output_type, name=entry.definition.name)
+        span, evaluator, scope = entry.definition.span, Evaluator(context, entry.definition), context.scope()
         try:
-            value = evaluator.value(entry.definition)
-            if arguments:
-                value = evaluator.calls.call(value, arguments, span)
-        except CutOff:
-            store.ops = []
-            for wire in range(len(self.inputs)):
-                store.emit(Kind.DISCARD, (wire,))
-            return replace(shell, ops=tuple(store.ops))
-        store.span = span
-        result = None if context.settings.is_check else store.exporter.result(value, entry.result_type, span)
-        outputs = [store.wires[min(qubit)] for qubit in all_settled(context.qubits, qubits_of(value))]
+            value = evaluator.calls.call(Closure(evaluator.code(entry.definition), ()), arguments, span)
+        except PathEnds:
+            context.unwind(scope)
+            if context.failures:  # no run gives a value
+                raise error_of(context.failures[0][0], {}) from None
+            return replace(shell, ops=tuple([store.op(Kind.DISCARD, (wire,)) for wire in range(len(self.inputs))]))
+        store.span, result = span, None
+        if not context.settings.is_check:
+            result, faults = store.exporter.result(value, entry.result_type, span)
+            context.require_defined(faults)
+        outputs = [store.wires[min(qubit)] for qubit in materialise_all(context.qubits, qubits_of(value))]
         context.computer.flush_all()
         if len(store.ops) > context.limits.operations:
             raise context.limits.exceeded("operations", f"`{entry.definition.name}` gives too many operations", span)
+        is_stripped = context.has_promises and not context.settings.keeps_promises
+        ops, store.ops = tuple(without_promises(store.ops) if is_stripped else store.ops), []
+        failures = [failure._replace(condition=store.exporter.bit(where)) for failure, where in context.failures]
         return replace(
             shell,
-            ops=tuple(store.ops),
+            ops=ops,
             outputs=tuple(outputs),
             result=result,
             bits=len(context.symbols.bit_index),
             unfinished=store.exporter.bit(context.unfinished),
+            failures=tuple([failure for failure in failures if failure.condition]),
             names={wire: name for wire, name in context.wire_names.items() if wire >= len(self.inputs)},
             work=frozenset(store.work_wires),
         )
@@ -155,18 +86,27 @@ class _Pass:
         self.store.span, self.store.next_wire = argument.span, len(self.inputs)
         return self.store.new_cell(len(self.inputs) - 1)
 
-    def value(self, argument: Argument, cells: Iterator[Bool]) -> Value:
+    @recursive
+    def value(self, argument: Argument, cells: Iterator[Bool]) -> Steps[Value]:
         self.store.span = argument.span
-        if argument.kind in ("qbit", "bit"):
-            return next(cells) if argument.kind == "qbit" else bit(self.context.qubits.measure(next(cells)))
-        if argument.kind == "num":
-            self.parameters.append(argument.name + "_" * self.parameters.count(argument.name))
-            return Expr(Operator.PARAMETER, self.parameters[-1])
-        parts = [self.value(part, cells) for part in argument.parts]
-        return list_of(parts) if argument.kind == "list" else tuple(parts)
+        match argument.kind:
+            case ArgumentKind.QBIT:
+                return next(cells)
+            case ArgumentKind.BIT:
+                return bit(self.context.qubits.measure(next(cells)))
+            case ArgumentKind.NUM:
+                self.parameters.append(argument.name + "_" * self.parameters.count(argument.name))
+                return Expr(Operator.PARAMETER, self.parameters[-1])
+        parts = []
+        for part in argument.parts:
+            parts.append((yield from self.value(part, cells)))
+        return list_of(parts) if argument.kind is ArgumentKind.LIST else tuple(parts)
 
 
-def _wires(argument: Argument) -> list[Argument]:
-    return (
-        [argument] if argument.kind in ("qbit", "bit") else [wire for part in argument.parts for wire in _wires(part)]
-    )
+def _on_wires(arguments: tuple[Argument, ...]) -> Iterator[Argument]:
+    pending = list(reversed(arguments))
+    while pending:
+        argument = pending.pop()
+        pending += reversed(argument.parts)
+        if argument.kind in (ArgumentKind.QBIT, ArgumentKind.BIT):
+            yield argument

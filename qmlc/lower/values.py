@@ -5,181 +5,200 @@
 | unit, pair | `()`, a tuple of two |
 | bit | `bool`, or a `Bit` that depends on measurements; `inl ()` and `inr ()` are always bits |
 | num | `int`, `float`, `complex`, or an `Expr` of parameters and `truth` leaves |
-| qbit | a `Bool`: a function of the wires in the `Store` and of measured bits |
-| list, sum, function | `NIL` and `Cons`, `Inject`, `Closure` and `Partial`; a `Choice` if outcomes decide which |
+| qbit | a `Bool`: a function of the cells in the `Store` and of measured bits |
+| list | `NIL`, `Cons` or `Rope` |
+| sum, function | `Inject`; `Closure`, `Primitive` or `Partial` |
+
+A list, sum or function is a `Choice` if measurements decide its form.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
 
 from qmlc.base.source import Span
-from qmlc.boolean.logic import TRUE, Bool
-from qmlc.core import Dialect, Term
+from qmlc.boolean.logic import TRUE, Bool, constant
+from qmlc.core import Form
 from qmlc.ir.expr import Expr
+from qmlc.ir.failure import Failure
 
-Value = Any
-Frame = list[Value]
-Run = Callable[[Frame], Value]
+if TYPE_CHECKING:
+    from qmlc.lower.code import Code
+
+Value: TypeAlias = (
+    "bool | int | float | complex | Expr | Bit | Bool | tuple[Value, ...] | Compound | Primitive | Lineage"
+)
+Faults = tuple[tuple[Failure, Bool], ...]  # arithmetic errors that leave a value undefined, each with its condition
+
+_Result = TypeVar("_Result")
+Work: TypeAlias = "Generator[Work, Value, Value]"  # for the trampoline: it yields what it needs evaluated
+Task: TypeAlias = Generator[Work, Value, _Result]  # a part of some work, for `yield from`
+Thunk: TypeAlias = "Callable[[], Value | Work]"
+
+NUMBERS = (int, float, complex, Expr)
 
 
-class Bit(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Bit:
     function: Bool
+    faults: Faults = ()
 
 
-class Compound:
-    """A value made of `parts`. Two have one form if their `form`s are equal."""
-
-    __slots__ = ("form", "has_qubits", "parts")
-
-    def __init__(self, form: Any, parts: tuple[Value, ...]) -> None:
-        self.form = form
-        self.parts = parts
-        self.has_qubits = False
-        for part in parts:
-            if has_qubits(part):
-                self.has_qubits = True
-                break
-
-    def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
-        return type(self)(self.form, parts)
+@dataclass(frozen=True, slots=True, eq=False)
+class Primitive:
+    name: str
+    arity: int
+    run: Callable[..., Value | Work]
 
 
-class Cons(Compound):
-    __slots__ = ()
-
-    def __init__(self, head: Value, tail: Compound) -> None:
-        self.form = "cons"
-        self.parts = head, tail
-        self.has_qubits = tail.has_qubits or has_qubits(head)
-
-    def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
-        return Cons(*parts)
-
-
-class Inject(Compound):
-    """Its form is `inl` or `inr`."""
-
-    __slots__ = ()
-
-
-class Code:
-    """A function's compiled body. Its frame has the arguments, the captures, one slot for recursion, then locals.
-
-    That slot holds the function itself in a `let rec`, and the `Lineage` in a recursive definition.
-    """
-
-    __slots__ = (
-        "arity",
-        "body",
-        "dialect",
-        "intrinsic",
-        "is_let_rec",
-        "is_named",
-        "is_recursive",
-        "name",
-        "padding",
-        "term",
-        "tries",
-    )
-
-    def __init__(self, term: Term, name: str, arity: int, dialect: Dialect, *, is_named: bool) -> None:
-        self.term, self.name, self.arity, self.dialect, self.is_named = term, name, arity, dialect, is_named
-        self.is_recursive = self.is_let_rec = False
-        self.intrinsic: Callable[..., Value | None] | None = None
-        self.tries = 16  # at a template
-        self.padding: tuple[None, ...] = ()
-        self.body: Run
-
-
-class Lineage(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Lineage:
     """A chain of recursive calls, with a link for each one that is made inside a new measured choice."""
 
     choices: int  # measured choices that were open at the last link
     decisions: int  # those of them that can end a recursion
     length: int = 1  # links under a new decision, which `--depth` bounds
     unbounded: int = 1  # links at which no argument got smaller
-    call: Compound | None = None
-    parent: Lineage | None = None
+    call: Tail | None = None
+
+
+class Compound:
+    """A value made of `parts`."""
+
+    __slots__ = ("form", "has_qubits", "parts")
+
+    def __init__(self, form: object, parts: tuple[Value, ...]) -> None:
+        self.form, self.parts = form, parts
+        self.has_qubits: bool = any(map(has_qubits, parts))
+
+    def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
+        return type(self)(self.form, parts)
+
+
+class Cons(Compound):
+    __slots__ = ("rope",)
+    parts: tuple[Value, Compound]
+
+    def __init__(self, head: Value, tail: Compound) -> None:
+        self.form, self.parts = Form.CONS, (head, tail)
+        self.has_qubits = tail.has_qubits or has_qubits(head)
+        self.rope: Rope | None = None  # the same list, once it has been indexed
+
+    def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
+        return Cons(parts[0], cast(Compound, parts[1]))
+
+
+class Rope(Compound):
+    """A list that is not empty, as a balanced tree. A leaf's parts are items, and any other node's are two ropes."""
+
+    __slots__ = ("height", "size", "unrolled")
+
+    def __init__(self, parts: tuple[Value, ...], *, is_leaf: bool) -> None:
+        super().__init__((len(parts),), parts)
+        self.height, self.size = 0, len(parts)
+        self.unrolled: Cons | None = None  # the same list, once a pattern has taken its head
+        if not is_leaf:
+            left, right = self.halves
+            self.height, self.size = max(left.height, right.height) + 1, left.size + right.size
+            self.form = left.size, right.size
+
+    @property
+    def halves(self) -> tuple[Rope, Rope]:
+        return cast("tuple[Rope, Rope]", self.parts)
+
+    def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
+        if all([type(part) is Rope for part in parts]) or not self.height:
+            return Rope(parts, is_leaf=not self.height)
+        return list_of([item for part in parts for item in split_list(part)[0]])
+
+    def items(self) -> list[Value]:
+        return self.halves[0].items() + self.halves[1].items() if self.height else list(self.parts)
+
+
+class Inject(Compound):
+    __slots__ = ()
+    form: Form
 
 
 class Closure(Compound):
-    """Its form is its `Code`, its parts are its captures. It has a `lineage` if calling it is recursion."""
+    """Its parts are its captures. It has a `lineage` if calling it is recursion."""
 
     __slots__ = ("lineage",)
+    form: Code
 
     def __init__(self, code: Code, captures: tuple[Value, ...], lineage: Lineage | None = None) -> None:
-        if captures:
-            super().__init__(code, captures)
-        else:
-            self.form, self.parts, self.has_qubits = code, (), False
-        self.lineage = lineage
+        self.form, self.parts, self.lineage = code, captures, lineage
+        self.has_qubits = any(map(has_qubits, captures)) if captures else False
 
     def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
         return Closure(self.form, parts, self.lineage)
 
 
-class Primitive(NamedTuple):
-    name: str
-    arity: int
-    run: Callable[..., Value]
-
-
 class Partial(Compound):
-    """Its parts are a `Closure` or `Primitive` and too few arguments; its form is (that code, their number)."""
+    """Its parts are a `Closure` or `Primitive` and too few arguments. Its form is that function's code."""
 
     __slots__ = ()
 
 
 class Tail(Compound):
-    """A call that is still to be made: its parts are the function and the arguments, its form the call's span."""
+    """A call that is still to be made: its parts are the function and the arguments."""
 
-    __slots__ = ()
-    form: Span
+    __slots__ = ("span",)
 
     def __init__(self, span: Span, parts: tuple[Value, ...]) -> None:
-        self.form, self.parts, self.has_qubits = span, parts, True
+        self.form, self.span, self.parts, self.has_qubits = None, span, parts, True
+
+    def rebuilt(self, parts: tuple[Value, ...]) -> Tail:
+        return Tail(self.span, parts)
 
 
 class Choice(Compound):
     """One of several values of different forms: that of the option whose guard holds.
 
-    The options are only templates. The chosen one takes its qubits from the front of `parts`; the rest are 0.
+    The qubits in the options are placeholders. The chosen one takes its own from the front of `parts`; the rest are 0.
     """
 
-    __slots__ = ()
+    __slots__ = ("is_function",)
     form: tuple[tuple[Bool, Value], ...]
+    parts: tuple[Bool, ...]
+
+    def __init__(self, options: tuple[tuple[Bool, Value], ...], qubits: tuple[Value, ...]) -> None:
+        super().__init__(options, qubits)
+        self.is_function: bool = all([is_function(option) for _, option in options])
 
 
-NIL = Compound("nil", ())
-NUMBERS = (int, float, complex, Expr)
+def is_function(value: Value) -> bool:
+    return isinstance(value, Closure | Partial | Primitive) or (type(value) is Choice and value.is_function)
 
 
 def has_qubits(value: Value) -> bool:
-    kind = type(value)
-    while kind is tuple:
-        if not value:
-            return False
-        if has_qubits(value[0]):
+    if type(value) is not tuple:
+        return type(value) is frozenset or (isinstance(value, Compound) and value.has_qubits)
+    pending = list(value)
+    for part in pending:
+        if type(part) is tuple:
+            pending += part
+        elif type(part) is frozenset or (isinstance(part, Compound) and part.has_qubits):
             return True
-        value = value[1]
-        kind = type(value)
-    return kind is frozenset or (isinstance(value, Compound) and value.has_qubits)
+    return False
+
+
+NIL = Compound(Form.NIL, ())
 
 
 def qubits_of(value: Value) -> list[Bool]:
     """Left to right."""
-    if type(value) is frozenset:
-        return [value]
     found, pending = [], [value]
     while pending:
         value = pending.pop()
-        kind = type(value)
-        if kind is frozenset:
+        if type(value) is frozenset:
             found.append(value)
-        elif kind is tuple:
+        elif type(value) is tuple:
             pending += value[::-1]
+        elif type(value) is Choice:
+            found += value.parts
         elif isinstance(value, Compound) and value.has_qubits:
             pending += value.parts[::-1]
     return found
@@ -187,26 +206,38 @@ def qubits_of(value: Value) -> list[Bool]:
 
 def with_qubits(value: Value, qubits: Iterator[Bool]) -> Value:
     """The same value, with the next of `qubits` in place of each of its own."""
-    kind = type(value)
-    if kind is frozenset:
-        return next(qubits)
-    if kind is tuple and value:
-        return with_qubits(value[0], qubits), with_qubits(value[1], qubits)
-    if isinstance(value, Compound) and value.has_qubits:
-        return value.rebuilt(tuple([with_qubits(part, qubits) for part in value.parts]))
-    return value
+    pending: list[tuple[Compound | None, Iterator[Value], list[Value]]] = [(None, iter((value,)), [])]
+    while True:
+        whole, parts, done = pending[-1]
+        for part in parts:
+            if type(part) is frozenset:
+                done.append(next(qubits))
+            elif type(part) is tuple:
+                pending.append((None, iter(part), []))
+                break
+            elif isinstance(part, Compound) and part.has_qubits:
+                pending.append((part, iter(part.parts), []))
+                break
+            else:
+                done.append(part)
+        else:
+            pending.pop()
+            if not pending:
+                return done[0]
+            pending[-1][2].append(whole.rebuilt(tuple(done)) if whole else tuple(done))
 
 
-def bit(function: Bool) -> bool | Bit:
-    return bool(function) if function <= TRUE else Bit(function)
+def bit(function: Bool, faults: Faults = ()) -> bool | Bit:
+    return bool(function) if function <= TRUE and not faults else Bit(function, faults)
 
 
-def truth(value: bool | Bit) -> Bool:
-    return value.function if isinstance(value, Bit) else TRUE if value else frozenset()
+def truth(value: Value) -> Bool:
+    """Of a bit, where it is defined."""
+    return value.function if type(value) is Bit else constant(bool(value))
 
 
-def inject(side: str, value: Value) -> Value:
-    return side == "inr" if type(value) is tuple and not value else Inject(side, (value,))
+def inject(side: Form, value: Value) -> Value:
+    return side == Form.INR if type(value) is tuple and not value else Inject(side, (value,))
 
 
 def list_of(items: Iterable[Value], tail: Compound = NIL) -> Compound:
@@ -215,13 +246,13 @@ def list_of(items: Iterable[Value], tail: Compound = NIL) -> Compound:
     return tail
 
 
-def split_list(value: Compound) -> tuple[list[Value], Compound]:
+def split_list(value: Value) -> tuple[list[Value], Value]:
     """The items that are certain, and then `NIL` or a `Choice`."""
     items = []
     while type(value) is Cons:
         item, value = value.parts
         items.append(item)
-    return items, value
+    return (items + value.items(), NIL) if type(value) is Rope else (items, value)
 
 
 def items_of(value: Value) -> list[Value] | None:
@@ -230,50 +261,6 @@ def items_of(value: Value) -> list[Value] | None:
     return items if rest is NIL else None
 
 
-def same_form(a: Compound, b: Compound) -> bool:
-    if type(a) is not type(b) or len(a.parts) != len(b.parts):
-        return False
-    if type(a) is not Choice or len(a.form) != len(b.form):
-        return bool(a.form == b.form)
-    return all(any(guard == other and same_shape(x, y) for other, y in b.form) for guard, x in a.form)
-
-
-def same_shape(a: Value, b: Value) -> bool:
-    """Whether two values differ in nothing but their qubits."""
-    if a is b:
-        return True
-    if type(a) is tuple and type(b) is tuple:
-        return len(a) == len(b) and (not a or (same_shape(a[0], b[0]) and same_shape(a[1], b[1])))
-    if isinstance(a, Compound) and isinstance(b, Compound):
-        if not same_form(a, b):
-            return False
-        return all([same_shape(x, y) for x, y in zip(a.parts, b.parts, strict=True)])
-    return type(a) is type(b) is frozenset or type(a) is type(b) is Lineage or bool(a == b)
-
-
-def show_shape(value: Value, room: int = 8) -> str:
-    """For messages: the value with `q` for each qubit, cut short where it is long."""
-    if type(value) is tuple:
-        parts: list[str] = []
-        while type(value) is tuple and value and len(parts) < room:
-            parts.append(show_shape(value[0], room - 2))
-            value = value[1]
-        return f"({', '.join([*parts, show_shape(value, 0) if room > 0 else '...'])})" if parts or value else "()"
-    if type(value) is Cons or value is NIL:
-        items, rest = split_list(value)
-        shown = [show_shape(item, room - 2) for item in items[: max(room, 0)]]
-        more = [f"... {len(items)} in all"] if len(items) > len(shown) else [] if rest is NIL else ["..."]
-        return f"[{', '.join(shown + more)}]"
-    if type(value) is Inject:
-        return f"{value.form} {show_shape(value.parts[0], room - 1)}"
-    if isinstance(value, Bit | Choice | Expr):
-        return "<not yet known>"
-    if isinstance(value, Compound | Primitive):
-        return "<function>"
-    return (
-        "q"
-        if type(value) is frozenset
-        else f"{value:d}"
-        if isinstance(value, int) and abs(value) < 1e20
-        else "<number>"
-    )
+def register_of(value: Value) -> list[Bool] | None:
+    """`items_of` a list of qubits."""
+    return cast("list[Bool] | None", items_of(value))

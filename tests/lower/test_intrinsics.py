@@ -19,6 +19,7 @@ from qmlc.lower.program import lower
 @dataclass(frozen=True)
 class Toffoli(Logical):
     reads = 2
+    permutes = True
 
     def inverse(self):
         return self

@@ -2,24 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Iterable
+from typing import NamedTuple, cast
 
+from qmlc.base.dag import missing
 from qmlc.base.errors import NoCircuitError
 from qmlc.base.source import Span
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.check.types import Type
+from qmlc.core import Form
 from qmlc.ir.expr import Condition, Expr, Operator
 from qmlc.lower.bits.bitblast import Blaster
-from qmlc.lower.bits.symbolic import Symbols
-from qmlc.lower.values import NIL, Bit, Choice, Compound, Cons, Inject, Primitive, Value, qubits_of, split_list, truth
+from qmlc.lower.bits.faults import faults_of, guarded
+from qmlc.lower.bits.symbolic import Node, Symbolic, Symbols
+from qmlc.lower.values import (
+    NIL,
+    NUMBERS,
+    Bit,
+    Choice,
+    Compound,
+    Cons,
+    Faults,
+    Inject,
+    Rope,
+    Value,
+    split_list,
+    truth,
+)
+
+_UNIT = Expr(Operator.UNIT)
 
 
 class Exporter:
     def __init__(self, symbols: Symbols) -> None:
         self.symbols = symbols
         self.blaster = Blaster(symbols)
-        self.done: dict[Bool | int | Expr, Expr] = {}
+        self.done: dict[Node, Condition] = {0: True}
+        self.functions: dict[Bool, Expr] = {}
 
     def condition(self, function: Bool) -> Condition:
         """With nothing but logic on bits, as an operation needs it."""
@@ -28,75 +48,103 @@ class Exporter:
     def bit(self, function: Bool) -> Condition:
         if function <= TRUE:
             return bool(function)
-        if function not in self.done:
+        if function not in self.functions:
             if 0 in function:
-                self.done[function] = Expr(Operator.NOT, self.bit(function ^ TRUE))
+                self.functions[function] = Expr(Operator.NOT, self.bit(function ^ TRUE))
             else:
-                terms = [self.term(term) for term in sorted(function)]
-                self.done[function] = terms[0] if len(terms) == 1 else Expr(Operator.XOR, *terms)
-        return self.done[function]
+                first, *others = [self.node(term) for term in sorted(function)]
+                is_one = not others and isinstance(first, Expr)
+                self.functions[function] = cast(Expr, first) if is_one else Expr(Operator.XOR, first, *others)
+        return self.functions[function]
 
-    def term(self, term: int) -> Expr:
-        if term not in self.done:
-            if term in self.symbols.bit_index:
-                self.done[term] = Expr(Operator.BIT, self.symbols.bit_index[term])
-            elif term in self.symbols.comparisons:
-                test = self.symbols.comparisons[term][0]
-                self.done[term] = Expr(test.operator, *[self.number(operand) for operand in test.operands])
-            else:
-                self.done[term] = Expr(Operator.AND, *[self.bit(operand) for operand in self.symbols.logic.ands[term]])
-        return self.done[term]
+    def number(self, number: Symbolic) -> Symbolic:
+        return self.node(number) if isinstance(number, Expr) else number
 
-    def number(self, number: object) -> object:
-        if not isinstance(number, Expr):
-            return number
-        if number.operator == Operator.TRUTH:
-            return self.bit(number.operands[0])
-        if number not in self.done:
-            self.done[number] = Expr(number.operator, *[self.number(operand) for operand in number.operands])
-        return self.done[number]
+    def node(self, root: Node) -> Condition:
+        for node in missing([root], self.needs, self.done):
+            self.done[node] = self.translate(node)
+        return self.done[root]
 
-    def result(self, value: Value, of_type: Type, span: Span) -> object:
-        """The type tells a bit from `inl ()` or `inr ()` of a larger sum."""
-        classical: dict[Compound, object] = {}
+    def needs(self, node: Node) -> Iterable[Node]:
+        guard = () if isinstance(node, Expr) else self.symbols.guards.get(node, ())
+        return *self.symbols.parts(node), *guard
 
-        def export(value: Value, of_type: Type, positions: Iterator[int]) -> object:
-            if isinstance(value, Compound) and not value.has_qubits:
-                if value not in classical:
-                    classical[value] = convert(value, of_type.find(), positions)
-                return classical[value]
-            return convert(value, of_type.find(), positions)
+    def translate(self, node: Node) -> Condition:
+        symbols = self.symbols
+        if isinstance(node, Expr):
+            if node.operator in (Operator.TRUTH, Operator.PARAMETER):
+                return self.bit(node.function) if node.operator is Operator.TRUTH else node
+            return Expr(node.operator, *map(self.number, node.parts))
+        if node in symbols.comparisons:
+            test, guard = self.done[symbols.comparisons[node][0]], symbols.guards.get(node, TRUE)
+            return test if guard == TRUE else Expr(Operator.IF, self.bit(guard), test, False)
+        if node in symbols.logic.ands:
+            return Expr(Operator.AND, *map(self.bit, symbols.logic.ands[node]))
+        return Expr(Operator.BIT, symbols.bit_index.get(node, ~node))  # an oracle's input has no index
 
-        def convert(value: Value, of_type: Type, positions: Iterator[int]) -> object:
-            if type(value) is frozenset:
-                return Expr(Operator.QUBIT, next(positions))
-            if isinstance(value, bool | Bit):
-                condition = self.bit(truth(value))
-                unit = Expr(Operator.UNIT)
-                return (
-                    condition
-                    if of_type.is_bit()
-                    else Expr(Operator.IF, condition, Expr(Operator.INR, unit), Expr(Operator.INL, unit))
-                )
-            if type(value) is tuple:
-                parts = [export(part, of_type.parts[k], positions) for k, part in enumerate(value)]
-                return Expr(Operator.PAIR if parts else Operator.UNIT, *parts)
-            if type(value) is Inject:
-                return Expr(value.form, export(value.parts[0], of_type.parts[value.form == "inr"], positions))
-            if type(value) is Cons or value is NIL:
-                items, rest = split_list(value)
-                front = Expr(Operator.LIST, *[export(item, of_type.parts[0], positions) for item in items])
-                return front if rest is NIL else Expr(Operator.APPEND, front, export(rest, of_type, positions))
-            if type(value) is Choice:
-                own = [next(positions) for _ in qubits_of(value)]
-                options = [(self.bit(guard), export(option, of_type, iter(own))) for guard, option in value.form]
-                chosen = options[-1][1]
-                for guard, option in reversed(options[:-1]):
-                    chosen = Expr(Operator.IF, guard, option, chosen)
-                return chosen
-            if isinstance(value, Compound | Primitive):
-                hint = "apply the function with `-e`, or see its meaning with `denote --as cpm`"
-                raise NoCircuitError("shape", "the result holds a function, so it has no circuit", span, hint=hint)
-            return self.number(value)
+    def result(self, value: Value, of_type: Type | None, span: Span) -> tuple[Symbolic, Faults]:
+        """Its qubits become their positions. The type tells a bit from `inl ()` or `inr ()` of a larger sum."""
+        exported = run(_Result(self, span).export(value, of_type, 0))
+        return exported.expression, exported.faults
 
-        return export(value, of_type, count())
+
+class _Exported(NamedTuple):
+    expression: Symbolic
+    end: int  # the position after its last qubit
+    faults: Faults = ()
+
+
+class _Result:
+    def __init__(self, exporter: Exporter, span: Span) -> None:
+        self.exporter, self.logic, self.span = exporter, exporter.symbols.logic, span
+        self.done: dict[tuple[Compound, int], _Exported] = {}
+
+    @recursive
+    def export(self, value: Value, of_type: Type | None, start: int) -> Steps[_Exported]:
+        exporter, of_type = self.exporter, of_type and of_type.find()
+        if type(value) is frozenset:
+            return _Exported(Expr(Operator.QUBIT, start), start + 1)
+        if isinstance(value, bool | Bit):
+            condition = exporter.bit(truth(value))
+            if of_type and not of_type.is_bit():
+                condition = Expr(Operator.IF, condition, Expr(Operator.INR, _UNIT), Expr(Operator.INL, _UNIT))
+            return _Exported(condition, start, faults_of(value))
+        if isinstance(value, NUMBERS):
+            return _Exported(exporter.number(value), start, exporter.symbols.faults_of(value))
+        if type(value) is tuple:
+            parts = [(part, of_type and of_type.parts[k]) for k, part in enumerate(value)]
+            return (yield from self.node(Operator.PAIR if parts else Operator.UNIT, parts, start))
+        if not isinstance(value, Cons | Rope | Inject | Choice) and value is not NIL:
+            hint = "apply the function with `-e`, or see its meaning with `denote --as cpm`"
+            raise NoCircuitError("shape", "the result holds a function, so it has no circuit", self.span, hint=hint)
+        if (key := (value, start)) not in self.done:
+            self.done[key] = yield from self.compound(value, of_type, start)
+        return self.done[key]
+
+    def compound(self, value: Compound, of_type: Type | None, start: int) -> Steps[_Exported]:
+        if type(value) is Inject:
+            part = value.parts[0], of_type and of_type.parts[value.form == Form.INR]
+            return (yield from self.node(Operator(value.form), [part], start))
+        if type(value) is Choice:
+            options = []
+            for guard, option in value.form:
+                options.append((guard, (yield from self.export(option, of_type, start))))
+            chosen = options[-1][1].expression
+            for guard, exported in reversed(options[:-1]):
+                chosen = Expr(Operator.IF, self.exporter.bit(guard), exported.expression, chosen)
+            faults = guarded(self.logic, [(guard, exported.faults) for guard, exported in options])
+            return _Exported(chosen, start + len(value.parts), faults)
+        items, rest = split_list(value)
+        front = yield from self.node(Operator.LIST, [(item, of_type and of_type.parts[0]) for item in items], start)
+        if rest is NIL:
+            return front
+        back = yield from self.export(rest, of_type, front.end)
+        return _Exported(Expr(Operator.APPEND, front.expression, back.expression), back.end, front.faults + back.faults)
+
+    def node(self, operator: Operator, parts: list[tuple[Value, Type | None]], start: int) -> Steps[_Exported]:
+        operands, faults = [], []
+        for part, of_type in parts:
+            operand, start, own = yield from self.export(part, of_type, start)
+            operands.append(operand)
+            faults.append((TRUE, own))
+        return _Exported(Expr(operator, *operands), start, guarded(self.logic, faults))

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import cast
 
+from qmlc.base.dag import missing
 from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic, constant, variable_tables
 from qmlc.core.arithmetic import Number, calculate
-from qmlc.ir.expr import Expr, Operator, leaves, nodes
+from qmlc.ir.expr import Expr, Operator, parameters_in, subexpressions
 from qmlc.lower.bits.bounds import Bounds
+from qmlc.lower.bits.faults import guarded
+from qmlc.lower.bits.linear import LinearForms
+from qmlc.lower.values import Faults
 
 Symbolic = Number | Expr
-Linear = dict[tuple[Bool, Expr | None], Number]  # a sum of coefficient × bit × expression of parameters
+Node = int | Expr  # a term or a number
+_Row = Number | ProgramError
 
 _FEW_BITS = 12  # up to here, questions are settled by truth tables
-_MOST_PRODUCTS = 4096
+DIVISIONS = (Operator.DIVIDE, Operator.FLOOR_DIVIDE, Operator.REMAINDER)
+_UNDEFINED_AT_ZERO = (*DIVISIONS, Operator.LOG, Operator.POWER)
 
 
 class Symbols:
@@ -24,27 +31,54 @@ class Symbols:
         self.logic, self.limits = logic, limits
         self.bit_index: dict[int, int] = {}  # the term of each measured bit
         self.comparisons: dict[int, tuple[Expr, Span]] = {}
+        self.guards: dict[int, Bool] = {}  # outside its guard, a comparison may fail and does not matter
+        self.faults: dict[Expr, Faults] = {}
+        self.parametric: set[Expr] = set()
         self.known: dict[int, bool] = {}  # terms that the open branches fix
         self.known_sums: dict[Bool, bool] = {}
         self.assumed: list[Bool] = []
-        self._compound_facts: list[Bool] = []  # those assumed about bits that `known` does not cover
         self.times_assumptions_helped = 0
-        self._supports: dict[int | Expr, frozenset[int] | None] = {0: FALSE}
-        self._tables: dict[tuple[int, ...], tuple[dict[int, int], dict[Expr, list[Any]]]] = {}
         self.bounds = Bounds()
-        self._linear: dict[Expr, Linear | None] = {}
+        self.linear = LinearForms(logic, limits).of
+        self._compound_facts: list[Bool] = []  # those assumed about bits that `known` does not cover
+        self._terms: dict[tuple[Operator, Symbolic, Symbolic, Bool], Bool] = {}
+        self._supports: dict[Node, frozenset[int] | None] = {0: FALSE}
+        self._tables: dict[tuple[int, ...], dict[Node, int | list[_Row]]] = {}
 
     def measured_bit(self) -> tuple[Bool, int]:
         term = self.logic.classical_variable()
         self.bit_index[term] = len(self.bit_index)
         return frozenset([term]), self.bit_index[term]
 
-    def comparison(self, operator: str, a: Symbolic, b: Symbolic, span: Span) -> Bool:
-        if (settled := self.bounds.settled(operator, a, b)) is not None:
-            return constant(settled)
-        term = self.logic.classical_variable()
-        self.comparisons[term] = Expr(Operator(operator), a, b), span
-        return frozenset([term])
+    def number(self, operator: Operator, operands: Sequence[Symbolic], faults: Faults = ()) -> Expr:
+        number = Expr(operator, *operands)
+        self.bounds.of(number)  # now, while those of its operands are known, this does not recurse
+        if faults:
+            self.faults[number] = faults
+        if any(map(self.has_parameter, operands)):
+            self.parametric.add(number)
+        return number
+
+    def choice(self, condition: Bool, then: Symbolic, otherwise: Symbolic) -> Expr:
+        sides = (condition, self.faults_of(then)), (condition ^ TRUE, self.faults_of(otherwise))
+        return self.number(Operator.IF, (Expr(Operator.TRUTH, condition), then, otherwise), guarded(self.logic, sides))
+
+    def faults_of(self, number: Symbolic) -> Faults:
+        return self.faults.get(number, ()) if isinstance(number, Expr) else ()
+
+    def has_parameter(self, number: Symbolic) -> bool:
+        return isinstance(number, Expr) and (number.operator is Operator.PARAMETER or number in self.parametric)
+
+    def comparison(self, operator: Operator, a: Symbolic, b: Symbolic, span: Span, guard: Bool = TRUE) -> Bool:
+        if operator is Operator.UNEQUAL:
+            return self.comparison(Operator.EQUAL, a, b, span, guard) ^ TRUE
+        if (settled := self.bounds.settled(operator, a, b)) is not None or not guard:
+            return constant(bool(settled))
+        if (key := (operator, a, b, guard)) not in self._terms:
+            term = self.logic.classical_variable()
+            self.comparisons[term], self._terms[key] = (Expr(operator, a, b), span), frozenset([term])
+            self.guards[term] = guard
+        return self._terms[key]
 
     def assume(self, fact: Bool) -> list[int | Bool]:
         """Returns what `retract` needs."""
@@ -125,140 +159,118 @@ class Symbols:
         support = self._support(function)
         return None if support is None else (sorted(support), self._table(function, tuple(sorted(support))))
 
-    def _support(self, function: Bool) -> frozenset[int] | None:
-        """The measured bits that it depends on, or None if they are many or a parameter is involved."""
-        if len(function) > 4 * _FEW_BITS:
+    def errors_in(self, number: Expr) -> tuple[ProgramError, Bool] | None:
+        """An error that computing the number can give, and where it gives any. None also if its bits are many."""
+        if (support := self._support([number])) is None:
             return None
-        for term in function:
-            if term not in self._supports:
-                if term in self.logic.ands:
-                    self._supports[term] = _joined([self._support(operand) for operand in self.logic.ands[term]])
-                elif term in self.comparisons:
-                    self._supports[term] = self._number_support(self.comparisons[term][0])
-                else:
-                    self._supports[term] = frozenset([term])
-        return _joined([self._supports[term] for term in function])
+        rows = self._rows(number, tuple(sorted(support)))
+        errors = {row: error for row, error in enumerate(rows) if isinstance(error, ProgramError)}
+        table = sum([1 << row for row in errors])
+        return (errors[min(errors)], self.logic.of_table(sorted(support), table)) if errors else None
 
-    def _number_support(self, number: object) -> frozenset[int] | None:
-        if not isinstance(number, Expr):
-            return FALSE
-        if number not in self._supports:
-            if number.operator in (Operator.TRUTH, Operator.PARAMETER):
-                self._supports[number] = (
-                    self._support(number.operands[0]) if number.operator == Operator.TRUTH else None
-                )
+    def parts(self, node: Node) -> Iterable[Node]:
+        if isinstance(node, Expr):
+            return node.function if node.operator is Operator.TRUTH else subexpressions(node)
+        return self.comparisons[node][:1] if node in self.comparisons else self.logic.operands(node)
+
+    def _support(self, nodes: Bool | list[Node]) -> frozenset[int] | None:
+        """The measured bits that they depend on, or None if they are many or a parameter is involved."""
+        if len(nodes) > 4 * _FEW_BITS:
+            return None
+        supports = self._supports
+        for node in missing(nodes, self.parts, supports):
+            if parts := list(self.parts(node)):
+                supports[node] = _joined([supports[part] for part in parts])
+            elif isinstance(node, Expr):
+                supports[node] = None if node.operator is Operator.PARAMETER else FALSE
             else:
-                self._supports[number] = _joined([self._number_support(operand) for operand in number.operands])
-        return self._supports[number]
+                supports[node] = frozenset([node])
+        return _joined([supports[node] for node in nodes])
+
+    def _tabulate(self, nodes: Iterable[Node], variables: tuple[int, ...]) -> dict[Node, int | list[_Row]]:
+        """For a term its truth table, and for a number its value on each assignment."""
+        if variables not in self._tables:
+            self._tables[variables] = dict(variable_tables(list(variables)).items())
+        tables = self._tables[variables]
+        for node in missing(nodes, self.parts, tables):
+            if isinstance(node, Expr) and node.operator is Operator.TRUTH:
+                table = self._table(node.function, variables)
+                tables[node] = [table >> row & 1 for row in range(1 << len(variables))]
+            elif isinstance(node, Expr):
+                rows = list(zip(*[self._rows(part, variables) for part in node.parts], strict=True))
+                values = {row: self._value_or_error(node.operator, row) for row in set(rows)}
+                tables[node] = [values[row] for row in rows]
+            elif node in self.comparisons:
+                holds = self._rows(self.comparisons[node][0], variables)
+                tables[node] = sum([1 << row for row, value in enumerate(holds) if value is True])
+            else:
+                a, b = self.logic.ands[node]
+                tables[node] = self._table(a, variables) & self._table(b, variables)
+        return tables
 
     def _table(self, function: Bool, variables: tuple[int, ...]) -> int:
-        if variables not in self._tables:
-            self._tables[variables] = variable_tables(list(variables)), {}
-        tables, result = self._tables[variables][0], 0
+        tables, result = self._tabulate(function, variables), 0
         for term in function:
-            if term not in tables and term in self.logic.ands:
-                a, b = self.logic.ands[term]
-                tables[term] = self._table(a, variables) & self._table(b, variables)
-            elif term not in tables:
-                rows = self._rows(self.comparisons[term][0], variables)
-                tables[term] = sum([1 << row for row, holds in enumerate(rows) if holds])
-            result ^= tables[term]
+            result ^= cast(int, tables[term])
         return result
 
-    def _rows(self, number: Symbolic, variables: tuple[int, ...]) -> list[Any]:
-        """The value on each assignment. It is None where there is none, which only an untaken side can have."""
-        if not isinstance(number, Expr):
-            return [number] * (1 << len(variables))
-        done = self._tables[variables][1]
-        if number not in done and number.operator == Operator.TRUTH:
-            table = self._table(number.operands[0], variables)
-            done[number] = [table >> row & 1 for row in range(1 << len(variables))]
-        elif number not in done:
-            columns = [self._rows(operand, variables) for operand in number.operands]
-            values = {row: self._value_or_none(number.operator, row) for row in set(zip(*columns, strict=True))}
-            done[number] = [values[row] for row in zip(*columns, strict=True)]
-        return done[number]
+    def _rows(self, number: Symbolic, variables: tuple[int, ...]) -> list[_Row]:
+        if isinstance(number, Expr):
+            return cast("list[_Row]", self._tabulate([number], variables)[number])
+        return [number] * (1 << len(variables))
 
-    def _value_or_none(self, operator: str, operands: tuple[Any, ...]) -> Any:
-        if operator == "if":
+    def _value_or_error(self, operator: Operator, operands: tuple[_Row, ...]) -> _Row:
+        if operator is Operator.IF:
             return operands[1] if operands[0] else operands[2]
+        numbers = [operand for operand in operands if not isinstance(operand, ProgramError)]
+        if len(numbers) < len(operands):
+            return next(operand for operand in operands if isinstance(operand, ProgramError))
         try:
-            return None if None in operands else calculate(operator, operands, None, self.limits)
-        except ProgramError:
-            return None
+            return calculate(operator, numbers, None, self.limits)
+        except ProgramError as error:
+            return error.with_traceback(None)
 
-    def value(self, number: Symbolic, span: Span, done: dict[Expr, Number | Bool]) -> Number | Bool:
-        """The number if the open branches fix it, else a bit that it depends on. It must have no parameter."""
-        if not isinstance(number, Expr):
-            return number
-        if number not in done:
-            if number.operator == Operator.IF:
-                condition = self.decided(number.operands[0].operands[0])
-                chosen = number.operands[1 if condition else 2]
-                done[number] = self.value(chosen, span, done) if condition <= TRUE else condition
+    def value(self, number: Symbolic, span: Span, done: dict[Expr, Symbolic | Bool]) -> Symbolic | Bool:
+        """The number without measured bits if the open branches fix them, else a bit that it depends on.
+
+        A division by 0 gives 1 here, since its fault is tracked apart from the value.
+        """
+
+        def known(part: Symbolic) -> Symbolic | Bool:
+            return done[part] if isinstance(part, Expr) else part
+
+        def needs(node: Expr) -> list[Expr]:
+            parts = subexpressions(node)
+            if node.operator is not Operator.IF:
+                return parts
+            done[parts[0]] = condition = self.decided(parts[0].function)
+            chosen = node.parts[1 if condition else 2]
+            return [chosen] if condition <= TRUE and isinstance(chosen, Expr) else []
+
+        for node in missing([number] if isinstance(number, Expr) else [], needs, done):
+            if node.operator is Operator.PARAMETER:
+                done[node] = node
+            elif node.operator is Operator.IF:
+                condition = cast(Bool, known(node.parts[0]))
+                done[node] = known(node.parts[1 if condition else 2]) if condition <= TRUE else condition
             else:
-                operands: list[Any] = [self.value(operand, span, done) for operand in number.operands]
-                undecided = [operand for operand in operands if isinstance(operand, frozenset)]
-                done[number] = (
-                    undecided[0] if undecided else calculate(number.operator, (*operands,), span, self.limits)
-                )
-        return done[number]
+                done[node] = self._applied(node.operator, [known(part) for part in node.parts], span)
+        return known(number)
 
-    def linear(self, number: Symbolic) -> Linear | None:
-        """As a sum with one bit in each product, or None if it has no such form."""
-        if not isinstance(number, Expr):
-            return {(TRUE, None): number} if number else {}
-        if number not in self._linear:
-            result = self._linear_operation(number)
-            if result is None and not any(node.operator == Operator.TRUTH for node in nodes([number])):
-                result = {(TRUE, number): 1}
-            is_short = result is not None and len(result) <= _MOST_PRODUCTS + 4 * len(self.bit_index)
-            self._linear[number] = result if is_short else None
-        return self._linear[number]
-
-    def _linear_operation(self, number: Expr) -> Linear | None:
-        operator, operands = number.operator, number.operands
-        if operator == Operator.TRUTH:
-            return {(operands[0], None): 1}
-        if operator == Operator.DIVIDE and not isinstance(operands[1], Expr):
-            operator, operands = Operator.MULTIPLY, (calculate("/", (1, operands[1]), None, self.limits), operands[0])
-        if operator not in (Operator.ADD, Operator.SUBTRACT, Operator.MULTIPLY, Operator.NEGATE, Operator.IF):
-            return None
-        parts = [part for operand in operands if (part := self.linear(operand)) is not None]
-        if len(parts) < len(operands):
-            return None
-        if operator == Operator.MULTIPLY:
-            return self._product(*parts)
-        if operator == Operator.IF:
-            difference = self._product(parts[0], _sum(parts[1], parts[2], -1))
-            return None if difference is None else _sum(parts[2], difference, 1)
-        return (
-            _sum({}, parts[0], -1)
-            if operator == Operator.NEGATE
-            else _sum(parts[0], parts[1], 1 if operator == Operator.ADD else -1)
-        )
-
-    def _product(self, a: Linear, b: Linear) -> Linear | None:
-        if min(len(a), len(b)) > 1 and len(a) * len(b) > _MOST_PRODUCTS:
-            return None
-        result: Linear = {}
-        for (bit, factor), coefficient in a.items():
-            for (other_bit, other_factor), other in b.items():
-                both = (
-                    Expr(Operator.MULTIPLY, factor, other_factor) if factor and other_factor else factor or other_factor
-                )
-                key = self.logic.conjunction(bit, other_bit), both
-                result[key] = result.get(key, 0) + coefficient * other
-        return {key: coefficient for key, coefficient in result.items() if coefficient and key[0]}
-
-
-def _sum(a: Linear, b: Linear, sign: int) -> Linear:
-    result = dict(a)
-    for key, coefficient in b.items():
-        result[key] = result.get(key, 0) + sign * coefficient
-        if not result[key]:
-            del result[key]
-    return result
+    def _applied(self, operator: Operator, operands: list[Symbolic | Bool], span: Span) -> Symbolic | Bool:
+        numbers = [operand for operand in operands if not isinstance(operand, frozenset)]
+        if len(numbers) < len(operands):
+            return next(operand for operand in operands if isinstance(operand, frozenset))
+        constants = [number for number in numbers if not isinstance(number, Expr)]
+        divisor = numbers[-1] if operator in DIVISIONS else numbers[0]
+        if len(constants) < len(numbers):
+            return 1 if operator in DIVISIONS and divisor == 0 else self.number(operator, numbers)
+        try:
+            return calculate(operator, constants, span, self.limits)
+        except ProgramError:
+            if operator in _UNDEFINED_AT_ZERO and divisor == 0:
+                return 1
+            raise
 
 
 def _joined(supports: list[frozenset[int] | None]) -> frozenset[int] | None:
@@ -270,11 +282,7 @@ def _joined(supports: list[frozenset[int] | None]) -> frozenset[int] | None:
     return joined if len(joined) <= _FEW_BITS else None
 
 
-def number_choice(condition: Bool, then: Symbolic, otherwise: Symbolic) -> Expr:
-    return Expr(Operator.IF, Expr(Operator.TRUTH, condition), then, otherwise)
-
-
-def refuse_parameters(numbers: list[Any], use: str, span: Span) -> None:
-    if names := leaves(numbers, Operator.PARAMETER):
+def refuse_parameters(numbers: Iterable[Symbolic], use: str, span: Span) -> None:
+    if names := parameters_in(numbers):
         hint = 'a parameter may only set angles; give it a value with `-e`, as in `-e "f 3"`'
         raise ProgramError("shape", f"{use} depends on the circuit parameter `{names[0]}`", span, hint=hint)

@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op, controlled, inverse, renamed, walk, wire_of, wires
+from qmlc.ir.ops import Op, controlled, inverse, is_nested, renamed, rewrite_blocks, walk, wire_of, wires
 
 _MOST_SURVIVORS = 64
 
 
 def common_start(a: list[Op], b: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
     """(what both lists can begin with, the rest of `a`, the rest of `b`)."""
-    if not a or not b:
+    if not _may_share(a, b):
         return [], a, b
-    return _common(a, b, "alloc")
+    return _common(a, b, Kind.ALLOC)
 
 
 def common_end(a: list[Op], b: list[Op]) -> tuple[list[Op], list[Op], list[Op]]:
-    if not a or not b:
+    if not _may_share(a, b):
         return [], a, b
-    shared, a, b = _common(a[::-1], b[::-1], "free")
+    shared, a, b = _common(a[::-1], b[::-1], Kind.FREE)
     return shared[::-1], a[::-1], b[::-1]
 
 
-def _common(a: list[Op], b: list[Op], opener: str) -> tuple[list[Op], list[Op], list[Op]]:
+def _may_share(a: list[Op], b: list[Op]) -> bool:
+    """Nested branches are not searched, so that deep recursion takes linear time."""
+    return bool(a and b) and not any([op.blocks and is_nested(op) for op in (*a, *b)])
+
+
+def _common(a: list[Op], b: list[Op], opener: Kind) -> tuple[list[Op], list[Op], list[Op]]:
     """Work wires of the two lists are matched as they are met, by the first gate that touches them."""
     openers = [{op.targets[0]: index for index, op in enumerate(ops) if op.kind == opener} for ops in (a, b)]
     queues: dict[int, list[int]] = {}
@@ -65,23 +70,27 @@ def _common(a: list[Op], b: list[Op], opener: str) -> tuple[list[Op], list[Op], 
 
 
 def _same(a: Op, b: Op) -> bool:
-    if a[:4] != b[:4] or a.condition is not b.condition:
-        return False
-    blocks = zip(a.blocks, b.blocks, strict=True)
-    return all(len(x) == len(y) and all(map(_same, x, y)) for x, y in blocks)
+    if not a.blocks:
+        return a[:4] == b[:4]
+    return all(
+        x[:4] == y[:4] and x.condition is y.condition and [*map(len, x.blocks)] == [*map(len, y.blocks)]
+        for x, y in zip(walk([a]), walk([b]), strict=False)
+    )
 
 
 def specialised(ops: list[Op], control: int) -> list[Op]:
     """The operations where `control` holds, no longer reading its wire."""
-    result = []
-    for op in ops:
-        if op.blocks:
-            result.append(op._replace(blocks=tuple([tuple(specialised(list(b), control)) for b in op.blocks])))
-        elif control in op.controls:
-            result.append(op._replace(controls=tuple([other for other in op.controls if other != control])))
-        elif ~control not in op.controls:
-            result.append(op)
-    return result
+
+    def rewrite(block: Sequence[Op]) -> list[Op]:
+        return [
+            op._replace(controls=tuple([other for other in op.controls if other != control]))
+            if control in op.controls
+            else op
+            for op in block
+            if ~control not in op.controls
+        ]
+
+    return list(rewrite_blocks(rewrite, ops))
 
 
 def written_wires(ops: list[Op]) -> set[int]:
@@ -96,7 +105,7 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
     if len(ops) == 1 and not zeros:
         return controlled(ops, controls)
     paired, still_zero, result = _undone(ops), set(zeros), []
-    paired |= _temporaries(ops, paired)
+    paired |= _ancilla_flips(ops, paired)
     for index, op in enumerate(ops):
         if op.kind == Kind.ALLOC:
             still_zero.add(op.targets[0])
@@ -111,8 +120,8 @@ def cheaply_controlled(ops: list[Op], controls: tuple[int, ...], zeros: Collecti
     return result
 
 
-def _temporaries(ops: list[Op], paired: set[int]) -> set[int]:
-    """Positions of flips of work wires that, like the paired gates among them, leave every wire as it was."""
+def _ancilla_flips(ops: list[Op], paired: set[int]) -> set[int]:
+    """Positions of the flips that compute and uncompute ancillas. They multiply to the identity."""
     freed = {op.targets[0] for op in ops if op.kind == Kind.FREE}
     found: set[int] = set()
     alive: set[int] = set()
@@ -123,7 +132,8 @@ def _temporaries(ops: list[Op], paired: set[int]) -> set[int]:
             alive.add(op.targets[0])
         elif alive and (index in paired or (op.kind == Kind.X and op.targets[0] in alive)):
             new[index] = op
-            old += [op] * (index in paired)
+            if index in paired:
+                old.append(op)
         elif op.kind == Kind.FREE and op.targets[0] in alive:
             alive.remove(op.targets[0])
             if not alive:

@@ -9,7 +9,7 @@ from qmlc.boolean.logic import TRUE, Bool
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, controlled, renamed, walk, wires
 from qmlc.lower.branches.control import cheaply_controlled, specialised, written_wires
-from qmlc.lower.branches.join import factored
+from qmlc.lower.branches.factoring import factored
 from qmlc.lower.context import Context
 
 
@@ -36,8 +36,8 @@ def emit_controlled(
 
 def _wires_under(context: Context, condition: Bool) -> set[int]:
     store, terms = context.store, context.logic.terms([condition])
-    temporaries = {store.temporaries[term][0] for term in terms if term in store.temporaries}
-    return temporaries | {store.wires[term] for term in terms if term in store.wires}
+    ancillas = {store.ancillas[term].wire for term in terms if term in store.ancillas}
+    return ancillas | {store.wires[term] for term in terms if term in store.wires}
 
 
 def _emit(context: Context, condition: Bool, first: list[Op], second: list[Op], zeros: Collection[int]) -> None:
@@ -55,7 +55,7 @@ def _emit(context: Context, condition: Bool, first: list[Op], second: list[Op], 
         ops = under(first, controls, zeros)
         return ops + under(second, (~controls[0],), later_zeros) if second else ops
 
-    if context.qubits.is_literal(condition):
+    if store.is_literal(condition):
         wire = store.wires[max(condition)]
         store.ops += both((~wire if 0 in condition else wire,))
         return
@@ -63,13 +63,13 @@ def _emit(context: Context, condition: Bool, first: list[Op], second: list[Op], 
     if computer.frugal:
         for function, ops in (condition, first), (condition ^ TRUE, second):
             for factors in computer.cubes(function) if ops else ():
-                computer.under(factors, partial(under, _renewed(context, ops), zeros=()), read, written)
+                computer.emit_under(factors, partial(under, with_new_wires(context, ops), zeros=()), read, written)
     else:
-        computer.under([condition] if second else computer.factors(condition), both, read, written)
+        computer.emit_under([condition] if second else computer.factors(condition), both, read, written)
 
 
-def _renewed(context: Context, ops: list[Op]) -> list[Op]:
+def with_new_wires(context: Context, ops: list[Op]) -> list[Op]:
     """A copy with wires of its own for those that the operations allocate, so that they can be emitted again."""
     store = context.store
-    names = {op.targets[0]: store.renamed_wire(op.targets[0]) for op in walk(ops) if op.kind == Kind.ALLOC}
+    names = {op.targets[0]: store.wire_like(op.targets[0]) for op in walk(ops) if op.kind == Kind.ALLOC}
     return renamed(ops, names) if names else ops

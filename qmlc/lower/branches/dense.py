@@ -6,7 +6,6 @@ from itertools import product
 from typing import NamedTuple
 
 from qmlc.ir import sparse
-from qmlc.ir.expr import Expr
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, wires
@@ -15,6 +14,7 @@ from qmlc.lower.branches.orthogonality import TOLERANCE
 
 _MOST_WIRES = 6
 _MOST_GATES = 200
+_PLAIN = frozenset([*GATES, Kind.ALLOC, Kind.FREE])
 _Column = list[complex]
 
 
@@ -26,10 +26,7 @@ class OneGate(NamedTuple):
 def as_one_gate(lined: LinedUp, control: int) -> OneGate | None:
     """None unless the branches are plain gates that, with the control used up, are an isometry onto two wires."""
     ops = lined.then + lined.otherwise
-    if len(ops) > _MOST_GATES or any(
-        op.blocks or op.kind in (Kind.BARRIER, Kind.DELAY, Kind.LOGICAL) or Expr in map(type, op.parameters)
-        for op in ops
-    ):
+    if len(ops) > _MOST_GATES or not all([op.kind in _PLAIN and op.is_numeric for op in ops]):
         return None
     heap = {*lined.born, *[op.targets[0] for op in ops if op.kind == Kind.ALLOC]}
     touched = [*dict.fromkeys([control, *lined.outputs, *[wire for op in ops + lined.ended for wire in wires(op)]])]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, swaps
 
-_LIFETIMES = frozenset(["alloc", "free", "discard"])
+_LIFETIMES = frozenset([Kind.ALLOC, Kind.FREE, Kind.DISCARD])
 
 
 class Ending(NamedTuple):

@@ -2,21 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from types import GeneratorType
+from typing import cast
 
-from qmlc.base.errors import NoCircuitError
+from qmlc.base.errors import NoCircuitError, ProgramError
+from qmlc.base.trampoline import Steps, run
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.core.arithmetic import Number
 from qmlc.ir.expr import Expr
+from qmlc.ir.kinds import Kind
 from qmlc.lower.bits.symbolic import Symbolic, refuse_parameters
-from qmlc.lower.branches.join import Factored, Join, factored
-from qmlc.lower.context import Context, CutOff, Thunk
-from qmlc.lower.values import Bit, Choice, Closure, Compound, Tail, Value, qubits_of, with_qubits
+from qmlc.lower.branches.factoring import Factored, factored
+from qmlc.lower.branches.join import Join
+from qmlc.lower.context import Context, PathEnds
+from qmlc.lower.shapes import same_form
+from qmlc.lower.values import (
+    NIL,
+    Choice,
+    Closure,
+    Compound,
+    Primitive,
+    Tail,
+    Task,
+    Thunk,
+    Value,
+    Work,
+    is_function,
+    list_of,
+    qubits_of,
+    split_list,
+    with_qubits,
+)
 from qmlc.lower.wires.store import Side
 
 _MOST_SPLITS = 12
-Complete = Callable[[Value], Value]  # makes a call that is still to be made
+_STEPS = 26  # a choice takes as long as this many calls
+Complete = Callable[[Tail], Work]  # makes a call that is still to be made
+
+# `CALL_AND_RESUME f k a ...` is `k (f a ...)`. The evaluator knows it by identity.
+CALL_AND_RESUME = Primitive("resume", 0, tuple)
+
+
+def to_value(outcome: Value | Work) -> Value:
+    """Do the work now. It nests on Python's stack, so it is for work that calls no function of the program."""
+    return run(cast("Steps[Value]", outcome)) if isinstance(outcome, GeneratorType) else cast(Value, outcome)
 
 
 def branch(
@@ -27,85 +59,74 @@ def branch(
     complete: Complete | None = None,
     *,
     decides: bool = True,
-) -> Value:
+) -> Work:
     """With `complete`, the sides and the result may be `Tail`s. `decides` is whether it can end a recursion."""
     condition = context.symbols.decided(condition)
     if condition <= TRUE:
-        return then() if condition else otherwise()
+        value = then() if condition else otherwise()
+        return (yield value) if isinstance(value, GeneratorType) else cast(Value, value)
     store = context.store
     span, call = store.span, store.call
-    sides = store.new_side(condition), store.new_side(condition ^ TRUE)
+    sides = context.new_side(condition), store.new_side(condition ^ TRUE)
+    context.steps += _STEPS
     context.choices += 1
     context.decisions += decides
-    try:
-        alive = [side for side, action in zip(sides, (then, otherwise), strict=True) if _goes_on(context, side, action)]
-        if complete and not (len(alive) == 2 and _same_recursion(*sides)):
-            alive = [
-                side
-                for side in alive
-                if type(side.value) is not Tail or _goes_on(context, side, partial(complete, side.value))
-            ]
-    finally:
-        context.choices -= 1
-        context.decisions -= decides
+    alive = []
+    for side, action in zip(sides, (then, otherwise), strict=True):
+        store.span, store.call = span, call
+        if (yield from _goes_on(context, side, action)):
+            alive.append(side)
+    if complete and not (len(alive) == 2 and _same_callee(sides[0].value, sides[1].value)):
+        for side in [side for side in alive if type(side.value) is Tail]:
+            if not (yield from _goes_on(context, side, partial(complete, cast(Tail, side.value)))):
+                alive.remove(side)
+    context.choices -= 1
+    context.decisions -= decides
     store.span, store.call = span, call
-    if len(alive) < 2:
-        return _survivor(context, alive)
-    if type(sides[0].value) is Tail:
-        sides[1].value.form = sides[0].value.form
-        if decides and context.depth is not None:
-            sides[0].value = _counted(sides[0].value)
+    if not alive:
+        raise PathEnds
+    if len(alive) == 1:  # the runs on the other side have no value, so they may do whatever these do
+        return context.adopt(alive[0])
+    if type(first := sides[0].value) is Tail and decides and context.depth is not None:
+        sides[0].value = _counted(first)
     join = Join(context, condition, *sides, quantum=False)
-    for side in sides:  # what a side has measured is known where it ran
-        for label, outcome in side.measured.items():
-            if outcome is not None:
-                ran = side.assumption
-                store.note_measured(context.logic.product(ran, label), context.logic.product(ran, outcome))
-    join.allocate()
     lined = join.lined
     parts = Factored([], lined.then, lined.otherwise, []) if context.settings.plain else factored(*lined[1:3])
+    store.emit_each(Kind.ALLOC, lined.born)
     store.ops += parts.before
     store.emit_if(condition, parts.then, parts.otherwise)
     store.ops += parts.after + lined.ended
-    value = join.result(join.cells(lined.outputs))
-    return context.computed_bit(value.function) if type(value) is Bit else value
+    return context.simplified(join.result(join.cells(lined.outputs)))
 
 
-def _goes_on(context: Context, side: Side, action: Thunk) -> bool:
-    call, strict = context.store.call, context.store.strict
+def _goes_on(context: Context, side: Side, action: Thunk) -> Task[bool]:
+    scope = context.scope()
     try:
-        context.within(side, action)
-    except CutOff:
-        context.store.call, context.store.strict = call, strict
+        yield from context.within(side, action)
+    except PathEnds:
+        context.unwind(scope)
         return False
     return True
 
 
-def _same_recursion(a: Side, b: Side) -> bool:
-    """Whether both sides end in a recursive call of one function, which can then be made once."""
-    if type(a.value) is not Tail or type(b.value) is not Tail or len(a.value.parts) != len(b.value.parts):
+def _same_callee(a: Value, b: Value) -> bool:
+    """Whether both sides end in a call that is better made once: a recursion, or a function with choices of its own."""
+    if type(a) is not Tail or type(b) is not Tail or len(a.parts) != len(b.parts):
         return False
-    f, g = a.value.parts[0], b.value.parts[0]
-    return type(f) is Closure and type(g) is Closure and f.form is g.form and f.lineage is not None
+    (f, x, *_), (g, y, *_) = (*a.parts, ()), (*b.parts, ())
+    if type(f) is Closure and type(g) is Closure:
+        holds_the_same = all([p is q or not is_function(p) for p, q in zip(f.parts, g.parts, strict=False)])
+        return f.form is g.form and f.lineage is not None and holds_the_same
+    return f is g is CALL_AND_RESUME and type(x) is Choice and type(y) is Choice and same_form(x, y)
 
 
-def _counted(call: Tail) -> Compound:
+def _counted(call: Tail) -> Tail:
     """The call, marked so that `--depth` counts it although it is made after the choice."""
     function, *arguments = call.parts
-    inside = function.lineage._replace(choices=-1, decisions=-1)
+    if type(function) is not Closure or function.lineage is None:
+        return call
+    inside = replace(function.lineage, choices=-1, decisions=-1)
     return call.rebuilt((Closure(function.form, function.parts, inside), *arguments))
-
-
-def _survivor(context: Context, alive: list[Side]) -> Value:
-    """The runs that are cut off have no value, so they may do whatever the others do."""
-    if not alive:
-        raise CutOff
-    logic, cut = context.logic, alive[0].assumption ^ TRUE
-    for fact in context.symbols.assumed:
-        if fact <= logic.classical:
-            cut = logic.conjunction(fact, cut)
-    context.unfinished = logic.disjunction(context.unfinished, cut)
-    return context.adopted(alive[0])
 
 
 def undecided_guard(context: Context, choice: Choice) -> Bool | None:
@@ -117,11 +138,11 @@ def undecided_guard(context: Context, choice: Choice) -> Bool | None:
 
 
 def chosen(context: Context, choice: Choice) -> Value:
-    """The template of a choice that has no undecided guard."""
+    """The option of a choice that has no undecided guard, with its placeholders."""
     return next((option for guard, option in choice.form[:-1] if context.symbols.decided(guard)), choice.form[-1][1])
 
 
-def opened(context: Context, option: Value, choice: Choice) -> Value:
+def open_option(context: Context, option: Value, choice: Choice) -> Value:
     qubits = iter(qubits_of(choice))
     value = with_qubits(option, qubits)
     for padding in qubits:
@@ -129,34 +150,59 @@ def opened(context: Context, option: Value, choice: Choice) -> Value:
     return value
 
 
-def with_form(context: Context, value: Value, action: Callable[[Value], Value]) -> Value:
+def with_form(context: Context, value: Value, action: Callable[[Value], Value | Work]) -> Value | Work:
     """`action` on each form that the value may have."""
-    if type(value) is not Choice:
-        return action(value)
-    guard = undecided_guard(context, value)
-    if guard is None:
-        return with_form(context, opened(context, chosen(context, value), value), action)
-    again = partial(with_form, context, value, action)
-    return branch(context, guard, again, again, decides=False)
+    while type(value) is Choice:
+        if (guard := undecided_guard(context, value)) is not None:
+            again = partial(with_form, context, value, action)
+            return branch(context, guard, again, again, decides=False)
+        value = open_option(context, chosen(context, value), value)
+    return action(value)
+
+
+def with_each_length(context: Context, value: Value, action: Callable[[list[Value]], Value | Work]) -> Value | Work:
+    """`action` on the items of a list, for each length that it may have."""
+    items, rest = split_list(value)
+    if rest is NIL:
+        return action(items)
+    return with_form(
+        context, rest, lambda more: with_each_length(context, list_of(items, cast(Compound, more)), action)
+    )
+
+
+def with_outcomes(
+    context: Context,
+    numbers: Sequence[Symbolic],
+    use: str,
+    action: Callable[[list[Symbolic]], Value | Work],
+    splits: int = 0,
+) -> Value | Work:
+    """`action` on each list of values that measurements may give the numbers. Parameters stay in them."""
+    span, values = context.store.span, []
+    done: dict[Expr, Symbolic | Bool] = {}
+    for number in numbers:
+        try:
+            found = context.symbols.value(number, span, done)
+        except ProgramError as error:
+            context.fail(context.failure(error))
+        if isinstance(found, frozenset):
+            if splits == _MOST_SPLITS:
+                message = f"{use} depends on more than {splits} measured bits, and needs a case for each outcome"
+                hint = "an angle that is a sum with one term for each bit is cheap; or run it with `--backend qram`"
+                raise NoCircuitError("limit", message, span, hint=hint)
+            again = partial(with_outcomes, context, numbers, use, action, splits + 1)
+            return branch(context, found, again, again, decides=False)
+        values.append(found)
+    for number in numbers:
+        context.require_defined(context.symbols.faults_of(number))
+    return action(values)
 
 
 def with_numbers(
-    context: Context, numbers: list[Symbolic], use: str, action: Callable[[list[Number]], Value], splits: int = 0
-) -> Value:
-    """`action` on each list of values that the numbers may have."""
-    span, values = context.store.span, []
-    done: dict[Expr, Number | Bool] = {}
-    for number in numbers:
-        if isinstance(number, Expr):
-            refuse_parameters([number], use, span)
-            found = context.symbols.value(number, span, done)
-            if isinstance(found, frozenset):
-                if splits == _MOST_SPLITS:
-                    message = f"{use} depends on more than {splits} measured bits, and needs a case for each outcome"
-                    hint = "an angle that is a sum with one term for each bit is cheap; or run it with `--backend qram`"
-                    raise NoCircuitError("limit", message, span, hint=hint)
-                again = partial(with_numbers, context, numbers, use, action, splits + 1)
-                return branch(context, found, again, again, decides=False)
-            number = found
-        values.append(number)
-    return action(values)
+    context: Context, numbers: Sequence[Symbolic], use: str, action: Callable[[list[Number]], Value | Work]
+) -> Value | Work:
+    """`with_outcomes`, for numbers that may not depend on parameters."""
+    if Expr not in map(type, numbers):
+        return action(cast("list[Number]", numbers))
+    refuse_parameters(numbers, use, context.store.span)
+    return with_outcomes(context, numbers, use, cast("Callable[[list[Symbolic]], Value | Work]", action))

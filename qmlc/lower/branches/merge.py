@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import count, zip_longest
 
-from qmlc.boolean.logic import FALSE, TRUE, Bool, Logic
-from qmlc.lower.bits.symbolic import number_choice
+from qmlc.base.trampoline import Steps, recursive, run
+from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.lower.bits import faults
+from qmlc.lower.bits.symbolic import Symbols
+from qmlc.lower.shapes import aligned, same_form, same_shape
 from qmlc.lower.values import (
     NUMBERS,
     Bit,
     Choice,
+    Closure,
     Compound,
     Cons,
-    Inject,
     Lineage,
+    Rope,
     Value,
-    bit,
+    is_function,
     qubits_of,
-    same_form,
-    truth,
     with_qubits,
 )
 
@@ -37,62 +40,97 @@ class Merger:
     Without a `condition`, nothing else may differ.
     """
 
-    def __init__(self, logic: Logic, condition: Bool | None, pair: PairQubits) -> None:
-        self.logic, self.condition, self.pair = logic, condition, pair
+    def __init__(self, symbols: Symbols, condition: Bool | None, pair: PairQubits) -> None:
+        self.symbols, self.condition, self.pair = symbols, condition, pair
 
-    def merged(self, a: Value, b: Value) -> Value:
+    def merge(self, a: Value, b: Value) -> Value:
+        simple = self.simple(a, b)
+        return run(self.compound(a, b)) if simple is None else simple
+
+    def simple(self, a: Value, b: Value) -> Value | None:
+        """None if it takes a look at their parts."""
         if a is b:
             return a
-        kind = type(a)
-        if kind is frozenset and type(b) is frozenset:
+        if type(a) is frozenset and type(b) is frozenset:
             return b if a == b else self.pair(a, b)
-        if kind is tuple and type(b) is tuple:
-            return (self.merged(a[0], b[0]), self.merged(a[1], b[1])) if a else a
-        if kind is Lineage:
+        if isinstance(a, tuple | Compound):
+            return None
+        if type(a) is Lineage and type(b) is Lineage:
             return a if a.length >= b.length else b
-        if isinstance(a, Compound) and kind is type(b) and same_form(a, b):
-            parts = tuple([self.merged(x, y) for x, y in zip(a.parts, b.parts, strict=True)])
-            is_unchanged = type(a) in (Cons, Inject) and all(map(operator.is_, parts, b.parts))
-            return b if is_unchanged else a.rebuilt(parts)  # an enclosing branch then need not compare it again
-        if not isinstance(a, Compound) and a == b:
+        if a == b and (self.condition is None or type(a) is type(b)):  # 3 and 3.0 round differently later
             return a
         if self.condition is None:
             raise ShapesDiffer
-        if kind in NUMBERS and type(b) in NUMBERS:
-            return number_choice(self.condition, a, b)
-        if isinstance(a, bool | Bit) and isinstance(b, bool | Bit):
-            return bit(self.logic.choice(self.condition, truth(a), truth(b)))
-        return self.choice(self.condition, a, b)
+        if isinstance(a, bool | Bit):
+            return faults.choice(self.symbols.logic, self.condition, a, b) if isinstance(b, bool | Bit) else None
+        if isinstance(a, NUMBERS) and isinstance(b, NUMBERS):
+            return self.symbols.choice(self.condition, a, b)
+        return None
 
-    def choice(self, condition: Bool, a: Value, b: Value) -> Choice:
+    @recursive
+    def compound(self, a: Value, b: Value) -> Steps[Value]:
+        if type(a) is tuple and type(b) is tuple:
+            return (yield from self.parts(a, b))
+        if isinstance(a, Compound) and isinstance(b, Compound):
+            x, y = aligned(a, b)
+            if same_form(x, y) and (self.condition is None or not _call_different_functions(x, y)):
+                parts = yield from self.parts(x.parts, y.parts)
+                # Where nothing changes the value stays the same object, which an enclosing branch need not compare.
+                is_unchanged = type(x) is not Closure and all(map(operator.is_, parts, y.parts))
+                return b if is_unchanged else x.rebuilt(parts)
+        if self.condition is None:
+            raise ShapesDiffer
+        return (yield from self.choice(self.condition, a, b))
+
+    def parts(self, xs: tuple[Value, ...], ys: tuple[Value, ...]) -> Steps[tuple[Value, ...]]:
+        merged = []
+        for x, y in zip(xs, ys, strict=True):
+            simple = self.simple(x, y)
+            merged.append((yield from self.compound(x, y)) if simple is None else simple)
+        return tuple(merged)
+
+    def choice(self, condition: Bool, a: Value, b: Value) -> Steps[Choice]:
         options: list[tuple[Bool, Value]] = []
-        for side, value in (condition, a), (condition ^ TRUE, b):
+        if is_function(a) and is_function(b):  # kept apart, so that a function which both call is called once
+            options = [(condition, _with_placeholders(a)), (condition ^ TRUE, _with_placeholders(b))]
+        for side, value in [] if options else [(condition, a), (condition ^ TRUE, b)]:
             for guard, option in options_of(value):
-                if guard := self.logic.conjunction(side, guard):
-                    self.add_option(options, guard, option)
+                if guard := self.symbols.logic.conjunction(side, guard):
+                    yield from self.add_option(options, guard, option)
         pairs = zip_longest(qubits_of(a), qubits_of(b), fillvalue=FALSE)
         return Choice(tuple(options), tuple([x if x == y else self.pair(x, y) for x, y in pairs]))
 
-    def add_option(self, options: list[tuple[Bool, Value]], guard: Bool, option: Value) -> None:
+    def add_option(self, options: list[tuple[Bool, Value]], guard: Bool, option: Value) -> Steps[None]:
         """Options of one form become one, unless that would move a qubit to another position."""
         for index, (other_guard, other) in enumerate(options):
             if _form(other) == _form(option):
                 try:
-                    both = Merger(self.logic, guard, _same_position).merged(option, other)
+                    (both,) = yield from Merger(self.symbols, guard, _same_position).parts((option,), (other,))
                 except ShapesDiffer:
                     continue
-                if qubits_of(both) == qubits_of(_template(both)):
+                if all([qubit == _placeholder(k) for k, qubit in enumerate(qubits_of(both))]):
                     options[index] = guard ^ other_guard, both
                     return
         options.append((guard, option))
 
 
 def options_of(value: Value) -> tuple[tuple[Bool, Value], ...]:
-    return value.form if type(value) is Choice else ((TRUE, _template(value)),)
+    return value.form if type(value) is Choice and not value.is_function else ((TRUE, _with_placeholders(value)),)
 
 
-def _template(value: Value) -> Value:
-    return with_qubits(value, (frozenset([position]) for position in count(-1, -1)))
+def _call_different_functions(a: Compound, b: Compound) -> bool:
+    """Whether two closures of one code hold functions that differ."""
+    pairs = zip(a.parts, b.parts, strict=True)
+    return is_function(a) and any([is_function(x) and not same_shape(x, y) for x, y in pairs])
+
+
+@lru_cache(maxsize=1 << 16)
+def _placeholder(position: int) -> Bool:
+    return frozenset([~position])
+
+
+def _with_placeholders(value: Value) -> Value:
+    return with_qubits(value, map(_placeholder, count()))
 
 
 def _same_position(a: Bool, b: Bool) -> Bool:
@@ -103,11 +141,9 @@ def _same_position(a: Bool, b: Bool) -> Bool:
 
 def _form(value: Value) -> object:
     if isinstance(value, Compound):
-        return value.form
-    return (
-        "bit"
-        if isinstance(value, bool | Bit)
-        else "number"
-        if type(value) in NUMBERS
-        else type(value) is tuple or value
-    )
+        return Cons if isinstance(value, Cons | Rope) else value.form
+    if isinstance(value, bool | Bit):
+        return Bit
+    if isinstance(value, NUMBERS):
+        return complex
+    return tuple if type(value) is tuple else value

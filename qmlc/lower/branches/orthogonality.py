@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import cmath
-import random
-from collections.abc import Iterator, Mapping
-from itertools import product
+from collections.abc import Mapping
+from enum import Enum, auto
 from typing import NamedTuple
 
 from qmlc.boolean.recover import interpolate
 from qmlc.ir import sparse
-from qmlc.ir.expr import Operator, evaluate, leaves
 from qmlc.ir.gates import GATES, Axis
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, renamed, walk, wires
+from qmlc.lower.branches.cases import Cases
 from qmlc.lower.branches.control import written_wires
 
 TOLERANCE = 1e-9
-_MOST_BITS = 8
-_PARAMETER_SAMPLES = 3
 _WIDEST_CONE = 10
 _Vector = tuple[complex, complex]
 
@@ -30,6 +27,7 @@ class Branches(NamedTuple):
     otherwise: list[Op]
     heap: frozenset[int]
     fixed: Mapping[int, tuple[bool, bool]]
+    work: frozenset[int] = frozenset()  # the part of the heap that ends in 0, unless a promise is broken
 
 
 class KnownStates(NamedTuple):
@@ -58,6 +56,12 @@ class Overlap(NamedTuple):
     value: complex
     then: dict[int, int]
     otherwise: dict[int, int]
+    is_certain: bool = True  # or else it may come of parameters taking values that they cannot
+
+
+class Undecided(Enum):
+    TOO_LARGE = auto()
+    PARAMETERS = auto()
 
 
 class _TooLarge(Exception):
@@ -68,7 +72,7 @@ def known_states(branches: Branches) -> KnownStates | None:
     entangled: set[int] = set()
     for op in (*branches.then, *branches.otherwise):
         is_opaque = op.blocks or op.kind in (Kind.LOGICAL, Kind.DELAY)
-        if is_opaque or op.controls or len(op.targets) > 1 or leaves(op.parameters, Operator.PARAMETER):
+        if is_opaque or op.controls or len(op.targets) > 1 or not op.is_numeric:
             entangled.update(wires(op))
     for wire in sorted(branches.heap - entangled):
         a, b = (_state_of(ops, wire) for ops in branches[:2])
@@ -85,14 +89,16 @@ def _state_of(ops: list[Op], wire: int) -> _Vector:
     return complex(state.get(0, 0)), complex(state.get(1, 0))
 
 
-def by_inner_product(branches: Branches, effort: int) -> DisjointSupports | ZeroOverlap | Overlap | None:
-    """Look at independent parts one by one: the whole is orthogonal if any is. None if they are too large."""
+def by_inner_product(
+    branches: Branches, effort: int, and_cost: int
+) -> DisjointSupports | ZeroOverlap | Overlap | Undecided:
+    """Look at independent parts one by one: the whole is orthogonal if any is."""
     written = written_wires(branches.then) | written_wires(branches.otherwise)
     for part in _parts(branches, written):
         if not part & branches.heap and part.isdisjoint(branches.fixed):
             continue  # a unitary reaches every state
         try:
-            if not isinstance(proof := _judge(branches, part, effort), Overlap):
+            if not isinstance(proof := _judge(branches, part, effort, and_cost), Overlap):
                 return proof
         except _TooLarge:
             if _a_few_wires_tell(branches, part, effort):
@@ -102,13 +108,14 @@ def by_inner_product(branches: Branches, effort: int) -> DisjointSupports | Zero
     read = {wire for op in (*branches.then, *branches.otherwise) for wire in wires(op)}
     for part in _parts(branches, read):
         try:
-            found = _judge(branches, part, effort)
+            found = _judge(branches, part, effort, and_cost)
         except _TooLarge:
-            return ZeroOverlap(part) if _a_few_wires_tell(branches, part, effort) else None
+            return ZeroOverlap(part) if _a_few_wires_tell(branches, part, effort) else Undecided.TOO_LARGE
         if not isinstance(found, Overlap):
             return found
-        whole = Overlap(whole.value * found.value, whole.then | found.then, whole.otherwise | found.otherwise)
-    return whole
+        inputs = whole.then | found.then, whole.otherwise | found.otherwise
+        whole = Overlap(whole.value * found.value, *inputs, whole.is_certain and found.is_certain)
+    return whole if whole.is_certain else Undecided.PARAMETERS
 
 
 def gates_on(ops: list[Op], part: frozenset[int]) -> tuple[list[Op], list[Op]]:
@@ -122,11 +129,7 @@ def gates_on(ops: list[Op], part: frozenset[int]) -> tuple[list[Op], list[Op]]:
 
 def _phase_difference(branches: Branches) -> complex:
     angles = [
-        sum(
-            op.parameters[0]
-            for op in ops
-            if op.kind == Kind.GPHASE and not op.controls and isinstance(op.parameters[0], float)
-        )
+        sum([op.angle for op in ops if op.kind == Kind.GPHASE and not op.controls and isinstance(op.angle, float)])
         for ops in branches[:2]
     ]
     return cmath.exp(1j * (angles[1] - angles[0]))
@@ -143,33 +146,6 @@ def _parts(branches: Branches, joining: set[int]) -> list[frozenset[int]]:
                 groups.update(dict.fromkeys(group, touched[-1]))
     distinct = {id(group): group for group in groups.values()}
     return sorted((frozenset(group) for group in distinct.values()), key=lambda part: (len(part), min(part)))
-
-
-def _cases(then: list[Op], otherwise: list[Op]) -> Iterator[tuple[list[Op], list[Op]]]:
-    """The branches as plain gates, for every value of the measured bits that they read.
-
-    An inner product is analytic in the parameters, so one that vanishes at random points vanishes everywhere.
-    """
-    everything = list(walk([*then, *otherwise]))
-    bits = leaves([op.condition for op in everything], Operator.BIT)
-    names = leaves([angle for op in everything for angle in op.parameters], Operator.PARAMETER)
-    if len(bits) > _MOST_BITS:
-        raise _TooLarge
-    generator = random.Random(0)
-    for values in product((False, True), repeat=len(bits)):
-        for _ in range(_PARAMETER_SAMPLES if names else 1):
-            point = dict(zip(bits, values, strict=True)), {name: generator.uniform(0.1, 0.9) for name in names}
-            yield _plain(then, *point), _plain(otherwise, *point)
-
-
-def _plain(ops: list[Op], bits: dict[int, bool], parameters: dict[str, float]) -> list[Op]:
-    result = []
-    for op in ops:
-        if op.condition:
-            result += _plain(list(op.blocks[not evaluate(op.condition, bits, parameters)]), bits, parameters)
-        elif op.kind in GATES:
-            result.append(op._replace(parameters=tuple([evaluate(p, bits, parameters) for p in op.parameters])))
-    return result
 
 
 def _columns(ops: list[Op], order: list[int], branches: Branches, side: int, effort: int) -> sparse.State:
@@ -207,24 +183,35 @@ def _largest_overlap(a: sparse.State, b: sparse.State, compared: int, effort: in
     return products[pair], *pair
 
 
-def _judge(branches: Branches, part: frozenset[int], effort: int) -> DisjointSupports | ZeroOverlap | Overlap:
+def _share(effort: int, cases: Cases) -> int:
+    """The effort for each case, where all of them together may take a few hundred times the limit."""
+    if cases.count * (len(cases.then) + len(cases.otherwise) + 1) > effort:
+        raise _TooLarge
+    return min(effort, 256 * effort // cases.count)
+
+
+def _judge(
+    branches: Branches, part: frozenset[int], effort: int, and_cost: int
+) -> DisjointSupports | ZeroOverlap | Overlap:
     then, otherwise = gates_on(branches.then, part)[0], gates_on(branches.otherwise, part)[0]
     order = sorted(part.union(*map(wires, then + otherwise)))
-    size, cases = len(order), list(_cases(then, otherwise))
-    everything = (1 << size) - 1
+    size, cases = len(order), Cases(then, otherwise)
+    everything, effort = (1 << size) - 1, _share(effort, cases)
+    work = sum([1 << position for position, wire in enumerate(order) if wire in branches.work])
     for case in cases:
         a, b = (_columns(ops, order, branches, side, effort) for side, ops in enumerate(case))
-        ones, zeros = ({key & everything for key in state} for state in (a, b))
-        if len(cases) == 1 and ones.isdisjoint(zeros):
+        ones, zeros = ({key & everything for key in state if not key & work} for state in (a, b))
+        if cases.count == 1 and ones and zeros and ones.isdisjoint(zeros):
             rows = [*ones, *zeros]
             columns = {w: int("".join([str(row >> k & 1) for row in reversed(rows)]), 2) for k, w in enumerate(order)}
-            products = interpolate((1 << len(ones)) - 1, (1 << len(rows)) - 1, columns)
+            products = interpolate((1 << len(ones)) - 1, (1 << len(rows)) - 1, columns, and_cost)
             assert products is not None, "different basis states differ on some wire"
             return DisjointSupports(products)
         value, *inputs = _largest_overlap(a, b, everything, effort)
         if abs(value) >= TOLERANCE:
             free = [(k, wire) for k, wire in enumerate(order) if wire not in branches.heap]
-            return Overlap(value, *[{wire: key >> size + k & 1 for k, wire in free} for key in inputs])
+            first, second = ({wire: key >> size + k & 1 for k, wire in free} for key in inputs)
+            return Overlap(value, first, second, cases.are_real)
     return ZeroOverlap(part)
 
 
@@ -281,7 +268,8 @@ def _tell(branches: Branches, few: set[int], effort: int) -> bool:
     fixed = {wire: values for wire, values in branches.fixed.items() if wire in reached}
     branches = branches._replace(heap=branches.heap | spares, fixed=fixed)
     try:
-        for case in _cases(then, otherwise):
+        effort = _share(effort, cases := Cases(then, otherwise))
+        for case in cases:
             a, b = (_columns(ops, order, branches, side, effort) for side, ops in enumerate(case))
             if abs(_largest_overlap(a, b, (1 << len(few)) - 1, effort)[0]) >= TOLERANCE:
                 return False

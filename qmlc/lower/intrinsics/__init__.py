@@ -2,7 +2,7 @@
 
 The file `MODULE_NAME.py` here stands for `NAME` of `std/MODULE.qml`. Its `lower(lowering, *arguments)` gets one
 value for each parameter of the definition. It consumes them and gives the result, or it touches nothing and gives
-None, and then the source is evaluated.
+None, and then the source is evaluated. To call a function of the program, it gives a generator for the trampoline.
 """
 
 from __future__ import annotations
@@ -15,14 +15,14 @@ from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from qmlc import core
-from qmlc.lower.values import Value
+from qmlc.lower.values import Value, Work
 
 if TYPE_CHECKING:
     from qmlc.lower.calls import Calls
     from qmlc.lower.context import Context
     from qmlc.lower.gates import Gates
 
-Intrinsic = Callable[..., "Value | None"]
+Intrinsic = Callable[..., "Value | Work | None"]
 
 
 class Lowering(NamedTuple):

@@ -1,7 +1,7 @@
 """Gates that read Boolean functions of cells, changing no cell.
 
-An XOR that is only read is formed in place and undone. An AND that is needed as a wire becomes a
-*temporary*, which stays until one of its sources is about to change, so that none is computed twice.
+An XOR that is only read is formed in place and undone. An AND that is needed as a wire goes on an
+ancilla, which stays until one of its sources is about to change, so that none is computed twice.
 """
 
 from __future__ import annotations
@@ -10,11 +10,13 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable, Collection
 
+from qmlc.base.dag import missing
+from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import TRUE, Bool
 from qmlc.ir.expr import Angle
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
-from qmlc.lower.wires.store import Side, Store
+from qmlc.lower.wires.store import Ancilla, Side, Store
 
 _MOST_FRUGAL_VARIABLES = 12
 _LONGEST_PLAIN_SUM = 8
@@ -24,9 +26,9 @@ class Computer:
     def __init__(self, store: Store, *, frugal: bool) -> None:
         self.store, self.logic = store, store.logic
         self.frugal = frugal  # spend gates to spare work wires
-        self.readers: dict[int, list[int]] = {}  # the temporaries that may have been computed from a term
-        self.read_in_a_branch: set[int] = set()  # wires of temporaries from before that branch
-        self.long_sums: deque[tuple[Bool, int]] = deque(maxlen=4)  # each with its temporary's term, or 0
+        self.readers: dict[int, list[int]] = {}  # the ancillas that may have been computed from a term
+        self.read_in_a_branch: set[int] = set()  # wires of ancillas from before that branch
+        self.long_sums: deque[tuple[Bool, int]] = deque(maxlen=4)  # each with its ancilla's term, or 0
 
     def flip(self, wire: int, function: Bool) -> None:
         """XOR the function into a wire that it does not read."""
@@ -40,14 +42,14 @@ class Computer:
             store.emit(Kind.X, (wire,), controls)
             return
         if rest := function & classical:  # first, so that branches which differ only in it end alike
-            store.emit_if(rest, [Op(Kind.X, (wire,), (), (), store.span, store.call)])
-        linear, function = [], self.shortened(function - rest)
+            store.emit_if(rest, [store.op(Kind.X, (wire,))])
+        linear, function = [], self.abbreviate(function - rest)
         for term in sorted(function, reverse=True) if len(function) > 1 else function:
             if term in classical:
                 continue
             if term in ands and not self.worth_a_wire(term):
                 for factors in self.cubes(frozenset([term])):
-                    self.toggle(wire, [self.shortened(factor) for factor in factors])
+                    self.toggle(wire, [self.abbreviate(factor) for factor in factors])
             else:
                 linear.append(term)
         for term in linear:
@@ -70,10 +72,10 @@ class Computer:
                 self.phase(frozenset([term]), angle)
             return
         for cube in self.cubes(function):
-            factors = [self.shortened(factor) for factor in cube]
-            self.under(factors, lambda controls: [Op(Kind.GPHASE, (), controls, (angle,), store.span, store.call)])
+            factors = [self.abbreviate(factor) for factor in cube]
+            self.emit_under(factors, lambda controls: [store.op(Kind.GPHASE, (), controls, angle)])
 
-    def shortened(self, function: Bool) -> Bool:
+    def abbreviate(self, function: Bool) -> Bool:
         """A long XOR that is nearly one of the last few gets a wire, so that a running parity has a linear cost."""
         if len(function) <= _LONGEST_PLAIN_SUM or self.frugal or not function & self.logic.classical <= TRUE:
             return function
@@ -83,19 +85,19 @@ class Computer:
             self.long_sums.append((terms, 0))
             return function
         other, term = self.long_sums[-min(near)[1]]
-        if term not in self.store.temporaries or other != terms:
-            parts = sorted(terms ^ other | {term} if term in self.store.temporaries else terms)
+        if term not in self.store.ancillas or other != terms:
+            parts = sorted(terms ^ other | {term} if term in self.store.ancillas else terms)
             sources = [self.wire_of(part) for part in parts]
-            term, wire = self.logic.new_term(), self.store.allocate_work()
+            term, wire = self.logic.new_term(), self.store.allocate(is_work=True)
             for part, source in zip(parts, sources, strict=True):
                 self.readers.setdefault(part, []).append(term)
                 self.store.emit(Kind.X, (wire,), (source,))
-            self.store.set_temporary(term, (wire, [frozenset(parts)]))
+            self.store.set_ancilla(term, Ancilla(wire, [frozenset(parts)]))
             self.long_sums.append((terms, term))
         return frozenset([term]) | function & TRUE
 
     def worth_a_wire(self, term: int) -> bool:
-        return term in self.store.temporaries or (self.store.counts.get(term, 0) > 1 and not self.frugal)
+        return term in self.store.ancillas or (self.store.counts.get(term, 0) > 1 and not self.frugal)
 
     def cubes(self, function: Bool) -> list[list[Bool]]:
         """The function as lists of factors, of which at most one holds. There is just one unless frugal."""
@@ -126,52 +128,60 @@ class Computer:
         store = self.store
         if (wire := store.wires.get(term)) is not None:
             return wire
-        if term not in store.temporaries:
-            a, b = self.logic.ands[term]
-            factors = list(dict.fromkeys(self.factors(a) + self.factors(b)))
-            factors = [self.shortened(factor) for factor in factors]
-            for source in sorted({source for factor in factors for source in factor} - self.logic.classical):
-                self.wire_of(source)
-                self.readers.setdefault(source, []).append(term)
-            temporary = store.allocate_work(), factors
-            self.toggle(*temporary)
-            store.set_temporary(term, temporary)
-        wire = store.temporaries[term][0]
+        if term not in store.ancillas:
+            run(self.compute(term))
+        wire = store.ancillas[term].wire
         if store.side and wire < store.side.first_wire:
             self.read_in_a_branch.add(wire)
         return wire
+
+    @recursive
+    def compute(self, term: int) -> Steps[None]:
+        """Put an AND on an ancilla."""
+        store, (a, b) = self.store, self.logic.ands[term]
+        factors = [self.abbreviate(factor) for factor in dict.fromkeys(self.factors(a) + self.factors(b))]
+        for source in sorted({source for factor in factors for source in factor} - self.logic.classical):
+            if source not in store.wires and source not in store.ancillas:
+                yield from self.compute(source)
+            self.readers.setdefault(source, []).append(term)
+        ancilla = Ancilla(store.allocate(is_work=True), factors)
+        self.toggle(*ancilla)
+        store.set_ancilla(term, ancilla)
 
     def toggle(self, wire: int, factors: list[Bool]) -> None:
         if len(factors) == 1:
             self.add_terms(wire, factors[0])
         else:
-            self.under(factors, lambda controls: [Op(Kind.X, (wire,), controls, (), self.store.span, self.store.call)])
+            self.emit_under(factors, lambda controls: [self.store.op(Kind.X, (wire,), controls)])
 
     def flush(self, term: int) -> None:
-        """Uncompute the temporaries that depend on a term, newest first, and its own."""
-        store = self.store
-        if term in self.readers:
-            for reader in reversed(self.readers[term] if store.side else self.readers.pop(term)):
-                if reader in store.temporaries:
-                    self.flush(reader)
-        if temporary := store.temporaries.get(term):
-            inside = store.side, store.ops
-            # One that no open branch has read is uncomputed before them, where it needs no control.
-            while store.side and temporary[0] < store.side.first_wire and temporary[0] not in self.read_in_a_branch:
-                store.ops, store.side = store.side.ops, store.side.outer
-            self.toggle(*temporary)
-            store.emit(Kind.FREE, temporary[:1])
-            store.set_temporary(term, None)
-            store.side, store.ops = inside
+        """Uncompute the ancillas that depend on a term, newest first, and its own."""
+        store, done = self.store, set[int]()
+
+        def readers(term: int) -> list[int]:
+            found = self.readers.get(term, []) if store.side else self.readers.pop(term, [])
+            return [reader for reader in reversed(found) if reader in store.ancillas]
+
+        for reader in missing([term], readers, done):
+            done.add(reader)
+            if ancilla := store.ancillas.get(reader):
+                inside = store.side, store.ops
+                # One that no open branch has read is uncomputed before them, where it needs no control.
+                while store.side and ancilla.wire < store.side.first_wire and ancilla.wire not in self.read_in_a_branch:
+                    store.ops, store.side = store.side.ops, store.side.outer
+                self.toggle(*ancilla)
+                store.emit(Kind.FREE, (ancilla.wire,))
+                store.set_ancilla(reader, None)
+                store.side, store.ops = inside
 
     def flush_all(self, side: Side | None = None) -> None:
-        """Uncompute every temporary, or those that the entered side has made."""
-        temporaries = self.store.temporaries
-        for term in reversed(list(side.temporaries if side else temporaries)):
-            if term in temporaries and (side is None or temporaries[term][0] >= side.first_wire):
+        """Uncompute every ancilla, or those that the entered side has made."""
+        ancillas = self.store.ancillas
+        for term in reversed(list(side.ancillas if side else ancillas)):
+            if term in ancillas and (side is None or ancillas[term].wire >= side.first_wire):
                 self.flush(term)
 
-    def under(
+    def emit_under(
         self,
         factors: list[Bool],
         build: Callable[[tuple[int, ...]], list[Op]],
@@ -217,7 +227,7 @@ class Computer:
                 pivot = max(own, key=lambda term: (term in self.logic.ands, term))
                 formed.append((wires[pivot], factor - {pivot, 0}, False))
             else:
-                formed.append((self.store.allocate_work(), factor - TRUE, True))
+                formed.append((self.store.allocate(is_work=True), factor - TRUE, True))
             self.add_terms(*formed[-1][:2])
         return formed
 
@@ -226,4 +236,4 @@ class Computer:
         for term in sorted(terms - classical):
             store.emit(Kind.X, (wire,), (self.wire_of(term),))
         if rest := terms & classical:
-            store.emit_if(rest, [Op(Kind.X, (wire,), (), (), store.span, store.call)])
+            store.emit_if(rest, [store.op(Kind.X, (wire,))])

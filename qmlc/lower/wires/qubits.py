@@ -1,4 +1,4 @@
-"""What can be done to a qubit value: let it go, give it a wire, change it, measure it.
+"""What can be done to a qubit value: release it, give it a wire, change it, measure it.
 
 Every method consumes the values that it is given, unless it says otherwise.
 """
@@ -7,90 +7,97 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable
-from typing import Any
 
 from qmlc.base.errors import Note, ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.factoring import factored
 from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.boolean.recover import recover
+from qmlc.ir.expr import Angle
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, users_place
 from qmlc.lower.wires.compute import Computer
-from qmlc.lower.wires.laziness import Laziness
-from qmlc.lower.wires.store import Store
+from qmlc.lower.wires.materialise import materialise_all
+from qmlc.lower.wires.store import INDIRECT, Store
 
-_REVIVAL_WINDOW = 1000
+_REVIVAL_WINDOW = 1000  # operations
 _REMEMBERED_CHANGES = 1000
+_LONGEST_SOURCE = 64
 
 
 class Qubits:
-    def __init__(
-        self, store: Store, computer: Computer, laziness: Laziness, *, tolerates_loss: bool, wires_for_constants: bool
-    ) -> None:
-        self.store, self.computer, self.logic, self.laziness = store, computer, store.logic, laziness
+    def __init__(self, store: Store, computer: Computer, *, tolerates_loss: bool) -> None:
+        self.store, self.computer, self.logic = store, computer, store.logic
         self.tolerates_loss = tolerates_loss  # for `check`, which leaves `lost` to the callers
-        self.wires_for_constants = wires_for_constants  # whether `qfalse xor a` is a copy, or `a` shared
-        self.folded_a_constant = False
-        self.cancelled: set[Bool] = set()  # XORs in which every wire cancelled out
-        self.predicted_a_parity = False
-        self.made_from: dict[int, Bool] = {}  # what a cell equalled when it was made, to erase it quickly
+        self.sources: dict[int, Bool] = {}  # what a cell equalled when it was made, to uncompute it quickly
         self.changes: deque[tuple[Bool, Span, Call | None]] = deque(maxlen=_REMEMBERED_CHANGES)  # for messages
-        self.spent: dict[Bool, Op] = {}  # the `discard` of the wire that a bit was measured from
+        self.discards: dict[Bool, Op] = {}  # the `discard` of the wire that a bit was measured from
 
-    # Letting go
+    # Releasing
 
     def release(self, qubits: Iterable[Bool]) -> None:
-        """Measure nothing: erase the wires that nothing holds any more."""
+        """Measure nothing: uncompute the cells that have no reference left."""
         orphans: list[int] = []
         for qubit in qubits:
             self.store.unshare(qubit, orphans)
         if orphans:
-            self.erase_all(orphans)
+            self.uncompute(orphans)
 
-    def erase_all(self, orphans: list[int]) -> None:
+    def uncompute(self, orphans: list[int]) -> None:
         """Newest first, since each may be computed from those before it."""
+        store = self.store
         orphans.sort()
         while orphans:
-            self.erase(orphans.pop(), orphans)
+            cell = orphans.pop()
+            if self.has_collapsed(cell):
+                store.emit(Kind.DISCARD, (self.take(cell),))
+                continue
+            function = self.recover(cell, orphans)
+            if function is None and not self.tolerates_loss:
+                raise self.loss(cell)
+            wire = self.take(cell)
+            self.computer.flip(wire, function or FALSE)
+            store.emit(Kind.FREE, (wire,))
 
-    def recovered(self, cell: int, others: Iterable[int] = ()) -> Bool | None:
-        """The cell as a function of the other live cells, and of `others`."""
-        store = self.store
-        if store.labels[cell] <= TRUE:
-            return store.labels[cell]
-        if (source := self.made_from.get(cell)) is not None and self.is_readable(source):
+    def has_collapsed(self, cell: int) -> bool:
+        """Whether its value has been measured, so that tracing it out changes nothing."""
+        store, label = self.store, self.store.labels[cell]
+        if store.strict or not store.equations or label <= TRUE:
+            return False
+        outcome = store.equations.get((label, TRUE)) or store.equations.get((label, store.path()))
+        return outcome is not None and outcome <= self.logic.classical
+
+    def recover(self, cell: int, others: Iterable[int] = ()) -> Bool | None:
+        """The cell as a function of the other live cells, of `others` and of measured bits."""
+        store, label = self.store, self.store.labels[cell]
+        if label <= TRUE:
+            return label
+        if (source := self.sources.get(cell)) is not None and self.is_readable(source):
             return source
         cells = {other: store.labels[other] for other in (*store.live_cells(), *others) if other != cell}
         facts = [store.label_of(side.assumption) for side in store.open_sides() if side.assumption != TRUE]
         store.symbols.times_assumptions_helped += any(fact <= self.logic.classical for fact in facts)
-        facts += [label ^ outcome ^ TRUE for label, outcome in store.measured.items()]
-        return recover(self.logic, store.labels[cell], cells, facts)
+        found = recover(self.logic, label, cells, facts)
+        if found is None and store.equations:
+            store.path()
+            taken = {side.path for side in store.open_sides()}
+            for (measured, path), outcome in store.equations.items():
+                facts.append(self.logic.product(TRUE if path in taken else path, measured ^ outcome) ^ TRUE)
+            found = recover(self.logic, label, cells, facts)
+        return found
 
     def is_readable(self, function: Bool) -> bool:
-        """Whether every cell in it is held."""
+        """Whether every cell in it is alive."""
         pending, seen = list(function), set(function)
         while pending:
             term = pending.pop()
             if term not in self.store.counts and term not in self.logic.classical:
                 if term not in self.logic.ands:
                     return False
-                inner = (self.logic.ands[term][0] | self.logic.ands[term][1]) - seen
+                inner = self.logic.operands(term) - seen
                 seen |= inner
                 pending += inner
         return True
-
-    def erase(self, cell: int, orphans: list[int]) -> None:
-        store = self.store
-        if store.labels[cell] in store.measured and not store.strict:
-            store.emit(Kind.DISCARD, (self.take(cell),))  # it has collapsed already
-            return
-        function = self.recovered(cell, orphans)
-        if function is None and not self.tolerates_loss and not self.laziness.too_lazy:
-            raise self.loss(cell)
-        wire = self.take(cell)
-        self.computer.flip(wire, function or FALSE)
-        store.emit(Kind.FREE, (wire,))
 
     def loss(self, cell: int) -> ProgramError:
         store = self.store
@@ -108,12 +115,14 @@ class Qubits:
         return ProgramError("lost", message, store.span, notes=notes, hint=hint)
 
     def free_zero(self, qubit: Bool) -> None:
-        """Let go of a qubit that is certainly 0."""
+        """Release a qubit that is certainly 0."""
         qubit = self.store.resolved(qubit)
+        if self.store.deferred and self.store.is_literal(qubit):
+            (qubit,) = self.prepare_change([qubit])
         if self.pivot(qubit) is None:
             self.release([qubit])
         else:
-            self.store.emit(Kind.FREE, (self.take(min(self.settled(qubit))),))
+            self.store.emit(Kind.FREE, (self.take(min(self.materialise(qubit))),))
 
     def discard(self, qubit: Bool) -> None:
         """Trace out one use, which dephases the others."""
@@ -122,40 +131,35 @@ class Qubits:
         if self.is_shared_cell(qubit):
             self.measure(qubit)
         elif not qubit <= self.logic.classical:
-            self.store.emit(Kind.DISCARD, (self.changed(qubit),))
+            self.store.emit(Kind.DISCARD, (self.take_to_change(qubit)[0],))
 
     def measure(self, qubit: Bool) -> Bool:
         store = self.store
         store.require_lenient("measures")
-        self.predicted_a_parity |= bool(self.cancelled) and qubit - TRUE in self.cancelled
+        qubit = store.resolved(qubit)
         if qubit <= self.logic.classical and not qubit <= TRUE:
             return qubit  # it only stands for the outcome of an earlier measurement
         outcome, index = store.symbols.measured_bit()
         if self.is_shared_cell(qubit):
             store.emit(Kind.MEASURE, (store.wires[max(qubit)],), (), index)
-            store.note_measured(store.labels[max(qubit)], outcome)
+            store.equations[store.labels[max(qubit)], store.path()] = outcome
             store.unshare(qubit, [])
             return outcome ^ (qubit & TRUE)
-        wire = self.changed(qubit)
+        wire, label = self.take_to_change(qubit)
         store.emit(Kind.MEASURE, (wire,), (), index)
         store.emit(Kind.DISCARD, (wire,))
-        self.spent[outcome] = store.ops[-1]
+        if not label <= self.logic.classical:
+            store.equations[label, store.path()] = outcome
+        self.discards[outcome] = store.ops[-1]
         return outcome
 
     def is_shared_cell(self, qubit: Bool) -> bool:
-        return self.is_literal(qubit) and self.store.counts[max(qubit)] > 1
-
-    def is_literal(self, qubit: Bool) -> bool:
-        """Whether it is one cell, or the negation of one."""
-        return len(qubit) == 1 + (0 in qubit) and max(qubit) in self.store.wires
-
-    def is_plain(self, qubit: Bool) -> bool:
-        return qubit <= TRUE or self.is_literal(qubit)
+        return self.store.is_literal(qubit) and self.store.counts[max(qubit)] > 1
 
     # Giving a value a wire
 
     def pivot(self, qubit: Bool) -> int | None:
-        """A cell that only this value holds, and only once, so that the value can take its wire."""
+        """A cell to which only this formula refers, and only once, so that the formula can take its wire."""
         counts, wires, found = self.store.counts, self.store.wires, None
         for term in qubit:
             if term in wires and counts[term] == 1 and (found is None or term > found):
@@ -166,23 +170,29 @@ class Qubits:
         """The wire of a cell that is about to change or go."""
         if cell in self.computer.readers:
             self.computer.flush(cell)
-        if self.made_from and not self.store.side:
-            self.made_from.pop(cell, None)
+        if self.sources and not self.store.side:
+            self.sources.pop(cell, None)
         return self.store.remove_cell(cell)
 
-    def flipped(self, cell: int, function: Bool) -> Bool:
-        """XOR a function, which is only read, into a cell that nothing else holds."""
+    def take_all(self, qubits: list[Bool]) -> tuple[list[int], list[Bool]]:
+        """Give each value a wire, and take it. Returns the wires and their labels."""
+        cells = [min(qubit) for qubit in materialise_all(self, qubits)]
+        labels = [self.store.labels[cell] for cell in cells]
+        return [self.take(cell) for cell in cells], labels
+
+    def emit_xor(self, cell: int, function: Bool) -> Bool:
+        """XOR a function, which is only read, into a cell that has no other reference."""
         store = self.store
-        label, source = store.labels[cell] ^ store.label_of(function), self.made_from.get(cell)
+        label, source = store.labels[cell] ^ store.label_of(function), self.sources.get(cell)
         wire = self.take(cell)
         self.computer.flip(wire, function)
         result = store.new_cell(wire, label)
-        if source is not None and len(source) < 64:
-            self.made_from[min(result)] = source ^ function
+        if source is not None and len(source) < _LONGEST_SOURCE:
+            self.sources[min(result)] = source ^ function
         return result
 
-    def flipped_by_cells(self, qubit: Bool, a: Bool, b: Bool | None = None) -> Bool | None:
-        """The quick way for the usual case: one cell that nothing else holds, and one or two cells as controls."""
+    def try_cx(self, qubit: Bool, a: Bool, b: Bool | None = None) -> Bool | None:
+        """The fast path for a target cell with no other reference, and one or two cells as controls."""
         store = self.store
         wires, labels = store.wires, store.labels
         try:
@@ -194,111 +204,114 @@ class Qubits:
                 controls, change = (*controls, wires[second]), self.logic.product(change, labels[second])
         except (ValueError, KeyError):
             return None
-        if cell not in wires or store.counts[cell] != 1 or a == b or cell in self.made_from:
+        if cell not in wires or store.counts[cell] != 1 or a == b or cell in self.sources:
             return None
         label = labels[cell] ^ change
-        if cell in self.computer.readers:
-            self.computer.flush(cell)
-        wire = store.remove_cell(cell)
+        wire = self.take(cell)
         store.emit(Kind.X, (wire,), controls)
         return store.new_cell(wire, label)
 
-    def copied(self, qubit: Bool) -> Bool:
-        """A new wire with the value, which is only read."""
+    def emit_copy(self, formula: Bool) -> Bool:
+        """A new wire with the formula, which is only read."""
         store = self.store
-        wire = self.revived(qubit - TRUE) if self.spent else None
+        wire = self.revive(formula - TRUE) if self.discards else None
         if wire is None:
             wire = store.allocate()
-            self.computer.flip(wire, qubit)
+            self.computer.flip(wire, formula)
         else:
-            self.computer.flip(wire, qubit & TRUE)
-        result = store.new_cell(wire, store.label_of(qubit))
-        self.made_from[min(result)] = qubit
+            self.computer.flip(wire, formula & TRUE)
+        result = store.new_cell(wire, store.label_of(formula))
+        self.sources[min(result)] = formula
         return result
 
-    def revived(self, outcome: Bool) -> int | None:
+    def revive(self, outcome: Bool) -> int | None:
         """The wire that this bit was measured from, if it has just been discarded."""
-        discard, ops = self.spent.pop(outcome, None), self.store.ops
+        discard, ops = self.discards.pop(outcome, None), self.store.ops
         for index in range(len(ops) - 1, max(-1, len(ops) - _REVIVAL_WINDOW), -1) if discard else ():
             if ops[index] is discard:
                 return ops.pop(index).targets[0]
         return None
 
-    def settled(self, qubit: Bool) -> Bool:
-        """The value as one cell that nothing else holds."""
+    def materialise(self, qubit: Bool) -> Bool:
+        """The value as one cell with no other reference."""
         qubit = self.store.resolved(qubit)
         pivot = self.pivot(qubit)
         if pivot is None:
-            result, rest = self.copied(qubit), qubit
+            result, rest = self.emit_copy(qubit), qubit
         elif len(qubit) == 1:
             return qubit
         else:
             rest = qubit - {pivot}
-            result = self.flipped(pivot, rest)
+            result = self.emit_xor(pivot, rest)
         self.release([rest])
         return result
 
-    def absorbed(self, qubit: Bool) -> Bool:
-        """After logic: an operand that is used up becomes the result at once."""
-        is_wanted_now = self.laziness.is_eager()
-        if len(qubit) > 1 and not self.logic.ands.keys().isdisjoint(qubit):
-            simpler = factored(self.logic, qubit, self.store.counts)
-            if simpler is not qubit:
+    def simplify(self, formula: Bool) -> Bool:
+        """After logic. An operand that is used up becomes the result at once; any other formula stays one."""
+        if len(formula) > 1 and not self.logic.ands.keys().isdisjoint(formula):
+            simpler = factored(self.logic, formula, self.store.counts)
+            if simpler is not formula:
                 self.store.share(simpler)
-                self.release([qubit])
-                qubit = simpler
-        is_formula = len(qubit) > 1 + (0 in qubit)
-        if (is_wanted_now and not self.is_plain(qubit)) or (is_formula and self.pivot(qubit) is not None):
-            return self.settled(qubit - TRUE) | qubit & TRUE
-        self.laziness.note(qubit)
-        return qubit
+                self.release([formula])
+                formula = simpler
+        if len(formula) > 1 + (0 in formula) and self.pivot(formula) is not None:
+            return self.materialise(formula - TRUE) | formula & TRUE
+        return formula
 
     # Changing a value
 
-    def changed(self, qubit: Bool) -> int:
-        """The wire of a value whose label is about to be destroyed."""
+    def prepare_change(self, qubits: list[Bool]) -> list[Bool]:
+        """Call this before a gate destroys the labels of these values. It gives the values back.
+
+        A cell that only deferred formulas will still refer to has to be uncomputed, which may take those labels. So
+        this is the last moment for such formulas to get their wires, as `a && b` in `(a && b, H a, b)`.
+        """
         store = self.store
-        if self.laziness.values:
-            self.note_used_up([qubit := store.resolved(qubit)])
-        cell = min(self.settled(qubit))
-        self.changes.append((store.labels[cell], store.span, store.call))
-        return self.take(cell)
+        if not store.deferred:
+            return qubits
+        qubits = [store.resolved(qubit) for qubit in qubits]
+        with store.without(qubits):
+            store.pinned = {cell for cell in store.pinned if not store.counts.get(cell, 1) % INDIRECT}
+            names = store.dependents(store.pinned)
+        if not names:
+            return qubits
+        cells = materialise_all(self, [*qubits, *map(store.undefine, names)])
+        for name, cell in zip(names, cells[len(qubits) :], strict=True):
+            store.define(name, cell)
+        return cells[: len(qubits)]
 
-    def note_used_up(self, qubits: list[Bool]) -> None:
-        for qubit in qubits:
-            if self.is_shared_cell(qubit):
-                self.laziness.note_last_use(max(qubit))
+    def take_to_change(self, qubit: Bool) -> tuple[int, Bool]:
+        """The wire and the label of a value whose label is about to be destroyed."""
+        store = self.store
+        if store.deferred:
+            (qubit,) = self.prepare_change([qubit])
+        cell = min(self.materialise(qubit))
+        label = store.labels[cell]
+        self.changes.append((label, store.span, store.call))
+        return self.take(cell), label
 
-    def gate(self, name: Kind, qubit: Bool, *parameters: Any) -> Bool:
+    def emit_gate(self, kind: Kind, qubit: Bool, *angles: Angle) -> Bool:
         """A gate on one qubit that is neither diagonal nor classical."""
-        wire = self.changed(qubit)
-        self.store.emit(name, (wire,), (), *parameters)
+        wire = self.take_to_change(qubit)[0]
+        self.store.emit(kind, (wire,), (), *angles)
         return self.store.new_cell(wire)
 
-    def combined(self, function: Bool, *operands: Bool) -> Bool:
-        """A function of the operands, in their place."""
-        store = self.store
-        store.share(function)
+    def combine(self, function: Bool, *operands: Bool) -> Bool:
+        """A function of resolved operands, in their place."""
+        self.store.share(function)
         self.release(operands)
-        return self.absorbed(function)
+        return self.simplify(function)
 
     def exclusive_or(self, a: Bool, b: Bool) -> Bool:
+        """A constant on the left gets a wire: it is an accumulator, as a carry or a syndrome is."""
         store = self.store
-        if store.symbols.assumed:
+        if store.symbols.assumed or store.deferred:
             a, b = store.resolved(a), store.resolved(b)
-        result = self.flipped_by_cells(a, b)
+        result = self.try_cx(a, b)
         if result is None and len(a) == 1 and (pivot := self.pivot(a)) is not None:
-            result = (a if b <= TRUE else self.flipped(pivot, b - TRUE)) | b & TRUE
+            result = (a if b <= TRUE else self.emit_xor(pivot, b - TRUE)) | b & TRUE
         if result is not None:
-            self.laziness.clock += 1
             self.release((b,))
             return result
-        result = self.combined(a ^ b, a, b)
-        if result <= self.logic.classical and not a <= self.logic.classical:
-            self.cancelled.add(result - TRUE)
-        return self.constant_updated(result) if a <= TRUE and not b <= TRUE else result
-
-    def constant_updated(self, qubit: Bool) -> Bool:
-        """A constant that has been XORed into may be meant as a work wire. Both readings are worth a try."""
-        self.folded_a_constant = True
-        return self.settled(qubit) if self.wires_for_constants else qubit
+        result = self.combine(a ^ b, a, b)
+        return self.materialise(result) if a <= TRUE and not b <= TRUE else store.defer(result)

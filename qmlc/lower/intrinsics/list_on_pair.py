@@ -1,0 +1,11 @@
+"""`on_pair` of `std.list`."""
+
+from __future__ import annotations
+
+from qmlc.lower.intrinsics import Lowering
+from qmlc.lower.positions import apply_at
+from qmlc.lower.values import Value, Work
+
+
+def lower(lowering: Lowering, first: Value, second: Value, function: Value, items: Value) -> Work | None:
+    return apply_at(lowering.calls, [first, second], function, items)
