@@ -9,21 +9,17 @@ fold f a xs = match xs with [] -> a | x :: r -> fold f (f a x) r
 reverse xs = _reverse_onto [] xs
 _reverse_onto done xs = match xs with [] -> done | x :: r -> _reverse_onto (x :: done) r
 
-repeat : num -> !('a -> 'a) -> 'a -> 'a
-repeat n f x =
-  if n > 0 then repeat (n - 1) f (f x) else
-  let 1 = n == floor n in  -- the count must be a whole number; `floor` and `//` give one
-  x
+_require_count n = assert (n == floor n) "a count must be a whole number, but this is {n}; `floor` and `//` give one"
 
-range n =
-  let 1 = n == floor n in  -- the count must be a whole number; `floor` and `//` give one
-  _range_from 0 n
+repeat : num -> !('a -> 'a) -> 'a -> 'a
+repeat n f x = _require_count n; _repeat n f x
+_repeat n f x = if n > 0 then _repeat (n - 1) f (f x) else x
+
+range n = _require_count n; _range_from 0 n
 _range_from k n = if k >= n then [] else k :: _range_from (k + 1) n
 
-zeros n =
-  if n > 0 then new 0 :: zeros (n - 1) else
-  let 1 = n == floor n in  -- the count must be a whole number; `floor` and `//` give one
-  []
+zeros n = _require_count n; _zeros n
+_zeros n = if n > 0 then new 0 :: _zeros (n - 1) else []
 
 ctrl : !('a -> 'a) -> qbit * 'a -> qbit * 'a
 ctrl f (c, x) = if° c then (qtrue, f x) else (qfalse, x)
@@ -61,3 +57,7 @@ _switch_from candidates f tested (x :: xs) =
 _next_bit b candidates = [(k, rest // 2) | (k, rest) <- candidates, rest % 2 == b]
 _exhausted : list (num * num) -> num
 _exhausted candidates = fold (\found (k, rest). if rest == 0 then k else found) (-1) candidates
+
+test "select keeps phases" = (\(c, t). let ([c], t) = select (\k. P k) ([c], t) in (c, t)) === ctrl (P 1)
+test "SXdg undoes SX" = (\q. SXdg (SX q)) === \q. q
+test "ranges" = range 3 == [0 .. 2]
