@@ -53,13 +53,14 @@ class Builder:
         """What `construct` gave, as elementary gates."""
         return run(self._decompose(ops, set(zeros)))
 
-    def find_ands(self, ops: Sequence[Op]) -> Sequence[Op]:
-        """Marks the ANDs of one block, and pairs its Toffoli gates in the way that costs less."""
-        room = self.space.spare - most_in_use(ops, 0, resets=self.space.resets) if self._holds_products else 0
+    def find_ands(self, ops: Sequence[Op], taken: int = 0) -> Sequence[Op]:
+        """Marks the ANDs of one block, which has `taken` some spare wires, and pairs its Toffoli gates."""
+        room = self.space.spare - taken if self._holds_products else 0
         return with_known_values(ops, room, self.space.new_wire)
 
     @cached_property
     def _holds_products(self) -> bool:
+        """Whether two Toffoli gates with one product are cheapest with that on a work wire."""
         held = self.prices.conjunction + 2 * self.prices.cx + self.target.cost(Resources(qubits=1))[0]
         return held < self.weight([rccx(0, 1, 2), rccx(0, 1, 2)])
 
@@ -177,7 +178,8 @@ class Builder:
         with self.space.trial():
             constructed = run(self._construct(ops, set(site.zeros), site.final_zeros))
         with self.space.trial():
-            gates = self.decompose(self.find_ands(constructed), site.zeros)
+            marked = self.find_ands(constructed, most_in_use(constructed, 0, resets=True))
+            gates = self.decompose(marked, site.zeros)
         return self._cost(gates)
 
     def _cost(self, gates: Sequence[Op]) -> tuple[float, Cost]:

@@ -18,6 +18,7 @@ from qmlc.ir.truth import depends_on, everywhere, reed_muller, variables
 from qmlc.synthesis.builder import Builder
 from qmlc.synthesis.elementary import PHASES, literals_of, phase_angle
 from qmlc.synthesis.multiplex import rebuild_multiplexers
+from qmlc.synthesis.values import with_known_values
 
 _MOST_INPUTS = 16
 _PRODUCTS_PER_LITERAL = 6  # a table with more terms than this allows costs more than the region
@@ -72,7 +73,7 @@ def _cheaper(region: Sequence[Op], builder: Builder) -> Sequence[Op] | None:
     products = sum([reed_muller(column, table.address_size).bit_count() for column in (*table.columns, table.signs)])
     if products > _PRODUCTS_PER_LITERAL * sum([len(op.controls) for op in region]):
         return None
-    gates = builder.find_ands(builder.construct([logical(table, targets)], results))
+    gates = with_known_values(builder.construct([logical(table, targets)], results))
     ops = [*results.values(), *stamped(gates, heavy)]
     is_best = builder.is_cheaper(ops, region) and builder.is_cheaper(ops, rebuild_multiplexers(region, builder))
     return ops if is_best else None

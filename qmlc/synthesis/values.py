@@ -11,8 +11,10 @@ uncompute. An X whose target is 0 before or after it becomes an `And`.
 
 from __future__ import annotations
 
+import math
 import random
-from collections.abc import Sequence
+from bisect import bisect
+from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from qmlc.ir.kinds import Kind
@@ -109,15 +111,23 @@ def with_known_values(ops: Sequence[Op], room: float = 0, new_wire: NewWire | No
             for inner in walk([op]) if op.blocks else (op,):
                 for wire in changed_by(inner):
                     labels.pop(wire, None)
-    ends: list[int] = []  # a heap, of the pairs whose products are being held
-    for earlier, later in sorted(pairs) if room >= 1 else ():
-        while ends and ends[0] < earlier:
-            heappop(ends)
-        if new_wire and len(ends) < room:
-            heappush(ends, later)
+    if new_wire is not None and room >= 1:
+        for earlier, later in _fitting(ops, pairs, room):
             wire = new_wire()
             replacements[earlier], replacements[later] = _held(ops[earlier], wire), inverted(_held(ops[later], wire))
     return spliced(ops, replacements)
+
+
+def _fitting(ops: Sequence[Op], pairs: list[tuple[int, int]], room: float) -> Iterator[tuple[int, int]]:
+    """No more than `room` at once, and under a budget none round what may need those wires itself."""
+    fences = [k for k, op in enumerate(ops) if op.blocks or (op.kind is Kind.LOGICAL and not is_flip(op))]
+    ends: list[int] = []  # a heap
+    for earlier, later in sorted(pairs):
+        while ends and ends[0] < earlier:
+            heappop(ends)
+        if len(ends) < room and (math.isinf(room) or bisect(fences, earlier) == bisect(fences, later)):
+            heappush(ends, later)
+            yield earlier, later
 
 
 def _held(op: Op, wire: int) -> list[Op]:

@@ -11,10 +11,12 @@ from qmlc.synthesis.constructions import Site
 from qmlc.synthesis.elementary import cx, flip
 from qmlc.synthesis.reductions import under_one_control
 
+_FEW_BITS = 8  # past this, one more CX for each bit outweighs the work wire that it saves
+
 
 def build(meaning: Addition, site: Site) -> list[Op] | None:
     xs, ys, last = site.targets[: meaning.size], site.targets[meaning.size :], meaning.size - 1
-    if len(ys) > len(xs) + 1:
+    if len(ys) > len(xs) + 1 or (len(xs) > _FEW_BITS and site.spare >= 1 and not site.controls):
         return None
 
     def ripple(control: tuple[int, ...]) -> list[Op]:
