@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 
 from differential.doubtful import Doubtful, Reckless
+from differential.edges import Edges
 from differential.judges import Subject
 
 FUZZ = int(os.environ.get("QMLC_FUZZ") or 0)
@@ -16,6 +17,11 @@ OPTIONS = [
     for level in (2, 1, 0)
     for ancillas in (None, 0, 1)
     for target in ("dynamic", "static", "fake:kingston")
+]
+OBJECTIVES = [
+    {"minimize": objective, "target": target, "ancillas": ancillas}
+    for objective in ("cx", "depth", "qubits", "t")
+    for target, ancillas in (("dynamic", None), ("static", None), ("dynamic", 1))
 ]
 
 
@@ -49,6 +55,7 @@ def programs(*, strict, kind=Doubtful):
 
 
 PROGRAMS = programs(strict=False) | programs(strict=True)
+EDGE_PROGRAMS = programs(strict=False, kind=Edges) | programs(strict=True, kind=Edges)
 RECKLESS_PROGRAMS = programs(strict=False, kind=Reckless) | programs(strict=True, kind=Reckless)
 QUANTUM_IFS = _texts(Doubtful.quantum_if, DIALECTS).map(lambda found: (*found, True))
 FORMULAS = _texts(Doubtful.formulas, st.just("qml")).map(lambda found: (*found, True))

@@ -136,12 +136,12 @@ class Subject:
             compiler.logical_circuit(self.main, Options(depth=self.depth, **options), self.limits, frugal=frugal)
         )
 
-    def check_circuit(self, circuit, who):
+    def check_circuit(self, circuit, who, *, may_measure=False):
         try:
             vectors = list(circuit_vectors(circuit))
         except (AssertionError, ValueError) as error:
             raise Disagreement(f"{who} is malformed: {error}") from None
-        if not self.strict:
+        if not self.strict or (may_measure and not circuit.is_strict):
             assert_alike(_mixed(vectors), self.matrices, who)
         elif len(vectors) != 1 or not circuit.is_strict:
             raise Disagreement(f"{who} is not strict")
@@ -168,7 +168,8 @@ class Subject:
 
     def check_compiled(self, **options):
         if circuit := self.placed(**options):
-            self.check_circuit(circuit, f"the circuit with {options}")
+            may_measure = options.get("minimize") == "t" and options.get("target") != "static"
+            self.check_circuit(circuit, f"the circuit with {options}", may_measure=may_measure)
 
     def check_text(self, **options):
         if not (placed := self.placed(**options)):

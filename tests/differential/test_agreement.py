@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 
 import qmlc
 from differential.fuzzing import (
+    EDGE_PROGRAMS,
     FORMULAS,
+    OBJECTIVES,
     OPTIONS,
     PROGRAMS,
     QUANTUM_IFS,
@@ -32,6 +34,23 @@ def test_lowering_and_the_default_circuit_agree_with_the_machine(program):
 def test_every_level_budget_and_target_agrees_with_the_machine(program):
     subject = subject_of(program)
     for options in OPTIONS:
+        subject.check_compiled(**options)
+
+
+@examples(120)
+@given(EDGE_PROGRAMS)
+def test_words_networks_guards_and_interference_agree_with_the_machine(program):
+    subject = subject_of(program)
+    subject.check_lowering()
+    subject.check_compiled()
+    subject.check_run()
+
+
+@examples(60)
+@given(PROGRAMS | EDGE_PROGRAMS)
+def test_every_objective_agrees_with_the_machine(program):
+    subject = subject_of(program)
+    for options in OBJECTIVES:
         subject.check_compiled(**options)
 
 
