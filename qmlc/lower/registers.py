@@ -9,10 +9,11 @@ from qmlc.lower.context import Context
 from qmlc.lower.values import Value, items_of
 
 
-def unknown_qubits(context: Context, register: Value) -> list[Bool] | None:
-    """None if measurements decide the length, or if a qubit holds a classical value."""
+def qubits_in(context: Context, register: Value) -> list[Bool] | None:
+    """None if measurements decide the length."""
     items = items_of(register)
-    if items is None:
-        return None
-    qubits = [context.store.resolved(cast(Bool, item)) for item in items]
-    return None if any([qubit <= context.logic.classical for qubit in qubits]) else qubits
+    return None if items is None else [context.store.resolved(cast(Bool, item)) for item in items]
+
+
+def has_constants(context: Context, qubits: list[Bool]) -> bool:
+    return any([qubit <= context.logic.classical for qubit in qubits])

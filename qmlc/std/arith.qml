@@ -21,26 +21,26 @@ add (xs, ys) = match (xs, ys) with
   | (a :: x :: xs, b :: y :: ys) ->
       let (a, b, c) = CCX (a, b, qfalse) in
       let (c, xs, ys) = _ripple c x xs y ys in
-      let (a, b, c) = CCX (a, b, c) in
-      let (a, b) = CNOT (a, b) in
+      (a, b, c) |= CCX;
+      (a, b) |= CNOT;
       uncompute c; (a :: xs, b :: ys)
   | (a :: xs, b :: ys) -> let (a, ys) = _add_carry a (b :: ys) in (a :: xs, ys)
   | (xs, ys) -> (xs, ys)
 subtract (xs, ys) = let (xs, ys) = add (xs, map X ys) in (xs, map X ys)
 
 _ripple c a xs b ys =
-  let (a, b) = CNOT (a, b) in
+  (a, b) |= CNOT;
   match ys with
   | [] -> let (c, b) = CNOT (c, b) in (c, a :: xs, [b])
   | y :: ys ->
-      let (a, c) = CNOT (a, c) in
-      let (c, b, a) = CCX (c, b, a) in
+      (a, c) |= CNOT;
+      (c, b, a) |= CCX;
       let (a, xs, ys) = (match xs with
         | x :: xs -> _ripple a x xs y ys
         | []      -> let (a, ys) = _add_carry a (y :: ys) in (a, [], ys)) in
-      let (c, b, a) = CCX (c, b, a) in
-      let (a, c) = CNOT (a, c) in
-      let (c, b) = CNOT (c, b) in
+      (c, b, a) |= CCX;
+      (a, c) |= CNOT;
+      (c, b) |= CNOT;
       (c, a :: xs, b :: ys)
 
 _add_carry c ys = let ys = _add_constant 0 c ys in (c, ys)
@@ -73,22 +73,22 @@ _flip_if_less xs ys t =
     | (a, b) :: p :: r ->
         let (a, b, c) = CCX (a, b, qfalse) in
         let (c, r, t) = _last_carry c p r t in
-        let (a, b, c) = CCX (a, b, c) in
+        (a, b, c) |= CCX;
         uncompute c; ((a, b) :: r, t)) in
   let (xs, ys) = unzip pairs in
   (map X xs, ys, t)
 
 _last_carry c (a, b) rest t =
-  let (a, b) = CNOT (a, b) in
-  let (a, c) = CNOT (a, c) in
+  (a, b) |= CNOT;
+  (a, c) |= CNOT;
   let (c, b, a, rest, t) = (match rest with
     | [] -> let (c, b, t) = CCX (c, b, t) in let (a, t) = CNOT (a, t) in (c, b, a, [], t)
     | p :: rest ->
-        let (c, b, a) = CCX (c, b, a) in
+        (c, b, a) |= CCX;
         let (a, rest, t) = _last_carry a p rest t in
-        let (c, b, a) = CCX (c, b, a) in
+        (c, b, a) |= CCX;
         (c, b, a, rest, t)) in
-  let (a, c) = CNOT (a, c) in
+  (a, c) |= CNOT;
   (c, CNOT (a, b) :: rest, t)
 
 -- The register, and a new qubit that holds ys < k.
@@ -104,33 +104,54 @@ _below k c ys = match ys with
   | y :: r -> _below (k // 2) (if k % 2 == 1 then not y || c else not y && c) r
 
 -- Arithmetic modulo n. A register that holds n or more is left as it is.
--- Each flag below is 0 again by arithmetic, which the compiler cannot see: hence `_known_zero`.
+-- Each flag below is 0 again by arithmetic, which the compiler cannot see: hence `assume_zero`.
 
 add_constant_mod : num -> num -> list qbit -> list qbit
 add_constant_mod n k ys = _if_below n (_add_constant_mod n (_whole k % n)) ys
 
 multiply_mod : num -> num -> list qbit -> list qbit
-multiply_mod n k ys = if _whole k % n == 1 then ys else _if_below n (_multiply_mod n k) ys
+multiply_mod n k ys = if _whole k % _whole n == 1 then ys else _if_below n (_multiply_mod n k) ys
 
--- (xs, ys + xs mod n), for any xs.
+-- (xs, ys + xs mod n), for any xs. It takes a few adders if xs cannot hold 2 * n, and else one for each bit of xs.
 add_mod : num -> list qbit * list qbit -> list qbit * list qbit
-add_mod n (xs, ys) = let ys = _if_below n (_add_multiple n 1 xs) ys in (xs, ys)
+add_mod n (xs, ys) =
+  let (size, xs) = sized xs in
+  if size < 3 || 2 ** size > 2 * n then (let ys = _if_below n (_add_multiple n 1 xs) ys in (xs, ys)) else
+  let (xs, reduced) = less_than n xs in
+  let xs = if° reduced then xs else add_constant (-n) xs in
+  (xs, ys) |= _beside_if_below n (_add_reduced n);
+  let xs = if° reduced then xs else add_constant n xs in
+  let (xs, reduced) = _flip_if_below n xs reduced in
+  assume_zero reduced; (xs, ys)
+
+-- For xs < n and ys < n. The sum was under n exactly if the result is at least xs.
+_add_reduced n (xs, ys) =
+  let (size, ys) = sized ys in
+  let (xs, high) = split_at size xs in
+  let (used, xs) = sized xs in
+  let (xs, ys) = add (xs, ys ++ [qfalse]) in
+  let (ys, [fits]) = split_at size (add_constant (-n) ys) in
+  (fits, ys) |= ctrl (add_constant n);
+  let (ys, xs, fits) = _flip_if_less ys (xs ++ zeros (size - used)) fits in
+  let (xs, padding) = split_at used xs in
+  assume_zero (X fits, padding); (xs ++ high, ys)
 
 -- (es, ys * k ** es mod n)
 power_mod : num -> num -> list qbit * list qbit -> list qbit * list qbit
 power_mod n k (es, ys) = let ys = _if_below n (_powers n (_whole k % n) es) ys in (es, ys)
 
-_powers n k es ys = match es with
-  | []     -> ys
-  | e :: r -> _powers n (k * k % n) r (if° e then _multiply_mod n k ys else ys)
+_powers n k [] ys       = ys
+_powers n k (e :: r) ys = _powers n (k * k % n) r (if° e then _multiply_mod n k ys else ys)
 
-_if_below n f ys =
+_if_below n f ys = let ((), ys) = _beside_if_below n (\(u, ys). (u, f ys)) ((), ys) in ys
+
+_beside_if_below n f (other, ys) =
   let (size, ys) = sized ys in
-  let 1 = _whole n >= 1 && n <= 2 ** size in  -- the modulus must be at least 1, and fit the register
+  assert (_whole n >= 1 && n <= 2 ** size) "the modulus {n} must be at least 1, and fit the register of {size} qubits";
   let (ys, valid) = less_than n ys in
-  let (valid, ys) = ctrl f (valid, ys) in
+  (valid, other, ys) |= ctrl f;
   let (ys, valid) = _flip_if_below n ys valid in
-  _known_zero valid; ys
+  assume_zero valid; (other, ys)
 
 -- For ys < n and 0 <= k < n. The sum stays under n exactly if it is then at least k.
 _add_constant_mod n k ys =
@@ -138,7 +159,7 @@ _add_constant_mod n k ys =
   let (ys, fits) = less_than (n - k) ys in
   let ys = _add_either fits k (k - n) qfalse ys in
   let (ys, fits) = _flip_if_below k ys (X fits) in
-  _known_zero fits; ys
+  assume_zero fits; ys
 
 -- Adds j where the flag is 1 and k where it is 0, in one ripple.
 _add_either flag j k c ys = match ys with
@@ -151,23 +172,27 @@ _add_either flag j k c ys = match ys with
 
 _majority a b c = if° a then b || c else b && c
 
-_add_multiple n k xs ys = match xs with
-  | []     -> ys
-  | x :: r -> _add_multiple n (2 * k) r (if° x then _add_constant_mod n (k % n) ys else ys)
+_add_multiple n k [] ys       = ys
+_add_multiple n k (x :: r) ys = _add_multiple n (2 * k) r (if° x then _add_constant_mod n (k % n) ys else ys)
 
 -- The product goes into a second register, and the product times the inverse of k then empties the first.
 _multiply_mod n k ys =
   if k % n == 1 then ys else
   let (size, ys) = sized ys in
   let zs = _add_multiple n k ys (zeros size) in
-  _known_zero (_add_multiple n (-(_inverse n (k % n) 0 1)) zs ys); zs
+  assume_zero (_add_multiple n (-(_inverse n (k % n) 0 1)) zs ys); zs
 
 -- Euclid's algorithm, keeping the multiples s and t of k that a and b are.
 _inverse a b s t =
   if b != 0 then _inverse b (a % b) t (s - a // b * t) else
-  let 1 = a == 1 in  -- the factor must have no common divisor with the modulus
-  s
+  assert (a == 1) "the factor must have no common divisor with the modulus, but {a} divides both"; s
 
-_whole k =
-  let 1 = k == floor k in  -- this must be a whole number
-  floor k
+_whole k = assert (k == floor k) "this must be a whole number, not {k}"; floor k
+
+_holding n k = map new (to_bits n k)
+_value xs    = from_bits (map meas xs)
+
+test "add wraps round" = let (xs, ys) = add (_holding 3 5, _holding 3 6) in (_value xs, _value ys) == (5, 3)
+test "decrement undoes increment" = (\(a, b, c). decrement (increment [a, b, c])) === \(a, b, c). [a, b, c]
+test "add_mod reduces xs first" = let (xs, ys) = add_mod 5 (_holding 3 7, _holding 3 4) in (_value xs, _value ys) == (7, 1)
+test "multiply_mod multiplies" = _value (multiply_mod 7 3 (_holding 3 4)) == 5
