@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
     from qmlc.api.circuit import Circuit
     from qmlc.api.denoting import Denotation
+    from qmlc.api.deriving import Derivation
     from qmlc.api.estimating import Estimate
     from qmlc.api.program import Program, load, loads
     from qmlc.api.results import Result
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
-    "Circuit", "Denotation", "Estimate", "Program", "ProgramError", "QmlError", "Result", "Trace", "UsageError",
-    "Verdict", "load", "loads",
+    "Circuit", "Denotation", "Derivation", "Estimate", "Program", "ProgramError", "QmlError", "Result", "Trace",
+    "UsageError", "Verdict", "load", "loads",
 ]  # fmt: skip
 
 _HOMES = {
     "Circuit": "qmlc.api.circuit",
     "Denotation": "qmlc.api.denoting",
+    "Derivation": "qmlc.api.deriving",
     "Estimate": "qmlc.api.estimating",
     "Result": "qmlc.api.results",
     "Trace": "qmlc.api.tracing",

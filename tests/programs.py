@@ -8,7 +8,6 @@ import pytest
 import qmlc
 from qmlc import compiler
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.ir.expansion import expanded
 from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.ops import walk
@@ -20,7 +19,6 @@ def loaded(text, dialect="qml"):
     return qmlc.loads(text, dialect)
 
 
-@deep
 def lowered(text, entry="main", dialect="qml", frugal=False, **options):
     """The virtual circuit, before any optimisation."""
     program = loaded(text, dialect)

@@ -8,7 +8,6 @@ import pytest
 import qmlc
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.syntax import parser
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -19,12 +18,10 @@ def many(examples):
     return examples * int(os.environ.get("QMLC_FUZZ") or 1)
 
 
-@deep
 def parsed(text):
     return parser.parse_term(Source("<test>", text), Limits())
 
 
-@deep
 def items(text):
     found, broken = parser.read_file(Source("<test>", text), Limits())
     assert not broken, str(broken[0][1])

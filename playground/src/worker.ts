@@ -20,7 +20,7 @@ async function start(): Promise<PyodideAPI> {
   const folder = new URL("pyodide/", import.meta.url).href;
   const loader: { loadPyodide: typeof loadPyodide } = await import(`${folder}pyodide.mjs`);
   const [python, compiler] = await Promise.all([
-    loader.loadPyodide({ indexURL: folder, env: { PYTHONPATH: PACKAGES, QMLC_SHALLOW: "1" }, stderr: () => {} }),
+    loader.loadPyodide({ indexURL: folder, env: { PYTHONPATH: PACKAGES }, stderr: () => {} }),
     download("qmlc.zip"),
   ]);
   reply({ kind: "progress", fraction: 0.7, stage: "Loading qmlc" });

@@ -9,8 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from qmlc import compiler
 from qmlc.api import descriptions
+from qmlc.api.checking import checked_control
 from qmlc.api.descriptions import Description
 from qmlc.api.loading import Dialect
 from qmlc.api.occurrences import Occurrence, Role, occurrences, top_level
@@ -114,7 +114,7 @@ class Analysis:
 
     def control_problems(self) -> tuple[Problem, ...]:
         """Those of quantum control. It evaluates the program, as `cost` does."""
-        return tuple([problem_of(error, self.draft.file) for error in compiler.checked_control(self.module).errors])
+        return tuple([problem_of(error, self.draft.file) for error in checked_control(self.module).errors])
 
     def sound_names(self) -> list[str]:
         return [name for name in self.module.names() if not self.module.checked[name].errors]

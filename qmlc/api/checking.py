@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
+from qmlc.api.boundary import boundary
 from qmlc.base.errors import NoCircuitError, ProgramError, ProgramWarning
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.check.checked import Checked
 from qmlc.check.entry import entry_of, takes_only_wires
 from qmlc.check.module import Module
@@ -77,7 +77,7 @@ def checked_control(module: Module) -> Report:
     return report._replace(derivations=[found for found in report.derivations if found.span.source is module.source])
 
 
-@deep
+@boundary
 def control_of(definitions: Iterable[Checked], limits: Limits) -> Report:
     """Of these and all that they use."""
     lowering = _Lowering(limits)

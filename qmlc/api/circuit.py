@@ -8,11 +8,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from qmlc.api.boundary import with_qiskit
+from qmlc.api.boundary import boundary, with_qiskit
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.notices import warn
-from qmlc.base.stack import deep
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import users_place
@@ -94,7 +93,7 @@ class Circuit:
         label, circuit.name = circuit.name, f"qmlc_{circuit.name}"  # Qiskit would run its own gate named `swap`
         return circuit.to_gate(label=label)
 
-    @deep
+    @boundary
     def to_qasm(self, version: int = 3) -> str:
         """OpenQASM 3, which keeps the global phase, or OpenQASM 2."""
         if version not in (2, 3):
@@ -112,14 +111,14 @@ class Circuit:
 
         return qpy_bytes(self._as_qiskit())
 
-    @deep
+    @boundary
     def to_listing(self) -> str:
         """The typed circuit, for people to read."""
         from qmlc.emit.listing import listing
 
         return listing(self._shown())
 
-    @deep
+    @boundary
     def to_json(self) -> str:
         """Text that `from_json` reads back, in this release and all later ones."""
         from qmlc.emit.stored import json_text
@@ -156,6 +155,7 @@ class Circuit:
             results = decoded(self._placed, pub_result, given, self._limits, is_laid_out=self._on_device is not None)
         return for_users(results)
 
+    @boundary
     def stats(self) -> dict[str, float]:
         """Qubits, heap, garbage, gates, depth and so on, and on a device the estimated `success`."""
         from qmlc.emit.stats import stats_of
@@ -165,6 +165,7 @@ class Circuit:
             counts["success"] = self._on_device.success
         return counts
 
+    @boundary
     def draw(
         self, output: str | os.PathLike[str] | None = None, boxes: int | None = None, width: int | None = None
     ) -> str | None:
@@ -182,7 +183,7 @@ class Circuit:
 
         return svg(self._shown())
 
-    @deep
+    @boundary
     def _shown(self) -> PlacedCircuit:
         """What is counted and drawn."""
         if self._on_device is None:

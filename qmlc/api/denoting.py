@@ -9,11 +9,11 @@ from numbers import Integral
 from pathlib import Path
 
 from qmlc import compiler
+from qmlc.api.boundary import boundary
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.files import write_whole
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options, options_from, require_known
-from qmlc.base.stack import deep
 from qmlc.base.terminal import visible
 from qmlc.check import types
 from qmlc.check.checked import Checked
@@ -143,7 +143,7 @@ def file_of(meaning: Denotation, extension: str) -> bytes:
     return exports.numpy_file(meaning._matrices())
 
 
-@deep
+@boundary
 def denote(checked: Checked, module: Module, kind: str, **options: object) -> Denotation:
     """The options are `size`, `depth`, `uses` (for `cpm`), `optimization_level` and `ancillas`."""
     if kind not in list(Meaning):

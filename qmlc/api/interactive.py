@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
+from qmlc.api.boundary import boundary
 from qmlc.api.program import Program, checked_entry, module_of
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.check.entry import parameter_types
 from qmlc.execution.failures import reported
 from qmlc.syntax import layout, parser, tree
@@ -17,7 +17,7 @@ SIGNATURE = re.compile(r"[\w'][\w', ]*(:(?!:)|∈)[^=]*")
 _LIMITS = Limits()
 
 
-@deep
+@boundary
 def is_term(text: str, limits: Limits = _LIMITS) -> bool:
     try:
         parser.parse_term(Source("", text), limits)
@@ -26,7 +26,7 @@ def is_term(text: str, limits: Limits = _LIMITS) -> bool:
     return True
 
 
-@deep
+@boundary
 def is_unfinished(text: str) -> bool:
     """Whether the text stops in the middle of a comment or a term, or after a signature."""
     source = Source("", text)
@@ -54,12 +54,12 @@ def continues(lines: list[str], line: str) -> bool:
     return not line.startswith(":") and bool(is_signature or not starts or starts[-1] <= len(before))
 
 
-@deep
+@boundary
 def type_of(program: Program, term: str) -> str:
     return checked_entry(program, term).show_type()
 
 
-@deep
+@boundary
 def answer(program: Program, term: str) -> str:
     """A function's type, the one value of a term that is certain, or a histogram of its values."""
     checked = checked_entry(program, term)
@@ -77,7 +77,7 @@ def answer(program: Program, term: str) -> str:
     return f"{bars[0].label} : {written}" if is_certain else f"{result}\n: {written}"
 
 
-@deep
+@boundary
 def state_of(program: Program, term: str) -> str:
     from qmlc import machine
 

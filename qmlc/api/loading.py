@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from qmlc.api.boundary import with_qiskit
+from qmlc.api.boundary import boundary, with_qiskit
 from qmlc.base.errors import UsageError, raise_all
 from qmlc.base.limits import Limits
 from qmlc.base.options import require_mapping
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Loader, Module, dialect_of, library_modules
 from qmlc.core import Dialect, Unitary
@@ -35,7 +34,7 @@ def _read_gates(gates: Mapping[str, object], limits: Limits) -> dict[str, Unitar
     return {name: unitary_term(name, gate, limits) for name, gate in gates.items()}
 
 
-@deep
+@boundary
 def read_file(name: str | os.PathLike[str], dialect: str | None, loader: Loader) -> Module:
     if not isinstance(name, str | os.PathLike):
         raise UsageError(
@@ -53,7 +52,7 @@ def read_file(name: str | os.PathLike[str], dialect: str | None, loader: Loader)
         raise UsageError(f"cannot read {name}: {getattr(error, 'strerror', None) or error}") from None
 
 
-@deep
+@boundary
 def read_text(source: Source, dialect: str, loader: Loader, parent: Module | None = None) -> Module:
     return Module(source, _dialect(dialect), loader, Path(), parent)
 
@@ -69,7 +68,7 @@ def source_files(module: Module) -> list[Path]:
     return [*module.loader.files, *library_modules().values()]
 
 
-@deep
+@boundary
 def entry_in(module: Module, entry: str, arguments: Mapping[str, object] | None = None) -> Checked:
     """A definition's name or any term, applied to those of its arguments that are given."""
     if not isinstance(entry, str):

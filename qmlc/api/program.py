@@ -7,18 +7,20 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, overload
 
 from qmlc import compiler
+from qmlc.api.boundary import boundary
+from qmlc.api.checking import Report, checked_control
 from qmlc.api.circuit import Circuit
 from qmlc.api.loading import entry_in, new_loader, read_file, read_text
 from qmlc.base.errors import ProgramWarning, UsageError, raise_all
 from qmlc.base.options import options_from, require_mapping
 from qmlc.base.source import Source
-from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
 from qmlc.execution.parameters import former_names
 
 if TYPE_CHECKING:
     from qmlc.api.denoting import Denotation
+    from qmlc.api.deriving import Derivation
     from qmlc.api.estimating import Estimate, Estimators
     from qmlc.api.normalizing import NormalForm
     from qmlc.api.results import Result
@@ -40,7 +42,7 @@ class Program:
         return f"<qmlc.Program {self._module.source.name}>"
 
     @property
-    @deep
+    @boundary
     def types(self) -> dict[str, str]:
         """The type of each definition, written as a signature."""
         checked = {name: self._module.own(name) for name in self._module.names()}
@@ -51,6 +53,7 @@ class Program:
         """What is allowed, but probably not meant. Each has a `kind`, a `message` and a `span`."""
         return list(self._module.warnings)
 
+    @boundary
     def test(self) -> list[TestResult]:
         """Run the file's own tests. Each result has a `title`, and is true if it `passed`."""
         from qmlc.api.testing import run_tests
@@ -66,7 +69,7 @@ class Program:
         """The proofs of orthogonality, as derivations."""
         return "\n\n".join(map(str, self._report().derivations))
 
-    @deep
+    @boundary
     def compile(self, entry: str = "main", **options: object) -> Circuit:
         """It takes the options of the command as keywords."""
         chosen, limits = options_from(options), self._module.limits
@@ -86,6 +89,7 @@ class Program:
     def run(self, entry: str = "main", *, parameters: Sequence[object], **options: object) -> list[Result]: ...  # type: ignore[overload-overlap]
     @overload
     def run(self, entry: str = "main", **options: object) -> Result: ...
+    @boundary
     def run(self, entry: str = "main", **options: object) -> Result | list[Result] | Cost | Detached:
         """A `Result`, or a list of them for a sweep over `parameters`. It takes the options of the command."""
         from qmlc.api.results import for_users
@@ -128,6 +132,7 @@ class Program:
 
         return verify(self._module, a, b, phase=phase, size=size, depth=depth, uses=uses, arguments=arguments)
 
+    @boundary
     def trace(
         self,
         entry: str = "main",
@@ -155,6 +160,16 @@ class Program:
             arguments=arguments,
         )
 
+    @boundary
+    def derive(
+        self, entry: str = "main", *, skeleton: bool = False, arguments: Mapping[str, object] | None = None
+    ) -> Derivation:
+        """The typing derivation, in the rules of the file's paper. The `skeleton` has no `!`."""
+        from qmlc.api.deriving import derive
+
+        return derive(self._module, entry, skeleton=skeleton, arguments=arguments)
+
+    @boundary
     def normalize(
         self,
         entry: str = "main",
@@ -172,9 +187,9 @@ class Program:
 
         return program_html(self._module.source, self.types)
 
-    @deep
-    def _report(self) -> compiler.Report:
-        report = compiler.checked_control(self._module)
+    @boundary
+    def _report(self) -> Report:
+        report = checked_control(self._module)
         raise_all(self._module.all_errors(report.errors))
         return report
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
+from qmlc.api.boundary import boundary
 from qmlc.api.program import Program
 from qmlc.base.errors import ProgramError, raise_all
 from qmlc.base.source import Source, Span
-from qmlc.base.stack import deep
 from qmlc.check import declarations
 from qmlc.check.checked import Checked
 from qmlc.check.module import Loader, Module
@@ -132,12 +132,12 @@ class Session:
     def __init__(self) -> None:
         self._state = _State({}, {}, {}, {})
 
-    @deep
+    @boundary
     def program(self, dialect: Dialect, loader: Loader) -> Program:
         """All that is defined so far. Terms given to it are read in `dialect`."""
         return Program(_Scope(self._state, dialect, loader))
 
-    @deep
+    @boundary
     def add(self, source: Source, dialect: Dialect, loader: Loader, folder: Path) -> Added:
         """A text takes the place of an earlier one of the same name. After an error, nothing has changed."""
         old = self._state

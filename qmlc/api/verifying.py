@@ -14,12 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from qmlc import compiler
+from qmlc.api.boundary import boundary
 from qmlc.api.denoting import checked_uses, data_inputs, truncation_notes
 from qmlc.api.loading import entry_in
 from qmlc.base.errors import NoCircuitError, ProgramError, UsageError
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.base.terminal import visible
 from qmlc.check import types
 from qmlc.check.checked import Checked
@@ -89,7 +89,7 @@ def verify(
     )
 
 
-@deep
+@boundary
 def compare(
     a: Checked,
     b: Checked | Path,

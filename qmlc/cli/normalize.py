@@ -15,9 +15,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from qmlc.api.normalizing import normalize
-    from qmlc.api.program import module_of
-
     program = shared.program(arguments)
     entry, given = shared.entry(arguments, program), shared.given_arguments(arguments)
-    print(normalize(module_of(program), entry, size=arguments.size, arguments=given))
+    print(program.normalize(entry, size=arguments.size, arguments=given))

@@ -129,7 +129,8 @@ class Router:
         )
 
     def of_pairs(self, table: NDArray[_Entry], qubits: Indices) -> NDArray[_Entry]:
-        return table.take(qubits[0] * self.chip.size + qubits[1])
+        entries: NDArray[_Entry] = table.take(qubits[0] * self.chip.size + qubits[1])
+        return entries
 
     def view(self, states: _States, rows: Indices) -> _View:
         """It is the inner loop, and `take` on flat indices is several times faster than indexing."""

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from qmlc.base.stack import deep
 from qmlc.emit.origins import Origins
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Expr, bits_in
@@ -36,7 +35,6 @@ class _Cost(NamedTuple):
     measurements: int = 0
 
 
-@deep
 def stats_of(placed: PlacedCircuit) -> dict[str, int]:
     prices = _Prices(placed)
     total = _total(map(prices.of, walk(placed.ops)))
@@ -54,7 +52,6 @@ def stats_of(placed: PlacedCircuit) -> dict[str, int]:
     }
 
 
-@deep
 def stats_by_definition(placed: PlacedCircuit) -> dict[str, dict[str, int]]:
     """The costs of each definition with all that it calls, most gates first. `own` is the gates it makes itself."""
     prices, origins = _Prices(placed), Origins(placed)

@@ -9,7 +9,6 @@ from functools import partial
 from qmlc import compiler
 from qmlc.base.errors import NoCircuitError, ProgramError
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.check.group import Checked
 from qmlc.execution.backends import Compiled, Point, Pub
 from qmlc.execution.choosing import quickest
@@ -132,7 +131,6 @@ class _Points:
             for (words, cut_off), point in zip(answers, self.points, strict=True)
         ]
 
-    @deep
     def check_by_lowering(self) -> None:
         """Only lowering finds the faults of quantum control, so the first few rounds of recursion are lowered."""
         limits = self.limits._replace(steps=min(self.limits.steps, _CHECK_STEPS))

@@ -11,7 +11,6 @@ from qmlc import compiler, core
 from qmlc.base.errors import NoCircuitError, ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.check.entry import Argument
 from qmlc.check.group import Checked
 from qmlc.check.module import Module
@@ -67,7 +66,6 @@ class Run:
         """Of one point."""
         return derived(self.request.seed, index) if self.is_sweep else self.request.seed
 
-    @deep
     def lowered(self, checked: Checked, *, frugal: bool = False) -> LogicalCircuit:
         return compiler.logical_circuit(checked, self.options, self.limits, frugal=frugal)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from qmlc import core
@@ -14,12 +14,12 @@ from qmlc.ir.gates import GATES, Axis
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, inverted, renamed, rewrite_blocks, walk
 from qmlc.ir.promises import is_promise, without_promises
+from qmlc.lower.apart import run_apart
 from qmlc.lower.branches.erasure import without_lifetimes
-from qmlc.lower.branches.lineup import Ending, line_up
 from qmlc.lower.calls import Calls
 from qmlc.lower.gates import Gates
 from qmlc.lower.shapes import same_shape, show_shape
-from qmlc.lower.values import Partial, Tail, Task, Value, Work, qubits_of, with_qubits
+from qmlc.lower.values import Partial, Tail, Value, Work, qubits_of, with_qubits
 from qmlc.lower.wires.store import Side
 
 _PERMUTING = frozenset([Kind.X, Kind.Y, Kind.SWAP, Kind.ALLOC, Kind.FREE, Kind.BARRIER, Kind.DELAY, Kind.IF])
@@ -88,15 +88,12 @@ def adjoint(inverses: Inverses, gates: Gates, function: Value, argument: Value) 
     context, store = gates.context, gates.store
     earlier = inverses.labels_before(function, argument)
     wires, labels = context.qubits.take_all(context.qubits.prepare_change(qubits_of(argument)))
-    side, outputs = yield from _run_apart(
-        inverses.calls, function, lambda: with_qubits(argument, map(store.new_cell, wires))
-    )
+    side = yield from run_apart(inverses.calls, function, lambda: [with_qubits(argument, map(store.new_cell, wires))])
     if not same_shape(side.value, argument):
         message = f"`adjoint` needs a function that keeps its shape, but this one turns `{show_shape(argument)}`"
         hint = "give back as many qubits as come in, and the same bits and numbers"
         raise ProgramError("shape", f"{message} into `{show_shape(side.value)}`", store.span, hint=hint)
-    lined = line_up(Ending(side.ops, outputs), Ending([], wires), side.first_wire, store.op(Kind.ALLOC))
-    ops = inverted([*[store.op(Kind.ALLOC, (wire,)) for wire in lined.born], *lined.then, *lined.ended])
+    ops = inverted(side.ending_on(wires, store))
     if context.settings.keeps_promises and any(map(is_promise, walk(ops))):
         ops = _promising_zeros(ops)
     if earlier is not None and all(map(_permutes, walk(ops))):
@@ -112,11 +109,11 @@ def reflect_about(calls: Calls, gates: Gates, function: Value, argument: Value) 
     """Undo the preparation, flip the sign of all but the zero state, and prepare again. Its ancillas count as 0s."""
     context, store = gates.context, gates.store
     wires, _ = context.qubits.take_all(context.qubits.prepare_change(qubits_of(argument)))
-    side, outputs = yield from _run_apart(calls, function, tuple)
+    side = yield from run_apart(calls, function, lambda: [()])
     if not same_shape(side.value, argument):
         message = f"`reflect_about` has a state of the shape `{show_shape(side.value)}`, but `{show_shape(argument)}`"
         raise ProgramError("shape", message + " to reflect", store.span, hint="give both as many qubits")
-    names, spare, ancillas = dict(zip(outputs, wires, strict=True)), list[int](), []
+    names, spare, ancillas = dict(zip(side.outputs, wires, strict=True)), list[int](), []
     for op in walk(side.ops):
         if op.kind is Kind.ALLOC and op.targets[0] not in names:
             if not spare:
@@ -131,23 +128,6 @@ def reflect_about(calls: Calls, gates: Gates, function: Value, argument: Value) 
     store.emit_each(Kind.FREE, ancillas)
     context.qubits.release(qubits_of(function))
     return with_qubits(argument, map(store.new_cell, wires))
-
-
-def _run_apart(calls: Calls, function: Value, argument: Callable[[], Value]) -> Task[tuple[Side, list[int]]]:
-    """A strict call in a side of its own, whose operations are not emitted. Gives also the wires of the result."""
-    context, store = calls.context, calls.store
-    span, outer, store.strict = store.span, store.strict, store.span
-    side = context.new_side()
-    store.enter(side)
-    context.share(function)  # what it holds may be read, but is not its to use up
-    side.value = yield calls.evaluate(Tail(span, (function, argument())), [])
-    store.span = span
-    outputs, _ = context.qubits.take_all(qubits_of(side.value))
-    context.computer.flush_all(side)
-    store.leave(side)
-    store.adopt(side)
-    store.strict = outer
-    return side, outputs
 
 
 def _permutes(op: Op) -> bool:

@@ -39,7 +39,7 @@ def evaluate_classically(calls: Calls, function: Value, argument: Value, *, fact
         found, context.failures = context.failures, failures
     context.unwind(scope)
     for failure, condition in found:
-        if (bits := _example(context, condition)) is not None or result is None:
+        if (bits := satisfying_bits(context, condition)) is not None or result is None:
             error = error_of(failure, bits or {})
             if not span.source.library:
                 error.notes.append(Note(span, "on some input of this oracle, which must have a value for each"))
@@ -59,7 +59,7 @@ def _faults(context: Context, whole: Value) -> Faults:
     return guarded(context.logic, found)
 
 
-def _example(context: Context, condition: Bool) -> dict[int, bool] | None:
+def satisfying_bits(context: Context, condition: Bool) -> dict[int, bool] | None:
     """Values of the bits at which the condition holds. They are left out if it is too large to decide."""
     symbols = context.symbols
     if table := symbols.truth_table(condition):

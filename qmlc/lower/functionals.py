@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from qmlc.base.errors import ProgramError
 from qmlc.boolean.factoring import cheapest_forms, cost
@@ -90,8 +90,8 @@ class Functionals:
         return qubits[len(read) :]
 
     def oracle(self, function: Value, pair: tuple[Value, Value]) -> Value:
-        def flip(inputs: list[Value], targets: list[Value]) -> Value:
-            xs, ys = self.resolved(inputs), cast("list[Bool]", targets)
+        def flip(inputs: list[Bool], ys: list[Bool]) -> Value:
+            xs = list(map(self.store.resolved, inputs))
             found = self.analysed(function, xs)
             count = len(found.network.outputs if isinstance(found, _Words) else found)
             if count != len(ys):
@@ -109,8 +109,8 @@ class Functionals:
         return with_items(self.context, pair[0], lambda xs: with_items(self.context, pair[1], lambda ys: flip(xs, ys)))
 
     def mark(self, function: Value, register: Value) -> Value:
-        def flip_sign(inputs: list[Value]) -> Value:
-            xs = self.resolved(inputs)
+        def flip_sign(inputs: list[Bool]) -> Value:
+            xs = list(map(self.store.resolved, inputs))
             found = self.analysed(function, xs)
             if isinstance(found, _Words):
                 self.emit_words(found, xs, None)
@@ -120,6 +120,3 @@ class Functionals:
             return list_of(xs)
 
         return with_items(self.context, register, flip_sign)
-
-    def resolved(self, qubits: list[Value]) -> list[Bool]:
-        return [self.store.resolved(cast(Bool, qubit)) for qubit in qubits]

@@ -202,8 +202,11 @@ class Gates:
 
     def replay(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
         """Emit operations on wires that had these labels. Gives new cells, which keep what classical gates tell."""
+        self.store.ops += ops
+        return list(map(self.store.new_cell, wires, self.labels_after(ops, wires, labels)))
+
+    def labels_after(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
         store, logic = self.store, self.logic
-        store.ops += ops
         known, numbers = dict(zip(wires, labels, strict=True)), count(store.next_wire)
         gates = [gate for op in ops for gate in (expand([op], numbers.__next__) if _is_followed(op) else [op])]
         work = {op.targets[0] for op in gates if op.kind is Kind.ALLOC}
@@ -224,7 +227,7 @@ class Gates:
                     known[wire] ^= condition
             else:
                 known |= {wire: logic.variable() for inner in walk([op]) for wire in _changed(inner)}
-        return [store.new_cell(wire, known[wire]) for wire in wires]
+        return [known[wire] for wire in wires]
 
 
 _FLIPS = frozenset([Kind.X, Kind.Y, Kind.SWAP])

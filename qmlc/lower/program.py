@@ -9,6 +9,7 @@ from typing import NamedTuple
 from qmlc.base.errors import ProgramError
 from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import Bool
+from qmlc.check.description import describe
 from qmlc.check.entry import Argument, ArgumentKind, Entry
 from qmlc.ir.circuit import LogicalCircuit
 from qmlc.ir.expr import Expr, Operator
@@ -77,6 +78,7 @@ class _Lowering:
             bits=len(context.symbols.bit_index),
             unfinished=store.exporter.bit(context.unfinished),
             failures=tuple([failure for failure in failures if failure.condition]),
+            result_types=describe(entry.named_type),
             names={wire: name for wire, name in context.wire_names.items() if wire >= len(self.inputs)},
             work=frozenset(store.work_wires),
         )

@@ -26,7 +26,8 @@ ctrl f (c, x) = if° c then (qtrue, f x) else (qfalse, x)
 
 -- `f k t` on the part of the state where the register holds `k`.
 select : !(num -> 'a -> 'a) -> list qbit * 'a -> list qbit * 'a
-select f (xs, t) = _select_from f 0 1 xs t
+select f pair = _select (\(xs, t). _select_from f 0 1 xs t) f pair
+_select by_values f pair = by_values pair  -- the compiler may read `f` once instead
 _select_from f k weight xs t = match xs with
   | []     -> ([], _select_case f k t)
   | x :: r -> if° x then let (r, t) = _select_from f (k + weight) (2 * weight) r t in (qtrue :: r, t)

@@ -66,17 +66,20 @@ class Builder:
 
     def is_cheaper(self, new: Sequence[Op], old: Sequence[Op], zeros: Collection[int] = ()) -> bool:
         """For a replacement of `old`, which leaves room for as many wires as it allocated."""
-        space, costs = self.space, []
-        for ops in new, old:
+        room = most_in_use(old, 0, resets=self.space.resets)
+        return self.price(new, zeros, room) < self.price(old, zeros, room)
+
+    def price(self, ops: Sequence[Op], zeros: Collection[int] = (), room: int = 0) -> tuple[float, Cost]:
+        """What they cost once they are built, given so many more wires."""
+        space = self.space
+        with space.trial():
+            space.capacity += room
+            space.lendable = dict(space.lendable)
             with space.trial():
-                space.capacity += most_in_use(old, 0, resets=space.resets)
-                space.lendable = dict(space.lendable)
-                with space.trial():
-                    constructed = self.construct(ops, zeros)
-                with space.trial():
-                    gates = self.decompose(constructed, zeros)
-                costs.append(self._cost(gates))
-        return costs[0] < costs[1]
+                constructed = self.construct(ops, zeros)
+            with space.trial():
+                gates = self.decompose(constructed, zeros)
+            return self._cost(gates)
 
     def build(self, meaning: Logical, site: Site) -> list[Op]:
         """One operation, as `construct` gives it."""

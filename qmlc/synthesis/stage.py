@@ -2,6 +2,7 @@
 
 | step | from | does |
 |---|---|---|
+| `alternatives` | `-O0` | keeps one form of each block that has several; at `-O2` the cheapest |
 | `unitaries` | `-O0` | turns each matrix into gates of the table |
 | `idioms`, `staircases` | `-O1` | find two operations that are one, and increments |
 | `nesting` | `-O2` | tries XORs for the ANDs of nested branches on new wires |
@@ -21,6 +22,7 @@ from qmlc.ir.circuit import GateCircuit, LogicalCircuit, rewritten
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical.conjunction import is_flip
 from qmlc.ir.ops import Op, walk
+from qmlc.synthesis.alternatives import choose_alternatives, has_alternatives
 from qmlc.synthesis.budget import OverBudget, Workspace, most_in_use
 from qmlc.synthesis.builder import Builder, is_elementary
 from qmlc.synthesis.idioms import with_joined_controls, with_mirrors
@@ -41,6 +43,9 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
 
     `simplify` is the optimiser's cancellation. It returns its argument if nothing changes.
     """
+    if any(map(has_alternatives, walk(circuit.ops))):
+        builder = _builder_at_peak(circuit, target, capacity)
+        circuit = rewritten(circuit, lambda ops: choose_alternatives(ops, builder))
     circuit = rewritten(circuit, without_unitaries)
     if target.level:
         circuit = simplify(circuit)

@@ -17,7 +17,6 @@ import qmlc
 from differential.generator import PARAMETER
 from qmlc import compiler, machine
 from qmlc.base.options import Options
-from qmlc.base.stack import deep
 from qmlc.ir.expansion import expanded
 from qmlc.ir.expr import Expr, evaluate
 from qmlc.ir.ops import walk
@@ -106,7 +105,6 @@ class Subject:
         return "(" + text[len(self.prefix) :] if is_tuple else text[len(self.prefix) : -1]
 
     @cached_property
-    @deep
     def vectors(self):
         histories, found = Histories(self.entangled.definition, self.limits, self.depth), []
         for weight, value, store in histories.endings():
@@ -129,7 +127,6 @@ class Subject:
     def probabilities(self):
         return _probabilities(machine.run(self.program._entry(self.probe), self.limits, exact=True, depth=self.depth))
 
-    @deep
     def virtual(self, **options):
         frugal = options.pop("frugal", False)
         return expanded(
@@ -152,7 +149,6 @@ class Subject:
         for options in {}, {"optimization_level": 0}, {"frugal": True}:
             self.check_circuit(self.virtual(**options), f"the virtual circuit with {options}")
 
-    @deep
     def placed(self, **options):
         """None where the refusal is one that the options may cause. For a device, it is not yet transpiled."""
         try:
@@ -183,7 +179,7 @@ class Subject:
         self.check_circuit(reloaded, f"the reloaded OpenQASM with {options}")
 
     def check_denotation(self):
-        blocks = deep(blocks_of)(self.entangled, self.limits, shares_functions=True).matrices
+        blocks = blocks_of(self.entangled, self.limits, shares_functions=True).matrices
         assert_alike({self._without_halves(k): block for k, block in blocks.items()}, self.matrices, "the denotation")
 
     def check_reduction(self):

@@ -15,7 +15,6 @@ from qmlc.base.errors import ProgramError
 from qmlc.base.files import picture_extension, write_whole
 from qmlc.base.limits import Limits
 from qmlc.base.options import require_whole
-from qmlc.base.stack import deep
 from qmlc.emit.drawing.grid import Grid, grid_of, respelled
 from qmlc.emit.drawing.scene import Sheet, sheets
 from qmlc.emit.drawing.text import text_of
@@ -35,7 +34,6 @@ class Diagram(str):
         return str(self)
 
 
-@deep
 def svg(placed: PlacedCircuit) -> str:
     grid = grid_of(placed, None, _INLINE_PLACES, "`draw` shows more")
     return svg_of(sheets(grid, _FILE_WIDTH)[0])
@@ -44,7 +42,6 @@ def svg(placed: PlacedCircuit) -> str:
 class Picture:
     """A circuit that is laid out, and can be written in any of the formats. Widths are in characters."""
 
-    @deep
     def __init__(self, placed: PlacedCircuit, boxes: int | None, limits: Limits) -> None:
         depth = None if boxes is None else require_whole("boxes", boxes, 0)
         advice = f"show calls as boxes with `--boxes 1`, or for the limit `picture`, {limits.how_to_raise('picture')}"

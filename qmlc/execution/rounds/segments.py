@@ -10,7 +10,6 @@ from typing import NamedTuple
 from qmlc import core
 from qmlc.base.errors import NoCircuitError, ProgramError
 from qmlc.base.source import Span
-from qmlc.base.stack import deep
 from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.check.entry import Entry
 from qmlc.check.types import Head, Type
@@ -103,7 +102,6 @@ class Segments:
         self.any_type = Type(Head.SUM)  # a segment's values have no one type, and their forms say enough
         self.any_type.parts = self.any_type, self.any_type
 
-    @deep
     def of(self, term: core.Term) -> Segment:
         found = self._segment(term, self.unbounded)
         if isinstance(found, Segment):

@@ -45,7 +45,7 @@ class Proof(NamedTuple):
 
     @property
     def judgement(self) -> str:
-        return f"{_cut(self.left)}  {'and' if self.rule is Rule.HELD else '⊥'}  {_cut(self.right)}"
+        return f"{_cut(self.left)} {'and' if self.rule is Rule.HELD else '⊥'} {_cut(self.right)}"
 
     def steps(self, depth: int = 0) -> Iterator[tuple[int, Proof]]:
         """Premises first. Those of a rule with several are one level deeper."""

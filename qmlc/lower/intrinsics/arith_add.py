@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from qmlc.ir.logical.addition import Addition
 from qmlc.lower.intrinsics import Lowering
-from qmlc.lower.registers import has_constants, qubits_in
-from qmlc.lower.values import Value, list_of
+from qmlc.lower.registers import has_constants
+from qmlc.lower.values import Value, list_of, register_of
 
 
 def lower(lowering: Lowering, pair: tuple[Value, Value], *, subtracts: bool = False) -> Value | None:
-    xs, ys = [qubits_in(lowering.context, register) for register in pair]
+    xs, ys = map(register_of, pair)
     if xs is None or ys is None or (size := min(len(xs), len(ys))) < 2:
         return None
     if has_constants(lowering.context, xs[:size] + ys[: max(size, len(ys) - 1)]):

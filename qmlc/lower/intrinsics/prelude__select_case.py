@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from qmlc.base.errors import Note, ProgramError
+from qmlc.base.errors import ProgramError
 from qmlc.lower.intrinsics import Lowering
+from qmlc.lower.select import note_the_value
 from qmlc.lower.values import Tail, Value, Work
 
 
@@ -11,5 +12,5 @@ def lower(lowering: Lowering, function: Value, number: Value, target: Value) -> 
     try:
         return (yield lowering.calls.evaluate(Tail(lowering.context.store.span, (function, number, target)), []))
     except ProgramError as error:
-        error.notes.insert(0, Note(None, f"where the register holds k = {number}"))
+        note_the_value(error, number)
         raise
