@@ -7,6 +7,7 @@ from qmlc.base.limits import Limits
 from qmlc.base.options import Options
 from qmlc.check.entry import entry_of
 from qmlc.check.group import Checked
+from qmlc.ir import promises
 from qmlc.ir.circuit import LogicalCircuit, PlacedCircuit, measured
 from qmlc.ir.expansion import expanded
 from qmlc.lower.context import Settings
@@ -14,9 +15,14 @@ from qmlc.lower.program import lower
 from qmlc.target.target import Target
 
 
-def logical_circuit(checked: Checked, options: Options, limits: Limits, *, frugal: bool = False) -> LogicalCircuit:
-    settings = Settings(limits, options.depth, plain=options.optimization_level == 0, frugal=frugal)
+def logical_circuit(
+    checked: Checked, options: Options, limits: Limits, *, frugal: bool = False, checks_promises: bool = False
+) -> LogicalCircuit:
+    """With `checks_promises`, a shot fails if it breaks a promise of `assume_zero`."""
+    plain = options.optimization_level == 0
+    settings = Settings(limits, options.depth, plain, frugal, keeps_promises=checks_promises)
     circuit = lower(entry_of(checked, options.sizes, limits), settings).circuit
+    circuit = promises.checked(circuit) if checks_promises else circuit
     return measured(circuit) if options.measure else circuit
 
 

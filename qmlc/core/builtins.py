@@ -27,7 +27,6 @@ BUILTINS: dict[str, BuiltinName] = {
     "discard": BuiltinName("'a -> unit", 1),
     "uncompute": BuiltinName("'a -> unit", 1),
     "assume_zero": BuiltinName("'a -> unit", 1),
-    "_known_zero": BuiltinName("'a -> unit", 1),
     "barrier": BuiltinName("'a -> 'a", 1),
     "delay": BuiltinName("num -> 'a -> 'a", 2),
     "split": BuiltinName("list 'a -> unit + 'a * list 'a", 1),

@@ -54,7 +54,7 @@ def _timed(step: Step | Swap) -> _Timed:
 
 
 def _waiting(order: Sequence[_Timed]) -> tuple[float, list[tuple[float, int, int]]]:
-    """The layers that all qubits wait; and for each two terms in a row on a qubit, the wait between and their indices."""
+    """The layers that all qubits wait; and for two terms in a row on a qubit, the wait between and their indices."""
     clocks: dict[int, float] = {}
     latest: dict[int, int] = {}  # the term that each qubit's steps end with
     total, gaps = 0.0, []

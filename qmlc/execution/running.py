@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -29,13 +28,10 @@ def run(checked: Checked, module: Module, written: Written | None = None, /, **k
     # The result's qubits are read wherever they end, so no gate is spent on their order.
     options = replace(options, measure=True, keep_permutation=True)
     arguments = parameters.arguments_of(checked, options.sizes, module)
-    given = {} if request.parameters is None else request.parameters
-    sweep = given if isinstance(given, Sequence) and not isinstance(given, str) else None
-    names = parameters.names_of(arguments)
-    points = [parameters.point_of(point, names) for point in ([given] if sweep is None else sweep)]
+    points, is_sweep = parameters.points_of(request.parameters, arguments)
     if not points:
         return []
-    work = Run(checked, module, arguments, points, options, request, is_sweep=sweep is not None)
+    work = Run(checked, module, arguments, points, options, request, is_sweep)
     with opened(request, options, module.limits, checked.definition.span) as backend:
         answer: Answer
         if isinstance(backend, Simulator):
@@ -44,4 +40,4 @@ def run(checked: Checked, module: Module, written: Written | None = None, /, **k
             from qmlc.execution.on_devices import run_on_device
 
             answer = run_on_device(work, backend, written)
-    return answer[0] if isinstance(answer, list) and sweep is None else answer
+    return answer[0] if isinstance(answer, list) and not is_sweep else answer

@@ -17,7 +17,7 @@ from qmlc.check.module import Module
 from qmlc.emit.table import decoder_of
 from qmlc.execution import parameters
 from qmlc.execution.backends import Point
-from qmlc.execution.request import Request
+from qmlc.execution.request import Request, Where
 from qmlc.ir.circuit import Circuit, LogicalCircuit, PlacedCircuit
 from qmlc.semantics.branches import reachable
 from qmlc_runtime import Decoder, Result
@@ -67,7 +67,8 @@ class Run:
         return derived(self.request.seed, index) if self.is_sweep else self.request.seed
 
     def lowered(self, checked: Checked, *, frugal: bool = False) -> LogicalCircuit:
-        return compiler.logical_circuit(checked, self.options, self.limits, frugal=frugal)
+        is_noiseless = self.request.where in (Where.QUICKEST, Where.AER)
+        return compiler.logical_circuit(checked, self.options, self.limits, frugal=frugal, checks_promises=is_noiseless)
 
     def compiled(self, checked: Checked, compile_: Callable[[LogicalCircuit], _Compiled]) -> _Compiled:
         """Over the budget of work wires, it is lowered again with fewer of them."""

@@ -28,6 +28,8 @@ def without_promises(ops: Iterable[Op]) -> list[Op]:
 def checked(circuit: LogicalCircuit) -> LogicalCircuit:
     """Each promise is measured, and a shot that breaks one fails. The outputs must not be measured yet."""
     assert not circuit.is_measured
+    if not any(map(is_promise, walk(circuit.ops))):
+        return circuit
     wires, bits, failures = count(circuit.first_unused_wire()), count(circuit.bits), list[Failure]()
     has_loops = any(op.kind in (Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
 

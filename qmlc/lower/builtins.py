@@ -66,7 +66,6 @@ class Builtins:
             "discard": self.discard,
             "uncompute": self.uncompute,
             "assume_zero": self.assume_zero,
-            "_known_zero": self.assume_zero,
             "barrier": gates.barrier,
             "delay": gates.delay,
             "split": lambda items: to_value(with_form(context, items, _split)),
@@ -92,7 +91,7 @@ class Builtins:
             name: Primitive(name, builtin.arity, functions[name]) if builtin.arity else CONSTANTS[name]
             for name, builtin in BUILTINS.items()
         }
-        folding = _controlled_gates(self.library_gates)
+        folding = _controlled_gates(self.library_gates) | {"assume_zero": partial(self.assume_zero, is_trusted=True)}
         self.in_library = self.values | {name: Primitive(name, 1, run) for name, run in folding.items()}
 
     def number_function(self, operator: Operator, *numbers: Symbolic) -> Value:
@@ -112,10 +111,10 @@ class Builtins:
         self.qubits.release(qubits_of(value))
         return ()
 
-    def assume_zero(self, value: Value) -> Value:
+    def assume_zero(self, value: Value, *, is_trusted: bool = False) -> Value:
         """Under quantum control a promise narrows the inputs on which two branches must be orthogonal."""
         context, store = self.context, self.store
-        is_noted = context.settings.keeps_promises or (store.strict and not store.span.source.library)
+        is_noted = not is_trusted and (context.settings.keeps_promises or store.strict)
         for qubit in map(store.resolved, qubits_of(value)):
             if is_noted and store.label_of(qubit):
                 context.has_promises = True

@@ -157,11 +157,16 @@ class Calls:
         nesting = context.nesting + _CALLS_PER_CHOICE * context.choices
         self.next_check = min(context.steps + max(1, min(_STEPS_BETWEEN_CHECKS, limits.calls - nesting)), limits.steps)
         if nesting > limits.calls:
-            raise limits.exceeded("calls", f"{self.culprit(code)} makes too many nested calls", span)
+            raise self.endless("calls", f"{self.culprit(code)} makes too many nested calls", span)
         if context.steps > limits.steps:
-            raise limits.exceeded("steps", f"{self.culprit(code)} makes too many calls, and may never end", span)
+            raise self.endless("steps", f"{self.culprit(code)} makes too many calls, and may never end", span)
         if len(self.store.ops) > limits.operations:
             raise limits.exceeded("operations", f"{self.culprit(code)} gives too many operations", span)
+
+    def endless(self, limit: str, what: str, span: Span) -> ProgramError:
+        """Inside a measured choice the other runs may still end, which the interactive machine can find out."""
+        error = self.limits.exceeded(limit, what, span)
+        return NoCircuitError("limit", error.message, span, hint=error.hint) if self.context.choices else error
 
     def culprit(self, code: Code) -> str:
         """The innermost recursive function of the user's, if there is one."""

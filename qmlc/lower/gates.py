@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import count
 from typing import cast
 
 from qmlc.base.errors import ProgramError
-from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.core import amplitudes
 from qmlc.core.arithmetic import Number, real_angle, show_number
-from qmlc.ir.expansion import expand
 from qmlc.ir.expr import Angle, Expr, Operator, nodes, scaled
-from qmlc.ir.gates import FIXED_PHASES, GATES, Axis
+from qmlc.ir.gates import FIXED_PHASES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical
-from qmlc.ir.ops import Op, logical, renamed, stamped, walk, wire_of
+from qmlc.ir.ops import Op, logical, renamed, stamped
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.branches.measured import to_value, with_numbers, with_outcomes
 from qmlc.lower.context import Context
 from qmlc.lower.numbers import angle_parts, calculated
 from qmlc.lower.values import Value, qubits_of, with_qubits
+from qmlc.lower.wires.labels import wires_read
 from qmlc.lower.wires.materialise import materialise_all
 
 Pair = tuple[Bool, Bool]
@@ -185,6 +184,7 @@ class Gates:
     def emit_logical(self, meaning: Logical, values: Sequence[Value]) -> list[Bool]:
         """Consumes the qubits and gives them back. One that is only read is not copied if it has a wire already."""
         store, reads = self.store, meaning.reads
+        store.count_hidden(meaning.gates_per_target * len(values))
         qubits = [store.resolved(qubit) for qubit in cast("Sequence[Bool]", values)]
         written = qubits[reads:] if meaning.permutes else self.qubits.prepare_change(qubits[reads:])
         wires, labels = self.qubits.take_all(written)
@@ -206,39 +206,9 @@ class Gates:
         return list(map(self.store.new_cell, wires, self.labels_after(ops, wires, labels)))
 
     def labels_after(self, ops: list[Op], wires: list[int], labels: list[Bool]) -> list[Bool]:
-        store, logic = self.store, self.logic
-        known, numbers = dict(zip(wires, labels, strict=True)), count(store.next_wire)
-        gates = [gate for op in ops for gate in (expand([op], numbers.__next__) if _is_followed(op) else [op])]
-        work = {op.targets[0] for op in gates if op.kind is Kind.ALLOC}
-        used = {wire for op in gates if op.kind in _FLIPS for wire in (*map(wire_of, op.controls), *op.targets)}
-        if not used - work <= known.keys():
+        store, known = self.store, dict(zip(wires, labels, strict=True))
+        if not wires_read(ops) <= known.keys():
             known |= {store.wires[cell]: store.labels[cell] for cell in store.live_cells()}
             known |= {wire: store.label_of(frozenset([term])) for term, (wire, _) in store.ancillas.items()}
-        for op in gates:
-            if op.kind is Kind.ALLOC:
-                known[op.targets[0]] = FALSE
-            elif op.kind in _FLIPS:
-                condition = TRUE
-                for control in op.controls:
-                    condition = logic.product(condition, known[control] if control >= 0 else known[~control] ^ TRUE)
-                if op.kind is Kind.SWAP:
-                    condition = logic.product(condition, known[op.targets[0]] ^ known[op.targets[1]])
-                for wire in op.targets:
-                    known[wire] ^= condition
-            else:
-                known |= {wire: logic.variable() for inner in walk([op]) for wire in _changed(inner)}
+        store.follower.follow(ops, known)
         return [known[wire] for wire in wires]
-
-
-_FLIPS = frozenset([Kind.X, Kind.Y, Kind.SWAP])
-
-
-def _is_followed(op: Op) -> bool:
-    """Whether it is a logical operation whose definition tells labels."""
-    return op.kind is Kind.LOGICAL and op.meaning.permutes and bool(_changed(op))
-
-
-def _changed(op: Op) -> tuple[int, ...]:
-    if op.kind is Kind.LOGICAL:
-        return op.targets[op.meaning.reads :]
-    return op.targets if op.kind in GATES and GATES[op.kind].axis != Axis.Z else ()

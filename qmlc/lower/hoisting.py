@@ -32,7 +32,7 @@ class HoistedCall(NamedTuple):
         def atoms(slots: list[int]) -> set[int]:
             qubits = [qubit for slot in slots if frame[slot] is not UNSET for qubit in qubits_of(frame[slot])]
             labels = [context.store.label_of(context.store.formula(qubit)) for qubit in qubits]
-            return set(context.logic.terms(labels)) - context.logic.classical
+            return set(context.logic.terms(map(context.store.follower.in_full, labels))) - context.logic.classical
 
         exposed = atoms(self.exposed) if self.exposed else None
         return not exposed or exposed.isdisjoint(atoms(self.arguments))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 from qmlc.base.dag import missing
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
-from qmlc.boolean.logic import FALSE, TRUE, Bool
+from qmlc.boolean.logic import TRUE, Bool
 from qmlc.ir.expr import Expr, Operator, subexpressions
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, rewrite_blocks, walk, wires
@@ -58,6 +58,7 @@ class _Template(NamedTuple):
     equations: list[tuple[tuple[Bool, Bool], Bool]]
     result: Value
     is_strict: bool
+    hidden_gates: int
 
 
 class Memo:
@@ -140,6 +141,7 @@ class Memo:
         side, scope, records, steps = store.new_side(), context.scope(), context.records(), context.steps
         side.path = TRUE  # what it learns is conditioned on the path of each copy
         comparisons, helped = len(symbols.comparisons), symbols.times_assumptions_helped
+        hidden = store.hidden_gates
         try:
             yield from context.within(side, run)
             is_fit = context.records()[2:] == records[2:] and comparisons == len(symbols.comparisons)
@@ -147,6 +149,7 @@ class Memo:
         except (ProgramError, PathEnds):
             is_fit = False
         context.unwind(scope)
+        hidden, store.hidden_gates = store.hidden_gates - hidden, hidden
         measured = [*islice(reversed(symbols.bit_index.items()), len(symbols.bit_index) - records.bits)]
         equations = [*islice(reversed(store.equations.items()), len(store.equations) - records.equations)]
         context.roll_back(records)
@@ -160,7 +163,9 @@ class Memo:
         outputs = {cell: _Cell(store.wires[cell], store.labels[cell], n) for cell, n in side.counts.items() if n}
         allocated = [op.targets[0] for op in ops if op.kind is Kind.ALLOC]
         is_strict = not any([op.kind in (Kind.MEASURE, Kind.DISCARD) for op in ops])
-        return _Template(inputs, outputs, side.ops, allocated, dict(measured[::-1]), equations, side.value, is_strict)
+        return _Template(
+            inputs, outputs, side.ops, allocated, dict(measured[::-1]), equations, side.value, is_strict, hidden
+        )
 
     def is_plain(self, whole: Value) -> bool:
         """Whether it has only cells and constants."""
@@ -194,6 +199,7 @@ class _Copy:
         store.span = self.span
         if len(store.ops) + len(template.ops) > store.limits.operations:
             raise store.limits.exceeded("operations", "this call gives too many operations", self.span)
+        store.count_hidden(template.hidden_gates)
         if len(store.counts) + len(template.outputs) - len(cells) > store.limits.wires:
             store.require_room()
         for cell, (own, start) in zip(cells, template.inputs.items(), strict=True):
@@ -249,12 +255,4 @@ class _Copy:
         return done[root]
 
     def label(self, function: Bool) -> Bool:
-        logic, labels, result = self.context.logic, self.labels, FALSE
-        for term in function:
-            for inner in () if term in labels else missing([term], logic.operands, labels):
-                if operands := logic.ands.get(inner):
-                    labels[inner] = logic.product(*map(self.label, operands))
-                else:
-                    labels[inner] = frozenset([inner]) if inner in logic.classical else logic.variable()
-            result ^= labels[term]
-        return result
+        return self.store.follower.copied(function, self.labels)

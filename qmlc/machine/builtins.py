@@ -31,7 +31,7 @@ class Builtins:
             "new": lambda span, bit: Qubit(self.qubits.allocate(int(bool(as_number(bit))))),
             "discard": partial(self.let_go, self.qubits.discard),
             "uncompute": partial(self.let_go, self.qubits.release),
-            **dict.fromkeys(["assume_zero", "_known_zero"], self.assume_zero),
+            "assume_zero": self.assume_zero,
             "delay": self.delay,
             "not": self.negate,
             "gate": self.written_gate,

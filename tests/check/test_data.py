@@ -58,7 +58,8 @@ def test_fields_are_evaluated_as_written():
         (LATER + "f (Later g) = (g (), g ())", "clone", "without `!`"),
         (LATER + "f q = Op (\\x. discard (H q); x)", "clone", "`q`"),
         (
-            "data F 'a = F !(unit -> 'a)\nf (F g) = let h = g () in (h 0, h 1)\nm = f (F (\\(). let q = new 0 in \\_. q))",
+            "data F 'a = F !(unit -> 'a)\nf (F g) = let h = g () in (h 0, h 1)\n"
+            "m = f (F (\\(). let q = new 0 in \\_. q))",
             "clone",
             "`q`",
         ),
@@ -114,7 +115,8 @@ def test_qualified_imports(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "jw.qlc").write_text("data Mode = Up | Down num\nhop q = X q\n")
     text = 'import "jw.qlc" as jw\nimport std.list as l\n'
-    main = "size : jw.Mode -> num\nsize jw.Up = 0\nsize (jw.Down k) = k\nmain = (jw.hop (new 0), size (jw.Down (l.length [2, 3])))"
+    main = "size : jw.Mode -> num\nsize jw.Up = 0\nsize (jw.Down k) = k\n"
+    main += "main = (jw.hop (new 0), size (jw.Down (l.length [2, 3])))"
     assert value(text + main) == "(1, 2)"
     assert types(text + "f = jw.Up\ng (jw : {hop : num}) = jw.hop") == {"f": "jw.Mode", "g": "{hop : num} -> num"}
     assert error(text + "f = hop").hint == "write `jw.hop`"

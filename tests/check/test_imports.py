@@ -67,7 +67,7 @@ def test_an_error_in_an_imported_file_names_that_file(files):
 
 
 @pytest.mark.parametrize(
-    "text", ["f = 0\nf = 1", "f : bit\nf : bit\nf = 0", "f (x, x) = 0", "f = 0^f", "f = _known_zero"]
+    "text", ["f = 0\nf = 1", "f : bit\nf : bit\nf = 0", "f (x, x) = 0", "f = 0^f", "f = _reverse_onto"]
 )
 def test_names_that_clash_or_are_not_in_scope(text):
     assert error(text).kind == "name"

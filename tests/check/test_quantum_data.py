@@ -38,7 +38,8 @@ def state(text, dialect="qml"):
         ),
         (
             WAY
-            + "f w = match° w with Left -> Right | Right -> -Left | other -> other\nmain = f (0.6 * Stay + 0.8 * Right)",
+            + "f w = match° w with Left -> Right | Right -> -Left | other -> other\n"
+            + "main = f (0.6 * Stay + 0.8 * Right)",
             {"10": 0.6, "00": -0.8},
         ),
         (
@@ -54,11 +55,13 @@ def state(text, dialect="qml"):
             {"01": 0.6, "10": 0.8},
         ),
         (
-            "f xs = match° xs with 1 -> [|0>, |1>] | 2 -> [|1>, |0>] | 9 -> [|0>, |0>] | ys -> ys\nmain = f [|1>, 0.6 * |0> + 0.8 * |1>]",
+            "f xs = match° xs with 1 -> [|0>, |1>] | 2 -> [|1>, |0>] | 9 -> [|0>, |0>] | ys -> ys\n"
+            "main = f [|1>, 0.6 * |0> + 0.8 * |1>]",
             {"01": 0.6, "11": 0.8},
         ),
         (
-            "f xs = match° xs with 0 -> |11> | 1 -> |00> | 2 -> |10> | _ -> -|01>\nmain = f [|1>, 0.6 * |0> + 0.8 * |1>]",
+            "f xs = match° xs with 0 -> |11> | 1 -> |00> | 2 -> |10> | _ -> -|01>\n"
+            "main = f [|1>, 0.6 * |0> + 0.8 * |1>]",
             {"00": 0.6, "01": -0.8},
         ),
         ("main = 0.6 * |+> + 0.8 * |->", {"0": 1.4 / 2**0.5, "1": -0.2 / 2**0.5}),

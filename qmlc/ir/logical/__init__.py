@@ -15,6 +15,8 @@ NewWire = Callable[[], int]
 class Logical(ABC):
     """A unitary on the targets of an `Op`. Subclasses are frozen dataclasses that name no wire, so they compare."""
 
+    gates_per_target = 1  # in its definition, roughly. They count against the limit `operations`
+
     @property
     def reads(self) -> int:
         """How many of the first targets keep their basis value."""

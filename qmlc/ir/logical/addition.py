@@ -18,6 +18,7 @@ class Addition(Logical):
     size: int
     subtracts: bool = False
     permutes = is_undone_by_complement = True
+    gates_per_target = 3
 
     @property
     def reads(self) -> int:

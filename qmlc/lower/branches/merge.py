@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import count, zip_longest
+from typing import cast
 
 from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.boolean.logic import FALSE, TRUE, Bool
@@ -71,6 +72,8 @@ class Merger:
     def compound(self, a: Value, b: Value) -> Steps[Value]:
         if type(a) is tuple and type(b) is tuple:
             return (yield from self.parts(a, b))
+        if type(a) is Cons and type(b) is Cons:
+            return (yield from self.lists(a, b))
         if isinstance(a, Compound) and isinstance(b, Compound):
             x, y = aligned(a, b)
             if same_form(x, y) and (self.condition is None or not _call_different_functions(x, y)):
@@ -81,6 +84,18 @@ class Merger:
         if self.condition is None:
             raise ShapesDiffer
         return (yield from self.choice(self.condition, a, b))
+
+    def lists(self, a: Compound, b: Compound) -> Steps[Value]:
+        """In a loop, since registers are long."""
+        links = []
+        while type(a) is Cons and type(b) is Cons and a is not b:
+            head = self.simple(a.parts[0], b.parts[0])
+            links.append(((yield from self.compound(a.parts[0], b.parts[0])) if head is None else head, b))
+            a, b = a.parts[1], b.parts[1]
+        rest = a if a is b else cast(Compound, (yield from self.compound(a, b)))
+        for head, old in reversed(links):
+            rest = old if head is old.parts[0] and rest is old.parts[1] else Cons(head, rest)
+        return rest
 
     def parts(self, xs: tuple[Value, ...], ys: tuple[Value, ...]) -> Steps[tuple[Value, ...]]:
         merged = []

@@ -84,6 +84,10 @@ class Qubits:
             for (measured, path), outcome in store.equations.items():
                 facts.append(self.logic.product(TRUE if path in taken else path, measured ^ outcome) ^ TRUE)
             found = recover(self.logic, label, cells, facts)
+        if found is None and store.follower.postponed:
+            in_full = store.follower.in_full
+            cells = {other: in_full(its_label) for other, its_label in cells.items()}
+            found = recover(self.logic, in_full(label), cells, list(map(in_full, facts)))
         return found
 
     def is_readable(self, function: Bool) -> bool:

@@ -27,9 +27,10 @@ from qmlc.ir.ops import Call, Op
 from qmlc.lower.bits.export import Exporter
 from qmlc.lower.bits.symbolic import Symbols
 from qmlc.lower.values import Value
+from qmlc.lower.wires.labels import Follower
 
 INDIRECT = 1 << 32  # what an AND or a deferred formula adds to a cell's count, so that one number counts both kinds
-_LONG_LABEL = 64
+_LONG_LABEL = 24
 _Entry = TypeVar("_Entry")
 _new = tuple.__new__  # twice as fast as the constructor of a named tuple
 
@@ -62,9 +63,10 @@ class Store:
         self.logic, self.limits = logic, limits
         self.symbols = Symbols(logic, limits)
         self.exporter = Exporter(self.symbols)
+        self.follower = Follower(logic)
         self.ops: list[Op] = []
+        self.hidden_gates = 0  # about how many stand inside logical operations
         self.next_wire = 0
-        self.sides_made = 0
         self._next_count = 0
         self.work_wires: set[int] = set()  # those that the compiler wants, and not the program
         self.counts: dict[int, int] = {}
@@ -90,6 +92,11 @@ class Store:
     def op(self, kind: Kind, targets: tuple[int, ...] = (), controls: tuple[int, ...] = (), *parameters: Angle) -> Op:
         """An operation at the present place in the source."""
         return _new(Op, (kind, targets, controls, parameters, self.span, self.call, None, ()))
+
+    def count_hidden(self, gates: int) -> None:
+        self.hidden_gates += gates
+        if len(self.ops) + self.hidden_gates > self.limits.operations:
+            raise self.limits.exceeded("operations", "this gives too many operations", self.span)
 
     def emit_each(self, kind: Kind, wires: Iterable[int]) -> None:
         self.ops += [self.op(kind, (wire,)) for wire in wires]
@@ -148,13 +155,13 @@ class Store:
         return [term for term in self.counts if term in self.wires]
 
     def new_cell(self, wire: int, label: Bool | None = None) -> Bool:
-        """A value that holds the wire. Without a label it gets a new atom, as it does to abbreviate a long one."""
+        """A value that holds the wire. Without a label it gets a new atom."""
         cell = self.logic.new_term()
         value = frozenset((cell,))
         if label is None:
             label = value
-        elif len(label) > _LONG_LABEL and len(label) > 4 * len(self.counts):
-            self.equations[value, TRUE], label = label, value
+        elif len(label) > _LONG_LABEL and (len(label) > 4 * len(self.counts) or max(label) in self.logic.ands):
+            label = self.follower.abbreviated(label)  # a parity of the live wires stays, since it may soon cancel
         self.wires[cell], self.labels[cell], self.births[cell], self.counts[cell] = wire, label, self.span, 1
         if self.side:
             self.side.counts[cell] = None
@@ -309,7 +316,6 @@ class Store:
     # Branches
 
     def new_side(self, assumption: Bool = TRUE) -> Side:
-        self.sides_made += 1
         return Side(self.next_wire, assumption, self.side)
 
     def enter(self, side: Side) -> None:

@@ -64,7 +64,7 @@ class Natives:
                 return (), effects.discard(qubits_of(value), world, span)
             case "uncompute":
                 return (), effects.erase(qubits_of(value), world, span)
-            case "assume_zero" | "_known_zero":
+            case "assume_zero":
                 return (), effects.assume_zero(qubits_of(value), world, span)
             case "delay":
                 primitives.check_delay(arguments[0], span)

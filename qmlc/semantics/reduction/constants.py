@@ -63,7 +63,7 @@ def _unary(redex: Redex, name: str, argument: Term) -> Contractum:
             return redex.gives(name, unit, argument.qubits)
         case "uncompute":
             return redex.gives(name, unit)
-        case "assume_zero" | "_known_zero":
+        case "assume_zero":
             broken = sum([abs(a) ** 2 for basis, a in redex.state.amplitudes.items() if basis & argument.qubits])
             if broken > _BROKEN:
                 raise primitives.broken_promise(min(broken, 1), redex.term.span)
