@@ -91,3 +91,8 @@ _to_bits n k = if n <= 0 then [] else (k % 2 == 1) :: _to_bits (n - 1) (k // 2)
 
 from_bits : list bit -> num
 from_bits bits = match bits with [] -> 0 | b :: r -> (if b then 1 else 0) + 2 * from_bits r
+
+test "split_at rounds a fraction up" = split_at (3 / 2) [4, 5, 6] == ([4, 5], [6])
+test "on_pair keeps the order of its positions" = on_pair 2 0 (\(a, b). (a + b, b)) [4, 5, 6] == [4, 5, 10]
+test "from_bits undoes to_bits" = from_bits (to_bits 4 11) == 11
+test "extremes" = (minimum [3, 2, 4], maximum [3, 2, 4], product [3, 2, 4]) == (2, 4, 24)

@@ -9,37 +9,41 @@ pZ = 3
 -- The string on n qubits with these (position, Pauli) pairs, and pI elsewhere.
 pauli_string : num -> list (num * num) -> list num
 pauli_string n factors =
-  let 1 = fold (\ok (k, p). ok && k == floor k && k >= 0 && k < n) 1 factors in  -- each position must be a whole number from 0 to n - 1
-  map (\j. _letter_at j factors) (range n)
+  fold (\() (k, p). _require_position n k) () factors;
+  [_letter_at j factors | j <- range n]
 
-_letter_at j factors =
-  match fold (\found (k, p). if k == j then p :: found else found) [] factors with
-  | []     -> pI
-  | p :: r -> let [] = r in  -- two Paulis are at one position
-              p
+_require_position n k =
+  assert (k == floor k && k >= 0 && k < n) "a position must be a whole number from 0 up and below {n}, but it is {k}"
+
+_letter_at j factors = match [p | (k, p) <- factors, k == j] with
+  | []  -> pI
+  | [p] -> p
+  | _   -> fail "two Paulis are at one position, {j}"
 
 -- exp (-i theta P / 2), as RX, RY and RZ are for one qubit.
 pauli_rotation : list num -> num -> list qbit -> list qbit
-pauli_rotation string theta xs = match string with
-  | []      -> let [] = xs in  -- the Pauli string is shorter than the register
-               exp (-i * theta / 2) * []
-  | p :: ps -> let x :: xs = xs in  -- the Pauli string is longer than the register
-               if p == pI then x :: pauli_rotation ps theta xs
-               else let (x, xs) = _ladder ps theta (_to_z p x) xs in _from_z p x :: xs
+pauli_rotation string theta xs = match (string, xs) with
+  | ([], [])           -> exp (-i * theta / 2) * []
+  | (p :: ps, x :: xs) ->
+      if p == pI then x :: pauli_rotation ps theta xs
+      else let (x, xs) = _ladder ps theta (_to_z p x) xs in _from_z p x :: xs
+  | ([], xs)           -> fail "the Pauli string is shorter than the register"
+  | (ps, [])           -> fail "the Pauli string is longer than the register"
 
 -- The parity so far is on c. It is handed down to the last qubit that the string acts on, which is rotated.
-_ladder string theta c xs = match string with
-  | []      -> let [] = xs in  -- the Pauli string is shorter than the register
-               (RZ theta c, [])
-  | p :: ps -> let x :: xs = xs in  -- the Pauli string is longer than the register
-               if p == pI then (let (c, xs) = _ladder ps theta c xs in (c, x :: xs)) else
-               let (c, x) = CNOT (c, _to_z p x) in
-               let (x, xs) = _ladder ps theta x xs in
-               let (c, x) = CNOT (c, x) in
-               (c, _from_z p x :: xs)
+_ladder string theta c xs = match (string, xs) with
+  | ([], [])           -> (RZ theta c, [])
+  | (p :: ps, x :: xs) ->
+      if p == pI then (let (c, xs) = _ladder ps theta c xs in (c, x :: xs)) else
+      let (c, x) = CNOT (c, _to_z p x) in
+      let (x, xs) = _ladder ps theta x xs in
+      (c, x) |= CNOT;
+      (c, _from_z p x :: xs)
+  | ([], xs)           -> fail "the Pauli string is shorter than the register"
+  | (ps, [])           -> fail "the Pauli string is longer than the register"
 
 _to_z p x =
-  let 1 = p == pX || p == pY || p == pZ in  -- a Pauli is pI, pX, pY or pZ
+  assert (p == pX || p == pY || p == pZ) "a Pauli is pI, pX, pY or pZ, but this is {p}";
   if p == pX then H x else if p == pY then H (Sdg x) else x
 _from_z p x = if p == pX then H x else if p == pY then S (H x) else x
 
@@ -49,7 +53,11 @@ trotter terms t steps xs  = _in_steps steps (\dt xs. _step terms dt xs) t xs
 trotter2 terms t steps xs = _in_steps steps (\dt xs. _step (reverse terms) (dt / 2) (_step terms (dt / 2) xs)) t xs
 
 _in_steps steps step t xs =
-  let 1 = steps >= 1 && steps == floor steps in  -- the number of steps must be whole, and at least 1
+  assert (steps >= 1 && steps == floor steps) "the number of steps must be whole and at least 1, but it is {steps}";
   repeat steps (step (t / steps)) xs
 
 _step terms t xs = fold (\xs (weight, string). pauli_rotation string (2 * weight * t) xs) xs terms
+
+test "a string is padded with pI" = pauli_string 3 [(2, pX), (0, pZ)] == [pZ, pI, pX]
+test "a rotation about YY" = (\(a, b). pauli_rotation [pY, pY] 0.7 [a, b]) === \p. let (a, b) = RYY 0.7 p in [a, b]
+test "one term takes one step" = (\q. trotter2 [(0.5, [pX])] 1.2 3 [q]) === \q. [RX 1.2 q]

@@ -6,6 +6,7 @@ from functools import cache
 from hypothesis import HealthCheck, Phase, note, settings
 from hypothesis import strategies as st
 
+from differential.additions import Additions
 from differential.doubtful import Doubtful, Reckless
 from differential.edges import Edges
 from differential.judges import Subject
@@ -25,7 +26,7 @@ OBJECTIVES = [
 ]
 
 
-def examples(count, *, shrinks=True):
+def examples(count, *, shrinks=bool(FUZZ)):
     return settings(
         max_examples=count * max(FUZZ, 1),
         derandomize=not FUZZ,
@@ -56,6 +57,7 @@ def programs(*, strict, kind=Doubtful):
 
 PROGRAMS = programs(strict=False) | programs(strict=True)
 EDGE_PROGRAMS = programs(strict=False, kind=Edges) | programs(strict=True, kind=Edges)
+NEW_PROGRAMS = programs(strict=False, kind=Additions) | programs(strict=True, kind=Additions)
 RECKLESS_PROGRAMS = programs(strict=False, kind=Reckless) | programs(strict=True, kind=Reckless)
 QUANTUM_IFS = _texts(Doubtful.quantum_if, DIALECTS).map(lambda found: (*found, True))
 FORMULAS = _texts(Doubtful.formulas, st.just("qml")).map(lambda found: (*found, True))

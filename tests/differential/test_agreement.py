@@ -8,6 +8,7 @@ import qmlc
 from differential.fuzzing import (
     EDGE_PROGRAMS,
     FORMULAS,
+    NEW_PROGRAMS,
     OBJECTIVES,
     OPTIONS,
     PROGRAMS,
@@ -46,8 +47,19 @@ def test_words_networks_guards_and_interference_agree_with_the_machine(program):
     subject.check_run()
 
 
+@examples(100)
+@given(NEW_PROGRAMS)
+def test_data_registers_and_assertions_mean_the_same_everywhere(program):
+    subject = subject_of(program)
+    subject.check_lowering()
+    subject.check_compiled()
+    subject.check_denotation()
+    subject.check_reduction()
+    subject.check_run()
+
+
 @examples(60)
-@given(PROGRAMS | EDGE_PROGRAMS)
+@given(PROGRAMS | EDGE_PROGRAMS | NEW_PROGRAMS)
 def test_every_objective_agrees_with_the_machine(program):
     subject = subject_of(program)
     for options in OBJECTIVES:
