@@ -72,6 +72,8 @@ def refusal(circuit, configuration, places=None):
 def simulated(circuit, values, shots, random, readout_error):
     """For each register, an array by the points of `values`, by shots and by bits."""
     steps = [step for step in circuit.data if step.name != "barrier"]
+    used = {qubit for step in steps if step.clbits or len(step.qubits) > 1 for qubit in step.qubits}
+    steps = [step for step in steps if used.issuperset(step.qubits)]  # twirling puts gates on the idle qubits too
     small = QuantumCircuit(list(dict.fromkeys(qubit for step in steps for qubit in step.qubits)), *circuit.cregs)
     for step in steps:
         small.append(step.replace(operation=Measure()) if step.name == "measure_2" else step)

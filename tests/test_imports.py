@@ -75,7 +75,7 @@ def test_the_front_ends_use_only_the_interface(front_end):
             node.attr
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
             if isinstance(node, ast.Attribute)
-            and re.match("_(?!replace|fields)[a-z]", node.attr)
+            and re.match("_(?!replace|fields|asdict)[a-z]", node.attr)
             and ast.unparse(node.value) != "self"
         ]
         assert private == [], path.name

@@ -14,7 +14,7 @@ from qmlc.base.files import write_whole
 from qmlc.base.limits import Limits
 from qmlc.cli import console
 
-EXAMPLE = "qmlc format bell.qlc\nqmlc format --check examples"
+EXAMPLE = "qmlc format examples/coin.qlc\nqmlc format --check examples"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

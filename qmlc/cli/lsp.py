@@ -8,7 +8,7 @@ import sys
 
 from qmlc.base.errors import UsageError
 
-EXAMPLE = "qmlc lsp"
+EXAMPLE = "qmlc lsp --stdio"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

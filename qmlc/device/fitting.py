@@ -67,12 +67,13 @@ def fit(
     *,
     may_defer: bool = False,
     may_branch: bool = True,
+    keeps_cliffords: bool = False,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Fitted:
     """`entry` takes the blame for what no single line causes.
 
     With `may_defer`, a device that lacks the classical control gets the static circuit. Without `may_branch`, no `if`
-    is added to those of the program.
+    is added to those of the program. With `keeps_cliffords`, Qiskit leaves Clifford gates Clifford gates.
     """
     chip = Chip(backend.target)
     abstract = Target.of(options if options.target == "static" else replace(options, target=backend))
@@ -90,15 +91,16 @@ def fit(
     require_room(placed, backend, entry)
     require_features(placed, backend, entry)
     require_layout(options.layout or (), placed, backend, chip.is_alive.tolist())
+    transpiler = Transpiler(chip, keeps_cliffords=keeps_cliffords)
     try:
         if chip.is_sparse:
             effort = EFFORTS[options.effort if target.level else 0]
-            search = Search(chip, target.objective, effort, dict(enumerate(options.layout or ())))
+            search = Search(chip, transpiler, target.objective, effort, dict(enumerate(options.layout or ())))
             _run(explore(search, logical, placed, target, may_branch=may_branch), progress)
             best = _best(search, backend, limits, entry)
             placed, circuit = _laid_out(best, in_order=not abstract.keep_permutation)
         else:
-            circuit = Transpiler(chip).whole(qiskit_circuit(placed), 0, options.layout, is_closed=not placed.inputs)
+            circuit = transpiler.whole(qiskit_circuit(placed), 0, options.layout, is_closed=not placed.inputs)
     except TranspilerError as error:
         message = f"Qiskit cannot fit this to `{backend.name}`: {error.message}"
         raise ProgramError("target", message, entry, hint="choose another device") from None

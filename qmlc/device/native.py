@@ -16,14 +16,20 @@ from qmlc_runtime.hardware.estimate import MID_CIRCUIT_MEASURE
 
 
 class Transpiler:
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, chip: Chip, *, keeps_cliffords: bool = False) -> None:
+        """From level 2 on, Qiskit rebuilds pairs of qubits, and may write Clifford gates with other angles."""
+        self.highest_level = 1 if keeps_cliffords else 3
         self.target = _without(chip.instructions, chip.dead) if chip.dead else chip.instructions
 
     def whole(
         self, circuit: QuantumCircuit, seed: int, layout: Sequence[int] | None, *, is_closed: bool
     ) -> QuantumCircuit:
         passes = generate_preset_pass_manager(
-            3, target=self.target, initial_layout=layout, seed_transpiler=seed, qubits_initially_zero=is_closed
+            self.highest_level,
+            target=self.target,
+            initial_layout=layout,
+            seed_transpiler=seed,
+            qubits_initially_zero=is_closed,
         )
         passes.scheduling = None
         return self._finished(passes.run(circuit))
@@ -34,7 +40,9 @@ class Transpiler:
 
     @cached_property
     def _translation(self) -> StagedPassManager:
-        preset = generate_preset_pass_manager(2, target=self.target, seed_transpiler=0, qubits_initially_zero=False)
+        preset = generate_preset_pass_manager(
+            min(self.highest_level, 2), target=self.target, seed_transpiler=0, qubits_initially_zero=False
+        )
         return StagedPassManager(["gates", "fewer"], gates=preset.translation, fewer=preset.optimization)
 
     def _finished(self, circuit: QuantumCircuit) -> QuantumCircuit:

@@ -16,7 +16,7 @@ from qmlc.base.options import Objective
 from qmlc.device.following import followed
 from qmlc.device.forms import Form
 from qmlc.device.moving import Candidate, Move, best_move, moved
-from qmlc.device.native import Transpiler
+from qmlc.device.native import Transpiler, final_measurements
 from qmlc.device.placement import Pairs, embeddings, layouts
 from qmlc.device.problem import Problem
 from qmlc.device.routing import Route, Router
@@ -39,15 +39,18 @@ class Effort(NamedTuple):
 
 
 EFFORTS = Effort(1, 30, 0, 0, 0, 1), Effort(1, 400, 32, 0.8, 1, 2), Effort(8, 3000, 160, 30, 3, 8)
+_LOSS_WITH_COPIES = 0.9  # copies to better readouts are gates that the program lacks, so they must gain this much
 _SWAP = 1.5  # the least that swaps cost on average, in gates
 
 
 class Search:
     """`pins` has the qubits on which wires must start."""
 
-    def __init__(self, chip: Chip, objective: Objective, effort: Effort, pins: Mapping[int, int]) -> None:
+    def __init__(
+        self, chip: Chip, transpiler: Transpiler, objective: Objective, effort: Effort, pins: Mapping[int, int]
+    ) -> None:
         self.chip, self.objective, self.effort, self.pins = chip, objective, effort, pins
-        self.transpiler = Transpiler(chip)
+        self.transpiler = transpiler
         self.best_routes: dict[int, float] = {}  # the least loss of a route, by the identity of its form
         self.found: list[tuple[Candidate, Move | None, float]] = []  # each with its loss after the move
 
@@ -133,8 +136,13 @@ class Search:
         self, placed: PlacedCircuit, circuit: QuantumCircuit, starts: list[int], ends: list[int], dropped: float = 0.0
     ) -> None:
         candidate = Candidate(placed, circuit, starts, ends, usage_of(circuit, self.chip.instructions), dropped)
-        may_copy = self.objective is Objective.ERROR and not placed.inputs and not self.pins
+        # A program that measures midway, such as a code, is often a study of those very readouts.
+        is_static = len(final_measurements(circuit)) == placed.bits
+        may_copy = self.objective is Objective.ERROR and is_static and not placed.inputs and not self.pins
         move = best_move(candidate, self.chip, self.pins, self.effort.places, may_copy=may_copy)
+        if move and move.copies:
+            plain = best_move(candidate, self.chip, self.pins, self.effort.places, may_copy=False)
+            move = plain if plain and _LOSS_WITH_COPIES * plain.loss < move.loss else move
         loss = self.loss(candidate)
         self.found.append((candidate, move, move.loss) if move and move.loss < loss else (candidate, None, loss))
 

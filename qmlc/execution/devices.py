@@ -5,18 +5,20 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.base.options import Options
-from qmlc.device.fitting import fit
+from qmlc.device.fitting import Fitted, fit
 from qmlc.device.refusals import job_limits, rules_reported
 from qmlc.emit.qiskit import parameters_of
 from qmlc.emit.table import decoder_of
 from qmlc.execution.backends import Backend, Compiled, Point, Pub, needs_running
+from qmlc.execution.cliffords import as_clifford
 from qmlc.ir.binding import bind
 from qmlc.ir.circuit import LogicalCircuit
+from qmlc.ir.expansion import expanded
 from qmlc.optimize.pipeline import OverBudget, optimized
 from qmlc.target.target import Target
 from qmlc_runtime.hardware.cost import Cost
@@ -24,6 +26,7 @@ from qmlc_runtime.hardware.jobs import DECODER_KEY, POINTS_KEY, Detached
 from qmlc_runtime.hardware.places import Ibm, Model, Place, Sweep, place_of
 from qmlc_runtime.hardware.primitives import JobOptions, Mitigation
 from qmlc_runtime.hardware.rules import Illegal
+from qmlc_runtime.methods import is_clifford
 from qmlc_runtime.samplers import Shots
 
 if TYPE_CHECKING:
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
     from qiskit.providers import BackendV2
     from qiskit.quantum_info import SparsePauliOp
 
+_WIDEST_STATE_VECTOR = 14  # that is quick with noise
 _WAYS_OUT = {
     "dynamic": "leave that option out, or defer the measurements with `--target static`",
     "fractional": "leave out `--twirling` or `--fractional`",
@@ -89,21 +93,21 @@ class Device(Backend):
         device = device_for(logical, self.options, self.place)
         options = self.options if self.options.target == "static" else replace(self.options, target=device)
         may_branch = may_branch and self.place.takes_branches
-        fitted = fit(
-            logical,
-            device,
-            options,
-            self.limits,
-            self.span,
-            may_defer=True,
-            may_branch=may_branch,
-            progress=self.request.notify,
-        )
+        fitting = partial(fit, may_defer=True, may_branch=may_branch, progress=self.request.notify)
+        fitted = fitting(logical, device, options, self.limits, self.span)
+        if self._needs_stabilizers(fitted) and (clifford := as_clifford(expanded(logical))):
+            self.say_once("note: the model runs a form in Clifford gates alone, since this is too wide for any other")
+            plain = replace(options, optimization_level=min(options.optimization_level, 1))
+            fitted = fitting(clifford, device, plain, self.limits, self.span, keeps_cliffords=True)
         if fitted.is_deferred:
             self.say_once(f"note: {device.name} runs no dynamic circuits, so measurements are deferred")
         if fitted.warning and needs_running(fitted.placed):
             self.say_once(f"warning: {fitted.warning}")
         return Compiled(fitted.placed, fitted.circuit)
+
+    def _needs_stabilizers(self, fitted: Fitted) -> bool:
+        is_simulated = isinstance(self.place, Model) and not self.request.dry_run
+        return is_simulated and fitted.placed.width > _WIDEST_STATE_VECTOR and not is_clifford(fitted.circuit)
 
     def sample(self, pubs: Sequence[Pub], shots: int, seed: int | None) -> list[list[Shots]]:
         found = iter([own for sweep in self.sample_sweeps(self._sweeps(pubs, shots), seed) for own in sweep])

@@ -135,6 +135,7 @@ class Calls:
         if context.depth is not None and lineage.length > context.depth:
             context.cut_off()
         if context.depth is None and unbounded > self.limits.unrolling:
+            context.symbols.refuse_parameters_in(self.store.path(), "how often this recurs")
             raise self.needs_depth(function.form, call.span)
         # Both sides of a choice often make the same classical call. Its result is kept if it had no effect.
         values = (*function.parts, *call.parts[1:])

@@ -59,6 +59,9 @@ def gate_resources(op: Op) -> Resources:
     kind, controls = op.kind, len(op.controls)
     if kind is Kind.RCCX:
         return Resources(cx=3, t=4, toffoli=1)
+    if kind is Kind.UNITARY:  # a bound, since it is not yet synthesised
+        entries = 4 ** (len(op.targets) + min(controls, 1))
+        return Resources(cx=(entries - 4) // 4 + 6 * max(controls - 1, 0), rotations=entries - 1)
     if kind is Kind.GPHASE:
         if not controls:
             return Resources()

@@ -91,6 +91,7 @@ def prepared(
     """Every qubit of the circuit is simulated, idle or not. `simulator` is one of the user's own."""
     if simulator is None:
         estimate = methods.cheapest(circuit, shots, noise_model)
+        circuit = rewriting.with_named_quarter_turns(circuit) if estimate.method is Method.STABILIZER else circuit
         is_left_to_aer = noise_model is not None and estimate.method is Method.STATE_VECTOR  # or a density matrix
         simulator = AerSimulator(method=estimate.method.value)
         known = simulator.configuration().basis_gates

@@ -69,6 +69,11 @@ def uses(circuit: QuantumCircuit, outer: Use | None = None) -> Iterator[Use]:
                 yield from uses(block, use._replace(is_repeated=is_repeated or name != "if_else"))
 
 
+def is_clifford(circuit: QuantumCircuit) -> bool:
+    """Gate by gate."""
+    return all(use.name in _CLIFFORD or use.name == "measure_2" for use in uses(circuit))
+
+
 def cheapest(circuit: QuantumCircuit, shots: int, noise_model: NoiseModel | None = None) -> Estimate:
     """Of the methods whose state fits in memory."""
     width, steps = circuit.num_qubits, list(uses(circuit))

@@ -5,12 +5,13 @@ Like Qiskit and Aer, this recurses into blocks, so the caller keeps their nestin
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import CircuitInstruction, ClassicalRegister, Clbit, Operation, Store, WhileLoopOp
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import SdgGate, SGate, ZGate, get_standard_gate_name_mapping
 
 
 def _definition(operation: Operation) -> QuantumCircuit:
@@ -50,6 +51,20 @@ def translated(circuit: QuantumCircuit, names: Collection[str]) -> QuantumCircui
         return _within(circuit, names)
     basis = [*standard, "if_else", "while_loop"]
     return transpile(circuit, basis_gates=basis, optimization_level=0)
+
+
+def with_named_quarter_turns(circuit: QuantumCircuit) -> QuantumCircuit:
+    """For a circuit whose `rz` gates are all quarter turns. Aer's stabilizer method refuses one that is rounded."""
+    result = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.is_control_flow():
+            blocks = map(with_named_quarter_turns, instruction.operation.blocks)
+            result._append(instruction.replace(operation=instruction.operation.replace_blocks(list(blocks))))
+        elif instruction.name != "rz":
+            result._append(instruction)
+        elif quarters := round(instruction.params[0] / (math.pi / 2)) % 4:
+            result._append(CircuitInstruction((SGate, ZGate, SdgGate)[quarters - 1](), instruction.qubits))
+    return result
 
 
 def safe_from_truncation(circuit: QuantumCircuit) -> QuantumCircuit:

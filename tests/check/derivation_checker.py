@@ -64,7 +64,23 @@ def check(step, paper):
         if judgement.term is not None:
             paper(judgement, *judgement.premises)
             pending += judgement.premises
+        elif " ⊥ " in judgement.claim:
+            orthogonal(judgement)
+            pending += judgement.premises
     return used
+
+
+def orthogonal(step):
+    """The rules that can be told from the text of a claim."""
+    left, right = step.claim.split(" ⊥ ")
+    claims = [premise.claim.split(" ⊥ ") for premise in step.premises]
+    if step.rule == "basis":
+        assert (left, right, claims) == ("qtrue", "qfalse", [])
+    elif step.rule == "symmetry":
+        assert claims == [[right, left]]
+    elif step.rule.startswith("pair"):
+        ((a, b),) = claims
+        assert "," in left and a in left and b in right
 
 
 def subtype(step):

@@ -130,7 +130,7 @@ def test_errors(text, kind, words):
 )
 def test_a_strict_signature_is_checked(text, culprit):
     found = error(text, "qml")
-    assert found.kind == "not-strict" and found.span.text.startswith(culprit)
+    assert found.kind == "not-strict" and found.span.text.lstrip("(").startswith(culprit)
 
 
 def test_strict_is_no_part_of_the_type():

@@ -39,7 +39,7 @@ def test_help_has_an_example_of_each_command():
         (["compile", "-"], "--dialect"),
         (["compile", TELEPORT, "-o", "picture.png"], "`qmlc draw`"),
         (["draw", TELEPORT, "-o", "picture.jpg"], ".svg"),
-        (["draw", TELEPORT, "--boxes", "-1"], "from 0"),
+        (["draw", TELEPORT, "--boxes", "-1"], "at least 0"),
         (["draw", TELEPORT, "-o", "no/such/folder.svg"], "cannot write"),
     ],
 )

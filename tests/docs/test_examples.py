@@ -109,6 +109,6 @@ def test_the_example_in_the_help_works(name, clone):
         assert line in shown
         program, *words = shlex.split(line)
         assert (program, words[0]) == ("qmlc", name)
-        if not needs_ibm(words):
+        if not needs_ibm(words) and name != "lsp":  # it would wait for an editor
             done = qmlc(*words)
             assert done.status == 0, done.err

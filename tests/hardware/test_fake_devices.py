@@ -34,7 +34,7 @@ def run(program, term, backend, *, shots=400, seed=1, **options):
     [("teleport (new 1)", 1), ("nested (new 1)", 1), ("(new 0, new 1, meas (new 1))", (0, 1, 1))],
 )
 def test_a_model_gives_the_value_with_some_noise(program, kingston, term, value):
-    assert 0.85 < run(program, term, kingston, shots=1000).probabilities[value] < 1
+    assert 0.85 < run(program, term, kingston, shots=4000).probabilities[value] < 1
 
 
 def test_a_wide_circuit_runs_with_noise(program, kingston):

@@ -80,20 +80,11 @@ def test_a_sampler_keeps_its_options_and_shots_keep_their_order(ibm, source, hom
 
 
 ESTIMATES = """
-from qiskit.quantum_info import SparsePauliOp
-from qmlc import compiler
-from qmlc.execution.backends import Pub, opened
-from qmlc.execution.request import read_request
-from qmlc_runtime.hardware.primitives import Mitigation
 program = qmlc.loads("main t = CNOT (RY t (new 0), new 0)", "qlc")
-checked, limits = program._entry("main"), program._module.limits
-request, options = read_request({"backend": "ibm:fez", "effort": 0})
-with opened(request, options, limits, checked.definition.span) as device:
-    compiled = device.compiled(compiler.logical_circuit(checked, options, limits), may_branch=False)
-    observables = [SparsePauliOp(text).apply_layout(compiled.circuit.layout) for text in ("IZ", "XX")]
-    for mitigation in Mitigation:
-        values, errors = device.estimate(Pub(compiled, [{"t": 0.3}, {"t": 1.4}]), observables, 1024, mitigation)
-        print(json.dumps([values.ravel().tolist(), errors.ravel().tolist()]))
+options = {"parameters": [{"t": 0.3}, {"t": 1.4}], "backend": "ibm:fez", "effort": 0, "shots": 1024}
+for mitigation in None, "readout", "zne":
+    found = sum(program.estimate("main", ["Z0", "X0 X1"], mitigation=mitigation, **options), [])
+    print(json.dumps([[each.value for each in found], [each.error for each in found]]))
 """
 
 

@@ -162,5 +162,5 @@ def test_an_overlap_names_the_inputs_at_which_it_shows():
 
 def test_explain_derives_each_judgement():
     text = loaded(GATES).explain()
-    assert "qfalse - qtrue  ⊥  qfalse + qtrue" in text
-    assert "(qtrue, flip t)  ⊥  (qfalse, t)" in text
+    assert "qfalse - qtrue ⊥ qfalse + qtrue" in text
+    assert "(qtrue, flip t) ⊥ (qfalse, t)" in text

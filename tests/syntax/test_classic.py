@@ -90,7 +90,7 @@ def test_an_error_belongs_to_its_definition_and_its_callers(body, kind):
     Later (v,qb) |- M (v) :: qb"""
     found = error(text, "qml")
     assert (found.kind, found.others) == (kind, [])
-    assert 2 in [span.line for span in (found.span, *[note.span for note in found.notes])]
+    assert 2 in [span.line for span in (found.span, *[note.span for note in found.notes]) if span]
     program = qmlc.loads(text)
     assert program.compile("Later").to_qasm()
     with pytest.raises(qmlc.QmlError) as caught:

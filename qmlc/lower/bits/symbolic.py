@@ -80,6 +80,11 @@ class Symbols:
             self.guards[term] = guard
         return self._terms[key]
 
+    def refuse_parameters_in(self, condition: Bool, use: str) -> None:
+        for term in self.logic.terms([condition]):
+            if term in self.comparisons:
+                refuse_parameters(self.comparisons[term][:1], use, self.comparisons[term][1])
+
     def assume(self, fact: Bool) -> list[int | Bool]:
         """Returns what `retract` needs."""
         self.assumed.append(fact)

@@ -101,7 +101,7 @@ class _Reading:
         span = term.span
         match term.head, parts:
             case core.Fail(texts=texts), _:
-                shown = [tree.Name(span, printer.show_term(part)) for part in parts]
+                shown = [part if isinstance(part, tree.Name) else printer.show_term(part) for part in parts]
                 pieces: list[str | tree.Name] = [texts[0]]
                 for name, text in zip(shown, texts[1:], strict=True):
                     pieces += name, text
