@@ -72,14 +72,17 @@ def refusal(circuit, configuration, places=None):
 def simulated(circuit, values, shots, random, readout_error):
     """For each register, an array by the points of `values`, by shots and by bits."""
     steps = [step for step in circuit.data if step.name != "barrier"]
-    used = {qubit for step in steps if step.clbits or len(step.qubits) > 1 for qubit in step.qubits}
-    steps = [step for step in steps if used.issuperset(step.qubits)]  # twirling puts gates on the idle qubits too
     small = QuantumCircuit(list(dict.fromkeys(qubit for step in steps for qubit in step.qubits)), *circuit.cregs)
     for step in steps:
         small.append(step.replace(operation=Measure()) if step.name == "measure_2" else step)
     bound = [small.assign_parameters(values[point]) for point in numpy.ndindex(values.shape[:-1])]
     seed = int(random.integers(1 << 60))
-    result = AerSimulator(enable_truncation=False).run(bound, shots=shots, memory=True, seed_simulator=seed).result()
+    method = "matrix_product_state" if small.num_qubits > 100 else "automatic"  # the Estimator measures every qubit
+    result = (
+        AerSimulator(method=method, enable_truncation=False)
+        .run(bound, shots=shots, memory=True, seed_simulator=seed)
+        .result()
+    )
     words = [int(word, 16) for k in range(len(bound)) for word in result.data(k)["memory"]]
     arrays = {}
     for register in circuit.cregs:

@@ -148,7 +148,7 @@ class Estimator:
         """The circuit of this form for this backend, from an earlier call if there was one."""
         request, machine = backend.request, backend.request.backend
         name: Hashable = machine if isinstance(machine, str) else id(machine)
-        if machine == "ibm":  # the least busy device may be another one by now
+        if request.where is Where.DEVICE and str(machine).startswith("ibm"):  # the least busy may be another by now
             from qmlc.execution.devices import Device, device_for
 
             assert isinstance(backend, Device)

@@ -7,6 +7,12 @@ from differential.generator import LIBRARY
 from differential.judges import Subject
 
 STRICT = {
+    "an oracle on words reads a formula, which then changes": (
+        "main a b c = let ([d, e], [c]) = oracle (\\xs. [value xs * 3 % 4 > 1]) ([a, a && b], [c]) in (a, b, c, d, H e)"
+    ),
+    "a matrix is priced under control": (
+        "main a b c = (a, if° a then (let (b, c) = dense (b, c) in (c, b)) else (H b, c))"
+    ),
     "a freed control has a phase": "main = H (had (T qtrue))",
     "three controlled half turns": "main = 0.6 * (RY pi (RY pi (RY pi qfalse)), qtrue) + 0.8 * (qfalse, qfalse)",
     "an OR and an XOR outlive an operand": "main a b = let t = a || b in let u = a xor b in (H b, t, T u)",
@@ -15,6 +21,9 @@ STRICT = {
     "two ORs determine an operand": "main a b c = let t = c || not a in (T a, a || c, T a, T b, H t)",
 }
 MEASURING = {
+    "3 and 3.0 differ in a truth table": (
+        "main q = let n = (if meas (H qfalse) then 3 else 3.0) ** 35 % 4 in if n >= 1 then X q else q"
+    ),
     "a loop reads a held qubit": (
         "main q c = let rec f q = if meas (RY 0.2 qfalse) then f (q xor c) else q in (f q, c)"
     ),

@@ -90,8 +90,8 @@ for mitigation in None, "readout", "zne":
 
 def test_the_estimator_is_one_job_and_mitigates_readout_errors(ibm, home):
     ibm.readout_error = 0.1
-    true = [math.cos(0.3), math.cos(1.4), math.sin(0.3), math.sin(1.4)]
+    true = [math.cos(0.3), math.sin(0.3), math.cos(1.4), math.sin(1.4)]
     (raw, _), (readout, _), (extrapolated, errors) = script(ESTIMATES, home, ibm)
-    assert raw == pytest.approx([true[0] * 0.8, true[1] * 0.8, true[2] * 0.64, true[3] * 0.64], abs=0.1)
+    assert raw == pytest.approx([true[0] * 0.8, true[1] * 0.64, true[2] * 0.8, true[3] * 0.64], abs=0.1)
     assert readout == pytest.approx(true, abs=0.15) and extrapolated == pytest.approx(true, abs=0.25)
     assert all(0 < error < 0.3 for error in errors) and len(ibm.jobs) == 3

@@ -129,6 +129,8 @@ class Blaster:
             condition = yield from self.logic_of(cast(Expr, number.parts[0]).function)
             return self.arithmetic.choice(condition, *(yield from each(map(self.number, number.parts[1:]))))
         index, leaves = tree
+        if not all([isinstance(leaf, int | Expr) for leaf in leaves]):
+            raise _NotWhole
         distinct = list(dict.fromkeys(leaves))
         words = dict(
             zip(distinct, map(self.arithmetic.word, (yield from each(map(self.number, distinct)))), strict=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 from typing import cast
 
 from qmlc.base.dag import missing
@@ -202,9 +203,9 @@ class Symbols:
                 table = self._table(node.function, variables)
                 tables[node] = [table >> row & 1 for row in range(1 << len(variables))]
             elif isinstance(node, Expr):
-                rows = list(zip(*[self._rows(part, variables) for part in node.parts], strict=True))
-                values = {row: self._value_or_error(node.operator, row) for row in set(rows)}
-                tables[node] = [values[row] for row in rows]
+                columns = [self._rows(part, variables) for part in node.parts]
+                value_of = lru_cache(None, typed=True)(partial(self._value_or_error, node.operator))  # 3 is not 3.0
+                tables[node] = list(map(value_of, *columns))
             elif node in self.comparisons:
                 holds = self._rows(self.comparisons[node][0], variables)
                 tables[node] = sum([1 << row for row, value in enumerate(holds) if value is True])
@@ -224,7 +225,7 @@ class Symbols:
             return cast("list[_Row]", self._tabulate([number], variables)[number])
         return [number] * (1 << len(variables))
 
-    def _value_or_error(self, operator: Operator, operands: tuple[_Row, ...]) -> _Row:
+    def _value_or_error(self, operator: Operator, *operands: _Row) -> _Row:
         if operator is Operator.IF:
             return operands[1] if operands[0] else operands[2]
         numbers = [operand for operand in operands if not isinstance(operand, ProgramError)]

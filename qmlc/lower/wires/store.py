@@ -258,7 +258,7 @@ class Store:
 
     def defer(self, formula: Bool) -> Bool:
         """The value as the program may hold it: a formula gets a name."""
-        if self.is_literal(formula) or formula <= self.logic.classical:
+        if self.is_literal(formula) or formula <= self.logic.classical or max(formula) in self.deferred:
             return formula
         name = self.logic.new_term()
         _put(self.counts, self.side.counts if self.side else None, name, 1)
