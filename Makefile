@@ -15,6 +15,7 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/qmlc format --check qmlc/std examples playground/tour
 
 fuzz: $(VENV)/.test
 	QMLC_FUZZ=$(or $(FACTOR),20) $(BIN)/python -m pytest -q -n 2 tests/differential tests/syntax tests/check
@@ -33,7 +34,7 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e '.[test,lint]'
+	$(BIN)/python -m pip install -q -e '.[test,lint]' $(ALSO_INSTALL)
 	touch $@ $(VENV)/.run
 
-include editors/rules.mk
+include editors/rules.mk playground/rules.mk

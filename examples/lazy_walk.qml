@@ -9,8 +9,8 @@ data° Way = Left | Stay | Right
 toss way = reflect_about (\(). Left + Stay + Right) way
 
 move (way, place) = match° way with
-  | Left  -> (Left, decrement place)
-  | Stay  -> (Stay, place)
+  | Left -> (Left, decrement place)
+  | Stay -> (Stay, place)
   | Right -> (Right, increment place)
 
 step (way, place) = move (toss way, place)

@@ -1,9 +1,9 @@
 -- Teleportation, with every gate built from quantum control.
 
-flip x     = if° x then qfalse else qtrue
-sign x     = if° x then -qtrue else qfalse
+flip x = if° x then qfalse else qtrue
+sign x = if° x then -qtrue else qfalse
 hadamard x = if° x then qfalse - qtrue else qfalse + qtrue
-cnot c t   = if° c then (qtrue, flip t) else (qfalse, t)
+cnot c t = if° c then (qtrue, flip t) else (qfalse, t)
 
 pair = (qfalse, qfalse) + (qtrue, qtrue)
 

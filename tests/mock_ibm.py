@@ -78,11 +78,8 @@ def simulated(circuit, values, shots, random, readout_error):
     bound = [small.assign_parameters(values[point]) for point in numpy.ndindex(values.shape[:-1])]
     seed = int(random.integers(1 << 60))
     method = "matrix_product_state" if small.num_qubits > 100 else "automatic"  # the Estimator measures every qubit
-    result = (
-        AerSimulator(method=method, enable_truncation=False)
-        .run(bound, shots=shots, memory=True, seed_simulator=seed)
-        .result()
-    )
+    simulator = AerSimulator(method=method, enable_truncation=False)
+    result = simulator.run(bound, shots=shots, memory=True, seed_simulator=seed).result()
     words = [int(word, 16) for k in range(len(bound)) for word in result.data(k)["memory"]]
     arrays = {}
     for register in circuit.cregs:

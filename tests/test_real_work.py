@@ -1,17 +1,19 @@
 """The examples that use the library, against what the algorithms are known to give."""
 
+from collections import defaultdict
 from fractions import Fraction
 from itertools import product
-from math import gcd
+from math import comb, gcd
 from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import SparsePauliOp, Statevector
 
 import qmlc
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+LIBRARY = EXAMPLES.parent / "qmlc" / "std"
 
 
 def exact(name, entry="main", **options):
@@ -67,3 +69,54 @@ def test_the_repetition_code_corrects_every_round():
     assert exact("repetition.qlc") == pytest.approx({0: 1})
     uncorrected = "meas (RY (-1) (decode (noise 0 (encode (RY 1 (new 0))))))"
     assert exact("repetition.qlc", uncorrected)[1] > 0.05
+
+
+def phase_estimate(turn, digits):
+    """The probability of each outcome for an eigenvalue at this share of a full turn."""
+    return abs(np.fft.fft(np.exp(2j * np.pi * turn * np.arange(2**digits))) / 2**digits) ** 2
+
+
+def by_rounded_value(pairs):
+    totals = defaultdict(float)
+    for value, probability in pairs:
+        totals[round(value, 6) + 0.0] += probability
+    return {value: total for value, total in totals.items() if total > 1e-9}
+
+
+def test_the_payoff_is_estimated_as_amplitude_estimation_predicts():
+    expected = sum(comb(7, price) / 128 * max(price - 3, 0) for price in range(8))
+    outcomes = phase_estimate(np.arcsin((expected / 4) ** 0.5) / np.pi, 4)
+    want = by_rounded_value((4 * np.sin(np.pi * k / 16) ** 2, p) for k, p in enumerate(outcomes))
+    assert by_rounded_value(exact("payoff.qlc").items()) == pytest.approx(want)
+
+
+def test_the_qubitised_walk_gives_the_eigenvalues_with_the_overlaps_of_the_state():
+    energies, states = np.linalg.eigh(SparsePauliOp(["ZZ", "XI", "IX"], [-1, -0.5, -0.5]).to_matrix())
+    overlaps = abs(states.conj().T @ [0.5**0.5, 0, 0, 0.5**0.5]) ** 2
+    want = by_rounded_value(zip(energies, overlaps, strict=True))
+    assert by_rounded_value(exact("qubitised_walk.qlc").items()) == pytest.approx(want)
+
+
+@pytest.mark.parametrize("position", range(7))
+def test_the_steane_code_corrects_an_error_at_any_position(position):
+    term = f"new 0 |> RY 1 |> protected (on {position} (U3 1.3 0.2 2.1)) |> RY (-1) |> meas"
+    assert exact("steane.qlc", term) == pytest.approx({0: 1})
+
+
+def test_the_steane_code_does_not_correct_two_flips():
+    assert exact("steane.qlc", "new 0 |> protected (\\b. on 1 X (on 5 X b)) |> meas") == pytest.approx({1: 1})
+
+
+def test_the_lazy_walk_spreads_as_its_matrices_say():
+    state = np.zeros((3, 8))
+    state[1, 4] = 1
+    for _ in range(3):
+        tossed = (np.full((3, 3), 2 / 3) - np.eye(3)) @ state
+        state = np.array([np.roll(row, way - 1) for way, row in enumerate(tossed)])
+    assert exact("lazy_walk.qml") == pytest.approx(by_rounded_value(enumerate((state**2).sum(axis=0))))
+
+
+@pytest.mark.parametrize("path", [*sorted(EXAMPLES.glob("*.q*")), *sorted(LIBRARY.glob("*.qml"))], ids=lambda p: p.name)
+def test_the_examples_and_the_library_pass_their_own_tests_and_raise_no_warning(path):
+    program = qmlc.load(path)
+    assert ([result.title for result in program.test() if not result], program.warnings) == ([], [])

@@ -2,21 +2,23 @@
 -- |x> goes to the sum over y of exp (2 pi i x y / 2 ** n) |y>, normalised.
 
 qft, inverse_qft : list qbit -> list qbit
-qft xs         = _transform pi (-1) (reverse xs)
+qft xs = _transform pi (-1) (reverse xs)
 inverse_qft xs = _transform (-pi) (-1) (reverse xs)
 
 -- Without the rotations by less than pi / 2 ** m.
 approximate_qft : num -> list qbit -> list qbit
 approximate_qft m xs =
-  assert (m >= 0 && m == floor m) "the number of rotations to keep must be whole and not negative, but it is {m}";
+  assert (m >= 0 && m == floor m)
+    "the number of rotations to keep must be whole and not negative, but it is {m}";
   _transform pi m (reverse xs)
 
-_transform turn kept []       = []
+_transform turn kept [] = []
 _transform turn kept (x :: r) = _rotate (turn / 2) kept (H x) r :: _transform turn kept r
 
-_rotate angle kept x []       = x
+_rotate angle kept x [] = x
 _rotate angle kept x (y :: r) =
-  if kept == 0 then (uncompute (y, r); x) else _rotate (angle / 2) (kept - 1) (if° y then P angle x else x) r
+  if kept == 0 then (uncompute (y, r); x)
+  else _rotate (angle / 2) (kept - 1) (if° y then P angle x else x) r
 
 -- If u x = exp (2 pi i phi) x, the new register of n qubits holds about phi * 2 ** n.
 phase_estimation : num -> !('a -> 'a) -> 'a -> list qbit * 'a
@@ -27,7 +29,7 @@ phase_estimation_by_powers : num -> !(num -> !('a -> 'a)) -> 'a -> list qbit * '
 phase_estimation_by_powers n power x =
   let (cs, x) = _kick power 1 (map H (zeros n)) x in (inverse_qft cs, x)
 
-_kick power k [] x       = ([], x)
+_kick power k [] x = ([], x)
 _kick power k (c :: r) x =
   (c, x) |= ctrl (power k);
   let (r, x) = _kick power (2 * k) r x in
@@ -40,10 +42,11 @@ iterative_phase_estimation n power x =
   _next_bit n power 0 0 x
 
 _next_bit n power k known x =
-  if k >= n then (known, x) else
-  let (c, x) = ctrl (power (2 ** (n - k - 1))) (H qfalse, x) in
-  let b = meas (H (P (-pi * known / 2 ** k) c)) in
-  _next_bit n power (k + 1) (known + (if b then 2 ** k else 0)) x
+  if k >= n then (known, x)
+  else
+    let (c, x) = ctrl (power (2 ** (n - k - 1))) (H qfalse, x) in
+    let b = meas (H (P (-pi * known / 2 ** k) c)) in
+    _next_bit n power (k + 1) (known + (if b then 2 ** k else 0)) x
 
 test "on one qubit it is H" = (\q. qft [q]) === \q. [H q]
 test "inverse_qft undoes qft" = (\(a, b, c). inverse_qft (qft [a, b, c])) === \(a, b, c). [a, b, c]

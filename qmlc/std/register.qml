@@ -21,7 +21,9 @@ lookup table (xs, ys) =
   let (width, ys) = sized ys in
   let rows = _power_of_two_from (length table) 1 in
   let padded = map _whole table ++ replicate (rows - length table) 0 in
-  oracle (\bits. let k = from_bits bits in to_bits width (if k < rows then nth (k % rows) padded else 0)) (xs, ys)
+  oracle
+    (\bits. let k = from_bits bits in to_bits width (if k < rows then nth (k % rows) padded else 0))
+    (xs, ys)
 
 _power_of_two_from least n = if n >= least then n else _power_of_two_from least (2 * n)
 
@@ -33,7 +35,8 @@ add_by f (xs, ys) =
   let (xs, zs) = flip (xs, zeros width) in
   (zs, ys) |= add;
   (xs, zs) |= flip;
-  assume_zero zs; (xs, ys)
+  assume_zero zs;
+  (xs, ys)
 
 _whole k = assert (k == floor k) "a register holds whole numbers, but this is {k}"; floor k
 
@@ -51,8 +54,12 @@ measure xs = from_bits (map meas xs)
 _holding n k = map new (to_bits n k)
 
 test "when acts on just the good values" =
-  (\(a, b, t). when (\k. k == 2) X ([a, b], t)) === \(a, b, t). let (a, b, t) = CCX (X a, b, t) in ([X a, b], t)
+  (\(a, b, t). when (\k. k == 2) X ([a, b], t))
+  === \(a, b, t). let (a, b, t) = CCX (X a, b, t) in ([X a, b], t)
 test "phase_by turns each value" = (\a. phase_by (\k. 0.3 * k) [a]) === \a. [P 0.3 a]
-test "lookup reads the table" = let (xs, ys) = lookup [3, 1, 6] (_holding 2 2, _holding 2 1) in (measure xs, measure ys) == (2, 3)
-test "add_by wraps round" = let (xs, ys) = add_by (\k. k * k) (_holding 2 3, _holding 3 1) in (measure xs, measure ys) == (3, 2)
+test "lookup reads the table" =
+  let (xs, ys) = lookup [3, 1, 6] (_holding 2 2, _holding 2 1) in (measure xs, measure ys) == (2, 3)
+test "add_by wraps round" =
+  let (xs, ys) = add_by (\k. k * k) (_holding 2 3, _holding 3 1) in
+  (measure xs, measure ys) == (3, 2)
 test "within changes the basis" = within H Z === X
