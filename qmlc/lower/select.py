@@ -38,6 +38,7 @@ _UNITARY = frozenset([*GATES, Kind.LOGICAL, Kind.ALLOC, Kind.FREE])
 class _Reading(NamedTuple):
     ops: list[Op] | None
     failures: Sequence[Bool] = ()  # the conditions under which the function has no result
+    is_too_large: bool = False
 
 
 class Selection:
@@ -59,6 +60,9 @@ class Selection:
             for condition in reading.failures:
                 if (bits := satisfying_bits(self.context, condition)) is not None:
                     yield from self.fail_at(sum([bits.get(~term, False) << k for k, term in enumerate(self.symbols)]))
+            if reading.is_too_large and values > self.context.limits.steps:
+                message = f"this function has to be applied to each of the 2 ** {self.size} values of the register"
+                raise self.context.limits.exceeded("steps", message, span)
             return Tail(span, (by_values, self.pair))
         forms = [_Controls(self.context, dict(zip(self.symbols, self.wires, strict=False))).under_qubits(reading.ops)]
         # A multiplexer takes a CX gate for each value, so only then can it win.
@@ -80,20 +84,21 @@ class Selection:
         calls, context, store, last = self.calls, self.context, self.store, arguments[-1]
         span, scope, records, limits = store.span, context.scope(), context.records(), calls.limits
         calls.limits, calls.next_check = limits._replace(steps=min(limits.steps, context.steps + steps)), 0
-        ops = None
+        ops, is_too_large = None, False
         try:
             apart = yield from run_apart(
                 calls, function, lambda: [*arguments[:-1], with_qubits(last, map(store.new_cell, wires))]
             )
             ops = apart.ending_on(wires, store) if same_shape(apart.value, last, exactly=True) else None
-        except (ProgramError, PathEnds):
+        except (ProgramError, PathEnds) as error:
+            is_too_large = isinstance(error, ProgramError) and error.kind == "limit"
             context.unwind(scope)
         calls.limits, store.span = limits, span
         failures = [condition for _, condition in context.failures[records.failures :]]
         is_whole = context.unfinished == records.unfinished
         is_total = all([satisfying_bits(context, condition) is None for condition in failures])
         context.roll_back(records)
-        return _Reading(ops if is_whole and is_total else None, failures)
+        return _Reading(ops if is_whole and is_total else None, failures, is_too_large)
 
     def fail_at(self, number: int) -> Task[None]:
         """Raises the error that the function has at this value, if it has one for every outcome."""

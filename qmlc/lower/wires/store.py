@@ -179,8 +179,8 @@ class Store:
         labels, logic, result = self.labels, self.logic, FALSE
         for term in function:
             if term not in labels:
-                for inner in missing([term], logic.operands, labels):
-                    operands = logic.ands.get(inner)
+                for inner in missing([term], lambda t: () if t in logic.classical else logic.operands(t), labels):
+                    operands = None if inner in logic.classical else logic.ands.get(inner)
                     labels[inner] = logic.product(*map(self.label_of, operands)) if operands else frozenset([inner])
             result = result ^ labels[term] if result else labels[term]
         return result
