@@ -14,6 +14,7 @@ from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.ir.expr import Condition, Expr, Operator
 
 FALSE, TRUE = 0, 1
+_BELOW_ALL_BITS = -(1 << 62)  # an oracle's inputs have negative numbers
 # In steps. Each question earns some, and what it leaves is saved for harder ones.
 _SAVED_AT_FIRST = 30_000
 _EARNED, _EARNED_PER_OPERAND = 30, 3
@@ -42,7 +43,7 @@ class _TooLarge(Exception):
 
 class Diagrams:
     def __init__(self) -> None:
-        self.nodes = [Node(-1, FALSE, FALSE), Node(-1, TRUE, TRUE)]
+        self.nodes = [Node(_BELOW_ALL_BITS, leaf, leaf) for leaf in (FALSE, TRUE)]
         self.paths = [0, 1]  # for each diagram, the number of its `disjoint_cubes`
         self._numbers: dict[Node, int] = {}
         self._of: dict[Expr, int | None] = {}

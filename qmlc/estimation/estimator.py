@@ -22,6 +22,7 @@ from qmlc.execution.failures import reported
 from qmlc.execution.request import Request, Where
 from qmlc.ir.circuit import LogicalCircuit, PlacedCircuit
 from qmlc.ir.expansion import expanded
+from qmlc.ir.expr import Operator, nodes
 from qmlc_runtime.hardware.primitives import Mitigation
 from qmlc_runtime.seeds import derived
 
@@ -50,7 +51,17 @@ class Estimator:
     def circuit(self) -> LogicalCircuit:
         if isinstance(self.logical, ProgramError):
             raise self.logical
+        if self.has_varying_size:
+            raise self.varying_size()
         return self.logical
+
+    @cached_property
+    def has_varying_size(self) -> bool:
+        return isinstance(self.logical, LogicalCircuit) and _fewest_qubits(self.logical) < len(self.logical.outputs)
+
+    def varying_size(self) -> ProgramError:
+        message = "measurements decide how many qubits the result has, so no observable fits it"
+        return ProgramError("shape", message, self.span, hint="give the same number of qubits on every path")
 
     def values(
         self, observables: Sequence[object], points: Sequence[Point], request: Request, mitigation: Mitigation
@@ -83,8 +94,7 @@ class Estimator:
         if not sizes:
             raise ProgramError("limit", "no run finishes", self.span, hint="raise `--depth`, if there is one")
         if len(sizes) > 1:
-            message = "measurements decide how many qubits the result has, so no observable fits it"
-            raise ProgramError("shape", message, self.span, hint="give the same number of qubits on every path")
+            raise self.varying_size()
         _warn_of_unfinished(unfinished)
         read = [read_observable(observable, min(sizes)) for observable in observables]
         return [(value, 0.0) for value in exact_values(endings, read)]
@@ -167,6 +177,15 @@ def read_mitigation(name: object, request: Request) -> Mitigation:
     if request.where is not Where.DEVICE:
         raise UsageError("only a device has errors to mitigate", hint="add `--backend fake:NAME` or `--backend ibm`")
     return Mitigation[name.upper()]
+
+
+def _fewest_qubits(circuit: LogicalCircuit) -> int:
+    """That the result holds in any run."""
+    counts: dict[object, int] = {}
+    for node in nodes([circuit.result]):
+        parts = [counts.get(part, 0) for part in node.operands]
+        counts[node] = min(parts[1:]) if node.operator is Operator.IF else sum(parts, node.operator is Operator.QUBIT)
+    return counts.get(circuit.result, 0)
 
 
 def _warn_of_unfinished(share: float) -> None:

@@ -22,7 +22,8 @@ def reported(limits: Limits | None = None, span: Span | None = None) -> Iterator
     except ShotFailure as error:
         origin = error.origin if isinstance(error.origin, Failure) else None
         place, notes = (origin.span, origin.notes) if origin else (None, ())
-        raise ProgramError(cast(Kind, error.kind), error.message, place, notes=notes, hint=error.hint) from None
+        message = f"{error.message} (at {origin.place})" if origin and origin.place and not place else error.message
+        raise ProgramError(cast(Kind, error.kind), message, place, notes=notes, hint=error.hint) from None
     except CallError as error:
         raise UsageError(error.message, hint=error.hint) from None
     except LimitError as error:

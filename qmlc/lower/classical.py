@@ -38,6 +38,7 @@ def evaluate_classically(calls: Calls, function: Value, argument: Value, *, fact
     finally:
         found, context.failures = context.failures, failures
     context.unwind(scope)
+    context.merged_lists.clear()
     for failure, condition in found:
         if (bits := satisfying_bits(context, condition)) is not None or result is None:
             error = error_of(failure, bits or {})

@@ -89,6 +89,7 @@ class Context:
         self.has_promises = False
         self.unfinished: Bool = FALSE
         self.failures: list[tuple[Failure, Bool]] = []
+        self.merged_lists: dict[Compound, tuple[Bool, Compound, Compound]] = {}  # inside an oracle: see `filtered.py`
         self.derivations: Derivations | None = None
         self.wire_names: dict[int, str] = {}
         self.named_below = 0  # no name is looked for until a wire beyond this one exists

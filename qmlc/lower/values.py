@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias, TypeVar, cast
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard, TypeVar, cast
 
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE, Bool, constant
@@ -171,6 +171,10 @@ class Choice(Compound):
 
 def is_function(value: Value) -> bool:
     return isinstance(value, Closure | Partial | Primitive) or (type(value) is Choice and value.is_function)
+
+
+def is_list(value: Value) -> TypeGuard[Compound]:
+    return value is NIL or isinstance(value, Cons | Rope) or (type(value) is Choice and is_list(value.form[0][1]))
 
 
 def has_qubits(value: Value) -> bool:

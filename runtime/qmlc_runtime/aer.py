@@ -92,10 +92,9 @@ def prepared(
     if simulator is None:
         estimate = methods.cheapest(circuit, shots, noise_model)
         circuit = rewriting.with_named_quarter_turns(circuit) if estimate.method is Method.STABILIZER else circuit
-        is_left_to_aer = noise_model is not None and estimate.method is Method.STATE_VECTOR  # or a density matrix
         simulator = AerSimulator(method=estimate.method.value)
         known = simulator.configuration().basis_gates
-        simulator.set_options(method="automatic" if is_left_to_aer else estimate.method.value, noise_model=noise_model)
+        simulator.set_options(noise_model=noise_model)
     else:
         estimate, known = _guessed(circuit, shots, simulator), simulator.configuration().basis_gates
     try:

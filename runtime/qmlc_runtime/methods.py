@@ -28,6 +28,7 @@ _NANOSECOND = 1e-9
 
 class Method(Enum):
     STATE_VECTOR = "statevector"
+    DENSITY_MATRIX = "density_matrix"
     STABILIZER = "stabilizer"
     MATRIX_PRODUCT = "matrix_product_state"
 
@@ -89,6 +90,10 @@ def cheapest(circuit: QuantumCircuit, shots: int, noise_model: NoiseModel | None
 
     vector = estimate(Method.STATE_VECTOR, length * (1000 + 2.0 ** min(width, _HUGE)), 50)
     candidates = [(vector, _AMPLITUDE_BYTES << width)]
+    if noise_model is not None and width <= _NARROW and not _is_dynamic(steps):  # one run serves all the shots
+        start, shot = length * (20_000 + 8 * 4**width) * _NANOSECOND, 3000 * _NANOSECOND
+        mixed = Estimate(Method.DENSITY_MATRIX, start, shot, len(steps), is_dynamic=False)
+        candidates.append((mixed, _AMPLITUDE_BYTES << 2 * width))
     if all([step.name in _CLIFFORD for step in steps]) and (noise_model is None or _is_clifford(noise_model)):
         gate = 500 + 10 * width
         candidates.append((estimate(Method.STABILIZER, length * gate, (1 + width / 30) * gate), width**2))

@@ -73,3 +73,27 @@ def test_damage_anywhere_gives_an_error_of_ours_or_a_usable_circuit():
         except qmlc.QmlError:
             refused += 1
     assert refused > 500
+
+
+VERSION_2 = (Path(__file__).parent / "circuit_version_2.json").read_text()
+
+
+def sampled(angle):
+    circuit = qmlc.Circuit.from_json(VERSION_2)
+    return circuit.decode(SamplerV2(seed=1).run([(circuit.to_qiskit(), [angle])]).result()[0])
+
+
+def test_version_2_loads_whole_and_gives_constructors_and_fields():
+    circuit = qmlc.Circuit.from_json(VERSION_2)
+    assert json.loads(circuit.to_json()) == json.loads(VERSION_2) and circuit.to_qiskit().count_ops()["delay"] == 1
+    assert_sampled_from(sampled(0), {(("Full", 1), "Lost"): 0.5, (("Full", 1), ("Won", 7)): 0.5})
+    assert {value.prize for value in sampled(0).counts} == {"Lost", ("Won", 7)}
+
+
+def test_version_2_keeps_the_failure_that_a_shot_may_reach():
+    with pytest.raises(qmlc.ProgramError, match="the alarm is 1.*2:"):
+        sampled(math.pi)
+
+
+def test_what_fits_in_version_1_is_written_so():
+    assert json.loads(qmlc.loads("main = H qfalse").compile().to_json())["version"] == 1

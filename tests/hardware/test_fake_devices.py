@@ -6,6 +6,7 @@ from qiskit import QuantumCircuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
+import qmlc
 from qmlc.base.errors import ProgramError, UsageError
 from qmlc.device import fitting
 from qmlc_runtime import aer
@@ -27,6 +28,15 @@ def output_qubits(placed, transpiled):
 
 def run(program, term, backend, *, shots=400, seed=1, **options):
     return program.run(term, backend=backend, shots=shots, seed=seed, **options)
+
+
+def test_a_wide_clifford_circuit_runs_on_a_model(kingston):
+    text = """
+import std.list
+sweep qs = fold (\\qs j. on_pair j (j + 1) CNOT qs) (map H (map S qs)) (range 39)
+main = nth 3 (map meas (adjoint (repeat 2 sweep) (barrier (repeat 2 sweep (on 3 X (zeros 40))))))
+"""
+    assert run(qmlc.loads(text, "qlc"), "main", kingston, shots=200, effort=0).probabilities[1] > 0.7
 
 
 @pytest.mark.parametrize(

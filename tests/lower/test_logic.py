@@ -176,3 +176,10 @@ main (xs, ys) = let (c, xs, ys) = ripple qfalse xs ys in uncompute c; (xs, ys)
 """
     inputs = [bits_of(k * 2654435761, 24) for k in range(10)]
     assert_maps(lowered(text, size=12), lambda *b: b[:12] + bits_of(number_of(b[:12]) + number_of(b[12:]), 12), inputs)
+
+
+@pytest.mark.parametrize("size", [4, 20])
+def test_an_oracle_is_refused_exactly_if_some_input_makes_it_fail(size):
+    text = "import std.list\nmain xs = mark (\\bits. let n = from_bits bits in {} && 7 % (n - 5) == 1) xs"
+    assert gate_count(lowered(text.format("n > 5"), size=size))
+    assert refusal(text.format("n > 4"), size=size).kind == "arithmetic"

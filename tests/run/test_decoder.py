@@ -105,3 +105,11 @@ def test_many_words_decode_as_each_does_alone(form, exact):
     alone = Result([(rows.outcome(word), weight) for word, weight in weights.items()], 2, exact=exact)
     assert together.to_json() == alone.to_json()
     assert list(together.probabilities.items()) == list(alone.probabilities.items())
+
+
+def test_version_2_names_constructors_and_fields_and_reports_a_failure():
+    stored = Decoder((Path(__file__).parent / "decoder_version_2.json").read_text())
+    texts = json.loads(stored.result({0b1110: 2, 0b0000: 3}).to_json())["counts"]
+    assert texts == {"{cell = Full 1, prize = Won 7}": 2, "{cell = Empty, prize = Lost}": 3}
+    with pytest.raises(RunError, match="the alarm is 1"):
+        stored.result({0b0001: 1})

@@ -2,6 +2,7 @@
 
 import math
 import random
+from functools import reduce
 
 import pytest
 
@@ -50,6 +51,11 @@ def weighed(weights, x):
 
 
 NUMBERS = [
+    ("sum [w | (w, b) <- zip [1 .. 6] bits, b]", lambda x: sum(k + 1 for k in range(6) if x >> k & 1)),
+    (
+        "fold (\\a w. 2 * a + w) 0 (map (\\(w, _). w % 3) (filter (\\(_, b). b) (zip [1 .. 6] bits)) ++ [1])",
+        lambda x: reduce(lambda a, w: 2 * a + w, [(k + 1) % 3 for k in range(6) if x >> k & 1] + [1], 0),
+    ),
     ("ones bits", int.bit_count),
     ("tally bits + 3", lambda x: x.bit_count() + 3),
     ("weighed [3, -5, 7, 2, 6, -1] bits", lambda x: weighed([3, -5, 7, 2, 6, -1], x)),
@@ -110,6 +116,8 @@ def test_conditions(term, function):
     ("term", "size", "outputs", "cx"),
     [
         ("to_bits 3 (tally bits)", 7, 3, 41),
+        ("to_bits 3 (length (filter (\\b. b) bits))", 7, 3, 41),
+        ("to_bits 3 (sum (map (\\b. 1) [b | b <- bits, b]))", 7, 3, 41),
         ("to_bits 4 (ones bits)", 15, 4, 117),
         ("[ones bits > length bits / 2]", 15, 1, 165),
         ("[nth (low 4 bits) (drop 4 bits)]", 20, 1, 8 * 15 + 1),

@@ -31,6 +31,7 @@ from qmlc.lower.values import (
     Value,
     Work,
     is_function,
+    is_list,
     list_of,
     qubits_of,
     split_list,
@@ -96,7 +97,10 @@ def branch(
     store.ops += parts.before
     store.emit_if(condition, parts.then, parts.otherwise)
     store.ops += parts.after + lined.ended
-    return context.simplified(join.result(join.cells(lined.outputs)))
+    value, a, b = context.simplified(join.result(join.cells(lined.outputs))), sides[0].value, sides[1].value
+    if store.classical_only and is_list(value) and is_list(a) and is_list(b) and value not in (a, b, NIL):
+        context.merged_lists[value] = condition, a, b
+    return value
 
 
 def _goes_on(context: Context, side: Side, action: Thunk) -> Task[bool]:
