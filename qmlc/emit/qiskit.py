@@ -35,10 +35,12 @@ from qmlc.emit.identifiers import padded, vector_item
 from qmlc.emit.respelling import is_portable, respell
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Angle, Expr, Operator, leaves
+from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 STANDARD = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
+_MOST_KEPT = 10_000
 _NAMESPACE = uuid.UUID("3f0c1f0e-5d0b-4b52-9a57-716d6c630000")
 
 
@@ -110,15 +112,18 @@ class _Builder:
         self.qubits, self.clbits = list(whole.qubits), list(whole.clbits)
         self.numbers = {bit: k for bits in (self.qubits, self.clbits) for k, bit in enumerate(bits)}
         self.angles, self.conditions = _Angles(parameters), _Conditions(self.clbits)
+        self.made: dict[object, CircuitInstruction] = {}  # long circuits repeat their gates
         self.fixed_gates: dict[tuple[Kind, int], Instruction] = {}
 
     @recursive
     def block(self, ops: Sequence[Op]) -> Steps[_Block]:
         block, qubits, pending = _Block(), self.qubits, list(reversed(ops))
-        append = block.instructions.append
+        append, made = block.instructions.append, self.made
         while pending:
             op = pending.pop()
-            if op.kind is Kind.LOOP:
+            if instruction := made.get(op[:4]):
+                append(instruction)
+            elif op.kind is Kind.LOOP:
                 pending += [op._replace(kind=Kind.WHILE), *reversed(op.blocks[0])]
             elif op.blocks:
                 append((yield from self.control_flow(op)))
@@ -132,6 +137,8 @@ class _Builder:
                 block.instructions += [CircuitInstruction(Delay(op.seconds, "s"), (qubits[w],)) for w in op.targets]
             else:
                 append(CircuitInstruction(self.gate(op), [qubits[wire] for wire in op.controls + op.targets]))
+                if op.kind in GATES and op.is_numeric and len(made) < _MOST_KEPT:
+                    made[op[:4]] = block.instructions[-1]
         return block
 
     def gate(self, op: Op) -> Instruction:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.core.arithmetic import Number, real_angle
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Angle, Expr, Operator, evaluate, leaves, nodes
+from qmlc.ir.expr import Angle, Expr, Operator, evaluate, parameters_in, substituted
 from qmlc.ir.failure import Failure
 from qmlc.ir.ops import Op, users_place
 
@@ -32,13 +32,11 @@ class _Binding:
 
     def formula(self, root: Expr) -> Expr:
         """Nothing is worked out, since only the decoder knows which parts a shot needs."""
-        for node in nodes([root]) if root not in self.copies else ():
-            if node.operator is Operator.PARAMETER and (name := str(node.operands[0])) in self.values:
-                self.copies[node] = Expr(Operator.MULTIPLY, 1, self.values[name])
-            elif node not in self.copies:
-                operands = [self.copies[part] if isinstance(part, Expr) else part for part in node.operands]
-                self.copies[node] = Expr(node.operator, *operands)
-        return self.copies[root]
+        return substituted(root, self.value, self.copies)
+
+    def value(self, leaf: Expr) -> Expr | None:
+        is_bound = leaf.operator is Operator.PARAMETER and leaf.name in self.values
+        return Expr(Operator.MULTIPLY, 1, self.values[leaf.name]) if is_bound else None
 
     def failure(self, failure: Failure) -> Failure:
         condition = self.formula(failure.condition) if isinstance(failure.condition, Expr) else failure.condition
@@ -49,7 +47,7 @@ class _Binding:
         if not isinstance(angle, Expr):
             return angle
         bound = self.formula(angle)
-        if leaves([bound], Operator.PARAMETER):
+        if parameters_in([bound]):
             return bound
         return real_angle(evaluate(bound, {}, {}), users_place(op.span, op.call))
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
-from qmlc.ir.expr import Condition, Expr, Operator
+from qmlc.ir.expr import Condition, Expr, Operator, substituted
 from qmlc.ir.failure import Failure
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, Rewrite, rewrite_blocks, walk
@@ -108,6 +108,16 @@ def qubit_tuple(count: int) -> Expr:
     for position in reversed(range(count - 1)):
         result = Expr(Operator.PAIR, Expr(Operator.QUBIT, position), result)
     return result
+
+
+def reading_bits(circuit: AnyStage) -> AnyStage:
+    """For a circuit whose outputs are measured: it has none any more, and the result reads their bits."""
+    first, result = circuit.bits - len(circuit.outputs), circuit.result
+
+    def bit(leaf: Expr) -> Expr | None:
+        return Expr(Operator.BIT, first + leaf.index) if leaf.operator is Operator.QUBIT else None
+
+    return replace(circuit, outputs=(), result=substituted(result, bit, {}) if isinstance(result, Expr) else result)
 
 
 def measured(circuit: AnyStage) -> AnyStage:

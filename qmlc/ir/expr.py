@@ -139,6 +139,16 @@ def nodes(roots: Iterable[object]) -> list[Expr]:
     return list(order)
 
 
+def substituted(root: Expr, replace: Callable[[Expr], Expr | None], done: dict[Expr, Expr]) -> Expr:
+    """With each leaf replaced where `replace` says so. `done` remembers nodes from call to call."""
+    for node in missing([root], subexpressions, done):
+        if subexpressions(node):
+            done[node] = Expr(node.operator, *[done[x] if isinstance(x, Expr) else x for x in node.operands])
+        else:
+            done[node] = replace(node) or node
+    return done[root]
+
+
 def bits_in(roots: Iterable[object]) -> list[int]:
     return list(dict.fromkeys([node.index for node in nodes(roots) if node.operator is Operator.BIT]))
 

@@ -72,6 +72,7 @@ class Op(NamedTuple):
 
 Rewrite = Callable[[Sequence[Op]], Sequence[Op]]  # of one block; it returns its argument if nothing changes
 _BLOCKS = attrgetter("blocks")
+_new = tuple.__new__  # twice as fast as the constructor of a named tuple
 
 
 def logical(meaning: Logical, targets: Iterable[int], controls: tuple[int, ...] = ()) -> Op:
@@ -144,7 +145,7 @@ def spliced(ops: Sequence[Op], replacements: Mapping[int, Sequence[Op]]) -> Sequ
 def stamped(ops: Iterable[Op], origin: Op) -> list[Op]:
     """The operations, with the place in the source of the one that they stand for."""
     span, call = origin.span, origin.call
-    return [Op(op.kind, op.targets, op.controls, op.parameters, span, call, op.condition, op.blocks) for op in ops]
+    return [_new(Op, (op[0], op[1], op[2], op[3], span, call, op[6], op[7])) for op in ops]
 
 
 def _mapped(rewrite: Callable[[Sequence[Op]], list[Op]], ops: Iterable[Op]) -> list[Op]:
@@ -157,18 +158,14 @@ def renamed(ops: Iterable[Op], names: Mapping[int, int]) -> list[Op]:
 
     def rename(block: Sequence[Op]) -> list[Op]:
         return [
-            Op(
+            _new(Op, (
                 kind,
-                tuple([new(wire, wire) for wire in targets]),
+                (new(targets[0], targets[0]),) if len(targets) == 1 else tuple([new(wire, wire) for wire in targets]),
                 controls and tuple([new(c, c) if c >= 0 else ~new(~c, ~c) for c in controls]),
-                parameters,
-                span,
-                call,
-                condition,
-                blocks,
-            )
+                parameters, span, call, condition, blocks,
+            ))
             for kind, targets, controls, parameters, span, call, condition, blocks in block
-        ]
+        ]  # fmt: skip
 
     return _mapped(rename, ops)
 

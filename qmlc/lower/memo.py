@@ -11,11 +11,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple, cast
 
-from qmlc.base.dag import missing
 from qmlc.base.errors import ProgramError
 from qmlc.base.source import Span
 from qmlc.boolean.logic import TRUE, Bool
-from qmlc.ir.expr import Expr, Operator, subexpressions
+from qmlc.ir.expr import Expr, Operator, substituted
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, rewrite_blocks, walk, wires
 from qmlc.lower.code import Code
@@ -229,7 +228,7 @@ class _Copy:
             if controls:
                 controls = tuple([names[c] if c >= 0 else ~names[~c] for c in controls])
             elif condition:
-                condition = self.condition(condition)
+                condition = substituted(condition, self.bit, self.conditions)
             elif kind is Kind.MEASURE:
                 parameters = (self.bits[cast(int, parameters[0])],)
             call = calls.get(id(call)) or self.call(call)
@@ -245,14 +244,9 @@ class _Copy:
             self.calls[id(call)] = Call(call.name, call.span if call.caller else self.span, self.calls[id(call.caller)])
         return self.calls[id(innermost)]
 
-    def condition(self, root: Expr) -> Expr:
-        done = self.conditions
-        for node in missing([root], subexpressions, done):
-            if node.operator is Operator.BIT:
-                done[node] = Expr(Operator.BIT, self.bits[node.index]) if node.index in self.bits else node
-            else:
-                done[node] = Expr(node.operator, *[done[x] if isinstance(x, Expr) else x for x in node.parts])
-        return done[root]
+    def bit(self, leaf: Expr) -> Expr | None:
+        is_own = leaf.operator is Operator.BIT and leaf.index in self.bits
+        return Expr(Operator.BIT, self.bits[leaf.index]) if is_own else None
 
     def label(self, function: Bool) -> Bool:
         return self.store.follower.copied(function, self.labels)

@@ -17,9 +17,9 @@ def as_rope(value: Value) -> Rope | None:
         items.append(item)
     back = rest.rope if type(rest) is Cons else rest
     if type(back) is Rope:
-        rope = concatenate(_balanced(items), back) if items else back
+        rope = concatenate(balanced(items), back) if items else back
     elif items and rest is NIL:
-        rope = _balanced(items)
+        rope = balanced(items)
     else:
         return None
     if type(value) is Cons:
@@ -74,10 +74,10 @@ def concatenate(a: Rope, b: Rope) -> Rope:
     return _node(a, b)
 
 
-def _balanced(items: Sequence[Value]) -> Rope:
+def balanced(items: Sequence[Value]) -> Rope:
     if len(items) <= _LEAF:
         return Rope(tuple(items), is_leaf=True)
-    return _node(_balanced(items[: len(items) // 2]), _balanced(items[len(items) // 2 :]))
+    return _node(balanced(items[: len(items) // 2]), balanced(items[len(items) // 2 :]))
 
 
 def _node(left: Rope, right: Rope) -> Rope:

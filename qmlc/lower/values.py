@@ -71,7 +71,7 @@ class Compound:
 
     def __init__(self, form: object, parts: tuple[Value, ...]) -> None:
         self.form, self.parts = form, parts
-        self.has_qubits: bool = any(map(has_qubits, parts))
+        self.has_qubits: bool = any(has_qubits(part) for part in parts if type(part) is not int)
 
     def rebuilt(self, parts: tuple[Value, ...]) -> Compound:
         return type(self)(self.form, parts)
@@ -83,7 +83,7 @@ class Cons(Compound):
 
     def __init__(self, head: Value, tail: Compound) -> None:
         self.form, self.parts = Form.CONS, (head, tail)
-        self.has_qubits = tail.has_qubits or has_qubits(head)
+        self.has_qubits = tail.has_qubits or (type(head) is not int and has_qubits(head))
         self.rope: Rope | None = None  # the same list, once it has been indexed
 
     def rebuilt(self, parts: tuple[Value, ...]) -> Compound:

@@ -69,7 +69,9 @@ class _Sweep:
                 self.add_obstacle(op)
                 continue
             key: object
-            if controls or len(targets) > 1:
+            if kind is flip and len(controls) == 1 and controls[0] >= 0:  # the commonest, with a quicker key
+                key = join(targets[0], axis), join(controls[0], z_axis)
+            elif controls or len(targets) > 1:
                 met: list[object] = [join(wire, axis) for wire in targets]
                 met += [join(c, z_axis) if c >= 0 else (join(~c, z_axis),) for c in controls]
                 # A phase is symmetric in its wires. Other gates merge only with their own kind.

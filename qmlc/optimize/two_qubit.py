@@ -30,6 +30,7 @@ _TO_Z = {Kind.X: (Kind.H,), Kind.Y: (Kind.SDG, Kind.H), Kind.Z: ()}
 def rebuild_pairs(ops: Sequence[Op], target: Target) -> Sequence[Op]:
     """For gates whose controls are all positive, but for those of `rccx`."""
     known: dict[object, list[Op] | None] = {}
+    on_wires: dict[tuple[int, int, int], list[Op]] = {}
     replacements: dict[int, Sequence[Op]] = {}
     blocks = _blocks(ops)
     newcomers = _newcomers(ops) if any([len(block) > 2 for block in blocks]) else {}
@@ -49,7 +50,9 @@ def rebuild_pairs(ops: Sequence[Op], target: Target) -> Sequence[Op]:
         cheaper = known[key]
         if cheaper is not None:
             replacements.update(dict.fromkeys(block, ()))
-            replacements[block[-1]] = stamped(renamed(cheaper, {0: a, 1: b}), gates[0])
+            if (id(cheaper), a, b) not in on_wires:
+                on_wires[id(cheaper), a, b] = renamed(cheaper, {0: a, 1: b})
+            replacements[block[-1]] = stamped(on_wires[id(cheaper), a, b], gates[0])
     return spliced(ops, replacements)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 
 from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import Logical
 from qmlc.ir.logical.conjunction import UNCOMPUTE, compute_and, is_flip
 from qmlc.ir.logical.controlled import Controlled
-from qmlc.ir.ops import Op, controlled, inverse, stamped, walk, wire_of
+from qmlc.ir.ops import Op, controlled, inverse, stamped, walk, wire_of, wires
 from qmlc.synthesis.budget import Workspace, most_in_use
 from qmlc.synthesis.constructions import Build, Site, constructions_of
 from qmlc.synthesis.elementary import PHASES, REFLECTIONS, cx, literals_of, phase_angle, rccx
@@ -118,10 +119,16 @@ class Builder:
     @recursive
     def _construct(self, ops: Sequence[Op], zeros: set[int], final_zeros: frozenset[int]) -> Steps[list[Op]]:
         result: list[Op] = []
+        built: dict[object, list[Op]] = {}  # what touches no other wire can be used again as it is
         for index, op in enumerate(ops):
             if op.kind is Kind.LOGICAL and not is_flip(op):
-                site = self.site(op.targets, op.controls, zeros, _zeros_after(ops, index, final_zeros))
-                result += stamped(self.build(op.meaning, site), op)
+                after = _zeros_after(ops, index, final_zeros)
+                key = None if after or not zeros.isdisjoint(op.targets) else op[:4]
+                if (gates := built.get(key)) is None:
+                    gates = self.build(op.meaning, self.site(op.targets, op.controls, zeros, after))
+                    if key and set(wires(op)).issuperset(chain(*map(wires, gates))):
+                        built[key] = gates
+                result += stamped(gates, op)
             elif op.blocks:
                 blocks = yield from each(self._construct(block, set(), _NONE) for block in op.blocks)
                 result.append(op._replace(blocks=tuple(map(tuple, blocks))))

@@ -49,7 +49,7 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
     circuit = rewritten(circuit, without_unitaries)
     if target.level:
         circuit = simplify(circuit)
-    if all(map(is_elementary, walk(circuit.ops))):
+    if _is_elementary(circuit):
         _check_budget(circuit, target, capacity)
         return circuit.at_stage(GateCircuit)
     if target.level:
@@ -57,9 +57,13 @@ def synthesise(circuit: LogicalCircuit, target: Target, capacity: int | None, si
         circuit = _recognise(circuit, target, capacity, simplify)
     circuit = _construct(circuit, target, capacity, simplify)
     _check_budget(circuit, target, capacity)
-    if target.level:
+    if target.level and not _is_elementary(circuit):
         circuit = simplify(_decompose(circuit, target, capacity))
     return circuit.at_stage(GateCircuit)
+
+
+def _is_elementary(circuit: LogicalCircuit) -> bool:
+    return all(map(is_elementary, walk(circuit.ops)))
 
 
 def _recognise(circuit: LogicalCircuit, target: Target, capacity: int | None, simplify: Simplify) -> LogicalCircuit:
@@ -87,6 +91,8 @@ def _construct(circuit: LogicalCircuit, target: Target, capacity: int | None, si
     if not target.level:
         return circuit
     circuit = simplify(circuit)
+    if _is_elementary(circuit):
+        return circuit
     return rewritten(circuit, _builder_at_peak(circuit, target, capacity).find_ands)
 
 

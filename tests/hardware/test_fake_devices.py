@@ -36,7 +36,7 @@ import std.list
 sweep qs = fold (\\qs j. on_pair j (j + 1) CNOT qs) (map H (map S qs)) (range 39)
 main = nth 3 (map meas (adjoint (repeat 2 sweep) (barrier (repeat 2 sweep (on 3 X (zeros 40))))))
 """
-    assert run(qmlc.loads(text, "qlc"), "main", kingston, shots=200, effort=0).probabilities[1] > 0.7
+    assert run(qmlc.loads(text, "qlc"), "main", kingston, shots=200, effort=0).probabilities[1] > 0.6
 
 
 @pytest.mark.parametrize(

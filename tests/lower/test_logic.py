@@ -183,3 +183,15 @@ def test_an_oracle_is_refused_exactly_if_some_input_makes_it_fail(size):
     text = "import std.list\nmain xs = mark (\\bits. let n = from_bits bits in {} && 7 % (n - 5) == 1) xs"
     assert gate_count(lowered(text.format("n > 5"), size=size))
     assert refusal(text.format("n > 4"), size=size).kind == "arithmetic"
+
+
+@pytest.mark.parametrize("operator", ["%", "//"])
+def test_a_wide_oracle_divides_by_a_number_of_either_sign(operator):
+    term = f"(from_bits (take 9 bits) - 200) {operator} (2 * from_bits (drop 9 bits) - 31)"
+    circuit = lowered(f"import std.list\nmain xs = oracle (\\bits. to_bits 5 ({term})) (xs, zeros 5)", size=14)
+
+    def meaning(*bits):
+        quotient, rest = divmod(number_of(bits[:9]) - 200, 2 * number_of(bits[9:]) - 31)
+        return *bits, *bits_of(rest if operator == "%" else quotient, 5)
+
+    assert_maps(circuit, meaning, [bits_of(x, 14) for x in range(0, 2**14, 1237)])

@@ -6,12 +6,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from qmlc.base.dag import missing
 from qmlc.device.forms import Form
 from qmlc.device.gates import gates_of
 from qmlc.device.order import OnDemand
 from qmlc.device.terms import Step, Term, renamed_step, wires_of
-from qmlc.ir.circuit import PlacedCircuit
+from qmlc.ir.circuit import reading_bits
 from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
@@ -88,7 +87,7 @@ class _Lives:
             steps.append(renamed_step(step, names))
         placed = self.placed
         if not set(self.outputs) <= set(tenants.values()):
-            placed = _read_from_bits(placed)
+            placed = reading_bits(placed)
         outputs = tuple([names[self.latest[wire]] for wire in placed.outputs])
         garbage = tuple([name for name, wire in tenants.items() if wire not in self.clean and name not in outputs])
         placed = replace(
@@ -102,16 +101,3 @@ def _reset(wire: int, last: Step, may_branch: bool) -> Op:
     if may_branch and isinstance(last, Op) and last.kind is Kind.MEASURE:
         return Op(Kind.IF, condition=Expr(Operator.BIT, last.bit), blocks=((Op(Kind.X, (wire,)),), ()))
     return Op(Kind.RESET, (wire,))
-
-
-def _read_from_bits(placed: PlacedCircuit) -> PlacedCircuit:
-    """The same result with no outputs, since they are measured and their qubits are used again."""
-    first, new = placed.bits - len(placed.outputs), dict[object, object]()
-    for node in missing([placed.result], lambda node: node.operands if isinstance(node, Expr) else (), new):
-        if not isinstance(node, Expr):
-            continue
-        if node.operator is Operator.QUBIT:
-            new[node] = Expr(Operator.BIT, first + node.index)
-        else:
-            new[node] = Expr(node.operator, *[new[part] if isinstance(part, Expr) else part for part in node.operands])
-    return replace(placed, outputs=(), result=new[placed.result])

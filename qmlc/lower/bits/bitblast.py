@@ -169,8 +169,13 @@ class Blaster:
             return arithmetic.choice(arithmetic.is_negative(a.plus(b, -1)), *sides)
         if operator is Operator.MULTIPLY:
             return arithmetic.product(a, b)
-        if operator in (Operator.FLOOR_DIVIDE, Operator.REMAINDER) and b.low >= 0:
-            return arithmetic.divided(a, b)[operator is Operator.REMAINDER]
+        if operator in (Operator.FLOOR_DIVIDE, Operator.REMAINDER):
+            is_negative = arithmetic.is_negative(b) if b.low < 0 else FALSE  # then a // b is -a // -b
+            a, b = [arithmetic.choice(is_negative, side.times(-1), side) for side in (a, b)]
+            quotient, rest = arithmetic.divided(a, b._replace(low=max(b.low, 0)))
+            if operator is Operator.FLOOR_DIVIDE:
+                return quotient
+            return arithmetic.choice(is_negative, rest.times(-1), rest)
         if operator is Operator.POWER and b.low >= 0:
             if max(-a.low, a.high).bit_length() * b.high > arithmetic.room:
                 raise TooLarge

@@ -9,15 +9,17 @@ from qmlc.ir.gates import Axis
 from qmlc.ir.logical.pauli_rotation import PauliRotation
 from qmlc.lower.intrinsics import Lowering
 from qmlc.lower.numbers import angle_parts
-from qmlc.lower.values import Value, items_of, list_of
+from qmlc.lower.ropes import as_rope, item_at, with_item
+from qmlc.lower.values import Value
 
 _AXES: dict[object, Axis] = {1: Axis.X, 2: Axis.Y, 3: Axis.Z}
 
 
 def lower(lowering: Lowering, string: Value, theta: Value, register: Value) -> Value | None:
-    letters, qubits = items_of(string), items_of(register)
-    if letters is None or qubits is None or len(letters) != len(qubits):
+    paulis, qubits = as_rope(string), as_rope(register)
+    if paulis is None or qubits is None or paulis.size != qubits.size:
         return None
+    letters = paulis.items()
     positions = [position for position, letter in enumerate(letters) if letter != 0]
     if len(positions) < 2 or not all([letters[position] in _AXES for position in positions]):
         return None
@@ -29,7 +31,7 @@ def lower(lowering: Lowering, string: Value, theta: Value, register: Value) -> V
     else:
         return None
     meaning = PauliRotation(tuple([_AXES[letters[position]] for position in positions]), angle)
-    turned = lowering.gates.emit_logical(meaning, [qubits[position] for position in positions])
+    turned = lowering.gates.emit_logical(meaning, [item_at(qubits, position) for position in positions])
     for position, qubit in zip(positions, turned, strict=True):
-        qubits[position] = qubit
-    return list_of(qubits)
+        qubits = with_item(qubits, position, qubit)
+    return qubits

@@ -66,13 +66,13 @@ class _Rebuilder:
         cx, plain = _count_cx(gates, 3 if len(own) > 2 else 2 * len(gates))
         if 4 * plain < cx:  # controlled phases are left to read as they were written
             return None
-        local = renamed(gates, {wire: place for place, wire in enumerate(own)})
-        key = tuple([op[:3] for op in local])
+        places = {wire: place for place, wire in enumerate(own)}
+        key = tuple([part for op in gates for part in (op.kind, *map(places.get, op.controls + op.targets))])
         if key not in self.plans:
-            self.plans[key] = self.planned(local, len(own), cx)
+            self.plans[key] = self.planned(renamed(gates, places), len(own), cx)
         if (found := self.plans[key]) is None:
             return None
-        new = renamed(_filled_in(*found, local), dict(enumerate(own)))
+        new = renamed(_filled_in(*found, gates), dict(enumerate(own)))
         is_cheaper = self.target.cost_of([op for op in new if op.kind is not Kind.SWAP]) < self.target.cost_of(gates)
         return new if is_cheaper else None
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qmlc.ir.circuit import GateCircuit
-from qmlc.ir.expr import Expr, Operator, nodes
+from qmlc.ir.circuit import GateCircuit, reading_bits
+from qmlc.ir.expr import Expr, Operator
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, wires
 from qmlc.synthesis.elementary import PHASES
@@ -38,13 +38,5 @@ def measure_early(ops: Sequence[Op]) -> list[Op]:
 
 def without_outputs(circuit: GateCircuit) -> GateCircuit:
     """For a circuit whose outputs are measured: the result reads their bits, so their wires can end."""
-    first = circuit.bits - len(circuit.outputs)
-    new: dict[Expr, Expr] = {}
-    for node in nodes([circuit.result]):
-        if node.operator is Operator.QUBIT:
-            new[node] = Expr(Operator.BIT, first + node.index)
-        else:
-            new[node] = Expr(node.operator, *[new[part] if isinstance(part, Expr) else part for part in node.operands])
-    result = new[circuit.result] if isinstance(circuit.result, Expr) else circuit.result
     ends = [Op(Kind.DISCARD, (wire,)) for wire in circuit.outputs]
-    return replace(circuit, ops=(*circuit.ops, *ends), outputs=(), result=result)
+    return replace(reading_bits(circuit), ops=(*circuit.ops, *ends))
