@@ -27,6 +27,7 @@ from qmlc.check.entry import parameter_types
 from qmlc.check.flags import FALSE, TRUE, Implications, Reason, Why
 from qmlc.check.module import Module
 from qmlc.check.types import Head
+from qmlc.core.arithmetic import Number
 from qmlc.ir.circuit import Circuit
 from qmlc.ir.expr import Expr, Operator, bits_in, nodes
 from qmlc.semantics import presentation
@@ -179,7 +180,7 @@ class _Verifier:
     def _on_inputs_of(self, term: Checked) -> Comparison:
         return replace(self.comparison, data_inputs=data_inputs(term, self.options))
 
-    def _read_in_order(self, ours: Circuit, bits: int) -> object:
+    def _read_in_order(self, ours: Circuit, bits: int) -> Expr | Number | None:
         """The result of a file that doesn't describe it: its classical bits are the bits of the term's."""
         with suppress(ProgramError):
             if sum([not isinstance(leaf, Wire) for leaf in result_wires(ours, None)]) == bits:

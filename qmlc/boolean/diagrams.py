@@ -128,9 +128,9 @@ class Diagrams:
         if not isinstance(condition, Expr):
             return int(condition)
         if condition.operator is Operator.BIT:
-            return self._node(condition.operands[0], FALSE, TRUE)
+            return self._node(condition.index, FALSE, TRUE)
         if condition not in self._of:
-            operands = yield from each(map(self._built, condition.operands))
+            operands = yield from each(map(self._built, condition.conditions))
             parts = [part for part in operands if part is not None]
             is_known = len(parts) == len(operands)
             self._of[condition] = (yield from self._applied(condition.operator, parts)) if is_known else None

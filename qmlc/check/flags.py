@@ -49,7 +49,7 @@ class Why(StrEnum):
 class Reason(NamedTuple):
     """A link in the chain from a demand for `!` to a qubit."""
 
-    kind: Why | str
+    kind: Why
     name: str
     span: Span | None
     other: Span | None = None
@@ -59,7 +59,7 @@ Chain = tuple[Reason, ...]
 
 
 class Flagged(NamedTuple):
-    name: Head | str
+    name: Head
     flag: int = TRUE  # of a data type, `FALSE` if it holds a qubit whatever its arguments are
     parts: tuple[Flagged, ...] = ()
     data: DataType | None = None
@@ -81,7 +81,7 @@ def is_plain(flagged: Flagged) -> bool:
     return flagged is CLASSICAL or flagged is QUANTUM
 
 
-def compound(name: Head | str, *parts: Flagged) -> Flagged:
+def compound(name: Head, *parts: Flagged) -> Flagged:
     """A tuple, sum or list, or a type with no parts."""
     result = QUANTUM if name == Head.QBIT else CLASSICAL
     for part in parts:
@@ -175,7 +175,7 @@ class Implications:
             return QUANTUM if is_quantum or any(arguments[index] is QUANTUM for index in data.held) else CLASSICAL
         return Flagged(Head.DATA, FALSE if is_quantum else TRUE, tuple(arguments), data)
 
-    def node(self, name: Head | str, data: DataType | None, parts: Sequence[Flagged]) -> Flagged:
+    def node(self, name: Head, data: DataType | None, parts: Sequence[Flagged]) -> Flagged:
         """One level of a type, with a fresh flag if it has one."""
         if name in _WITH_FLAG:
             return Flagged(name, self.fresh(), tuple(parts))

@@ -4,18 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qmlc.check import types
-from qmlc.check.flags import CLASSICAL, FALSE, QUANTUM, TRUE, Flagged, Scheme, compound, is_plain
+from qmlc.check.flags import CLASSICAL, FALSE, QUANTUM, TRUE, Flagged, compound, is_plain
 from qmlc.check.types import Head, Written
 from qmlc.check.walks import fold
-
-
-def plain_scheme(scheme: Scheme) -> Scheme:
-    """Below a recursive type, and below one whose arguments have no flags, nothing counts as `!`."""
-    simple = types.plain(scheme.type)
-    if simple is scheme.type:
-        return scheme
-    return Scheme(simple, fold(scheme.flagged, lambda node: node.parts, _plain_node), scheme.implications)
 
 
 def _plain_node(node: Flagged, parts: Sequence[Flagged]) -> Flagged:

@@ -36,7 +36,7 @@ class Head(StrEnum):
 class Type:
     __slots__ = ("allowed", "data", "is_closed", "is_frozen", "link", "name", "parts")
 
-    def __init__(self, name: Head | str, *parts: Type, allowed: int = ANYTHING, data: DataType | None = None) -> None:
+    def __init__(self, name: Head, *parts: Type, allowed: int = ANYTHING, data: DataType | None = None) -> None:
         self.name = name
         self.parts = parts
         self.allowed = allowed

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from qmlc.base.enums import StrEnum
 from qmlc.base.errors import ProgramError
@@ -78,7 +78,7 @@ class Variable:
 @dataclass(slots=True, eq=False)
 class Pattern:
     span: Span
-    form: Form | str
+    form: Form
     parts: tuple[Pattern, ...] = ()
     variable: Variable | None = None
     value: int = 0
@@ -132,7 +132,7 @@ class Unitary(Term):
 
     name: str
     size: int
-    operations: tuple[Any, ...]
+    operations: tuple[object, ...]  # each an `Op`, which the core cannot name
 
 
 @dataclass(slots=True, eq=False)
@@ -188,7 +188,7 @@ class Apply(Term):
 
 @dataclass(slots=True, eq=False)
 class Primitive(Term):
-    operator: Operator | str
+    operator: Operator
     operands: tuple[Term, ...]
 
 

@@ -95,12 +95,12 @@ def _pieces(part: object, bit: Namer, output: Namer, *, is_bare: bool = False) -
     if not isinstance(part, Expr):
         assert isinstance(part, int | float | complex)
         number = outcomes.number(part)
-        return [number.text if is_bare or number.form == "atom" else f"({number.text})"]
-    name, operands = part.operator, list(part.operands)
+        return [number.text if is_bare or number.form is outcomes.Form.ATOM else f"({number.text})"]
+    name, operands = part.operator, list[object](part.operands)
     if name == Operator.PARAMETER:
         return [str(operands[0])]
     if name in (Operator.BIT, Operator.QUBIT):
-        return [(bit if name == Operator.BIT else output)(operands[0])]
+        return [(bit if name == Operator.BIT else output)(part.index)]
     if name in _PREFIX:
         return [_PREFIX[name], *operands]
     while name == Operator.PAIR and isinstance(operands[-1], Expr) and operands[-1].operator == Operator.PAIR:

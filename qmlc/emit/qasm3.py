@@ -11,7 +11,7 @@ from qmlc.emit.identifiers import identifiers
 from qmlc.emit.legend import comments, escaped
 from qmlc.emit.respelling import respell
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Angle, Expr, Operator, leaves
+from qmlc.ir.expr import Angle, Expr, Operator, parameters_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wire_of
 
@@ -51,7 +51,7 @@ def qasm3_text(circuit: PlacedCircuit) -> str:
 def _unused_parameters(circuit: PlacedCircuit) -> list[str]:
     if not circuit.parameters:
         return []
-    used = set(leaves([angle for op in walk(circuit.ops) for angle in op.parameters], Operator.PARAMETER))
+    used = set(parameters_in([angle for op in walk(circuit.ops) for angle in op.parameters]))
     return [name for name in circuit.parameters if name not in used]
 
 

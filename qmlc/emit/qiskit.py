@@ -34,7 +34,7 @@ from qmlc.emit.formulas import LOGIC, Notation, bit_test
 from qmlc.emit.identifiers import padded, vector_item
 from qmlc.emit.respelling import is_portable, respell
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Angle, Expr, Operator, leaves
+from qmlc.ir.expr import Angle, Expr, Operator, bits_in
 from qmlc.ir.gates import GATES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
@@ -163,7 +163,7 @@ class _Builder:
         for ops in op.blocks if op.blocks[-1] else op.blocks[:1]:
             blocks.append((yield from self.block(ops)))
         inside = [instruction for block in blocks for instruction in block.instructions]
-        tested = [self.clbits[bit] for bit in leaves([op.condition], Operator.BIT)]
+        tested = [self.clbits[bit] for bit in bits_in([op.condition])]
         qubits = sorted({qubit for step in inside for qubit in step.qubits}, key=self.numbers.__getitem__)
         clbits = sorted({bit for step in inside for bit in step.clbits}.union(tested), key=self.numbers.__getitem__)
         test = bit_test(op.condition)

@@ -55,8 +55,8 @@ def collected(angles: Sequence[Angle]) -> tuple[Angle, float]:
 
 def _parts(node: Expr) -> list[tuple[float, Angle]]:
     """The factors and terms of a linear expression; none for any other."""
-    operator, operands = node.operator, node.operands
-    if any([isinstance(operand, complex) for operand in operands]):
+    operator, operands = node.operator, [part for part in node.operands if isinstance(part, int | float | Expr)]
+    if len(operands) < len(node.operands):
         return []
     if operator == Operator.NEGATE:
         return [(-1, operands[0])]

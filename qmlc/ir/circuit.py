@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
+from qmlc.core.arithmetic import Number
 from qmlc.ir.expr import Condition, Expr, Operator, substituted
 from qmlc.ir.failure import Failure
 from qmlc.ir.kinds import Kind
@@ -23,7 +24,7 @@ class Circuit:
     inputs: tuple[str, ...]  # the source's name for each input wire
     ops: tuple[Op, ...]
     outputs: tuple[int, ...]  # the wires of the result's qubits, left to right
-    result: object = None  # the result as an expression of `qubit`s (positions in `outputs`) and `bit`s
+    result: Expr | Number | None = None  # the result as an expression of `qubit`s (positions in `outputs`) and `bit`s
     bits: int = 0
     parameters: tuple[str, ...] = ()
     unfinished: Condition = False  # holds in the runs that `--depth` cuts off

@@ -6,7 +6,7 @@ Constants are plain `bool`, `int`, `float` and `complex`. Expressions share part
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, cast
+from typing import TypeAlias, cast
 
 from qmlc.base.dag import missing
 from qmlc.base.enums import StrEnum
@@ -73,12 +73,15 @@ class Operator(StrEnum):
     TRUTH = "truth"  # only during lowering: a Boolean function of measured bits
 
 
+Operand: TypeAlias = "Number | Expr | str | frozenset[int]"  # the last two only in leaves
+
+
 class Expr:
     """Compared and hashed by identity."""
 
     __slots__ = ("operands", "operator")
 
-    def __init__(self, operator: Operator, *operands: Any) -> None:
+    def __init__(self, operator: Operator, *operands: Operand) -> None:
         self.operator = operator
         self.operands = operands
 
@@ -157,16 +160,14 @@ def parameters_in(roots: Iterable[object]) -> list[str]:
     return list(dict.fromkeys([node.name for node in nodes(roots) if node.operator is Operator.PARAMETER]))
 
 
-def leaves(roots: Iterable[object], operator: Operator) -> list[Any]:
-    """The distinct indices of the `bit`s, or names of the `parameter`s, in these expressions."""
-    return list(dict.fromkeys(node.operands[0] for node in nodes(roots) if node.operator == operator))
+def outputs_in(roots: Iterable[object]) -> list[int]:
+    return list(dict.fromkeys([node.index for node in nodes(roots) if node.operator is Operator.QUBIT]))
 
 
 def negated(angle: Angle) -> Angle:
     if not isinstance(angle, Expr):
         return -angle
-    inner: Angle = angle.operands[0] if angle.operator == Operator.NEGATE else Expr(Operator.NEGATE, angle)
-    return inner
+    return cast(Angle, angle.parts[0]) if angle.operator is Operator.NEGATE else Expr(Operator.NEGATE, angle)
 
 
 def added(a: Angle, b: Angle) -> Angle:
@@ -193,14 +194,14 @@ class Evaluation:
 
     def __init__(self, bits: Mapping[int, bool], parameters: Mapping[str, float], limits: Limits) -> None:
         self.bits, self.parameters, self.limits = bits, parameters, limits
-        self.known: dict[Expr, Any] = {}
+        self.known: dict[Expr, object] = {}
 
-    def value(self, root: Any) -> Any:
+    def value(self, root: object) -> object:
         for node in missing([root] if isinstance(root, Expr) else [], self._needed, self.known):
             self.known[node] = self._computed(node)
         return self._known(root)
 
-    def _known(self, part: Any) -> Any:
+    def _known(self, part: object) -> object:
         return self.known[part] if isinstance(part, Expr) else part
 
     def _needed(self, node: Expr) -> Iterator[Expr]:
@@ -212,7 +213,7 @@ class Evaluation:
             if node.operator == Operator.AND and not self._known(operand):
                 return
 
-    def _computed(self, node: Expr) -> Any:
+    def _computed(self, node: Expr) -> object:
         match node.operator:
             case Operator.BIT:
                 return self.bits[node.index]
@@ -224,10 +225,10 @@ class Evaluation:
                 return all(map(self._known, node.operands))
         return self.applied(node.operator, tuple(map(self._known, node.operands)))
 
-    def applied(self, operator: str, values: tuple[Any, ...]) -> Any:
+    def applied(self, operator: Operator, values: tuple[object, ...]) -> object:
         """A subclass gives results a meaning here."""
         if operator == Operator.NOT:
             return not values[0]
         if operator == Operator.XOR:
             return sum(map(bool, values)) % 2 == 1
-        return calculate(operator, values, None, self.limits)
+        return calculate(operator, cast("tuple[Number, ...]", values), None, self.limits)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from qmlc.base.source import Span
 from qmlc.base.trampoline import Steps, recursive, run
@@ -32,7 +32,7 @@ class Op(NamedTuple):
     kind: Kind
     targets: tuple[int, ...] = ()
     controls: tuple[int, ...] = ()
-    parameters: tuple[Any, ...] = ()
+    parameters: tuple[Angle | complex | Logical, ...] = ()
     span: Span | None = None
     call: Call | None = None
     condition: Expr | None = None

@@ -32,7 +32,7 @@ def validate(circuit: Circuit) -> None:
     _require(set(ending) <= live if is_placed else set(ending) == live, f"the wires {sorted(live)} end as {ending}")
     positions = [node.index for node in nodes([circuit.result]) if node.operator is Operator.QUBIT]
     _require(all(0 <= k < len(circuit.outputs) for k in positions), "no such output")
-    read = [circuit.result, circuit.unfinished]
+    read: list[object] = [circuit.result, circuit.unfinished]
     read += [part for failure in circuit.failures for part in (failure.condition, *failure.message)]
     _require(all(0 <= k < circuit.bits for k in bits_in(read)), "no such bit")
 

@@ -19,6 +19,7 @@ from qmlc.core.amplitudes import nested_amplitudes
 from qmlc.core.arithmetic import Number
 from qmlc.core.recursion import CommonCall, always_recurs, common_calls
 from qmlc.core.traversal import paths_of, subterms, variables_of
+from qmlc.ir.ops import Op
 from qmlc.lower.adjoint import Inverses, head_of
 from qmlc.lower.bits.symbolic import Symbolic
 from qmlc.lower.branches.measured import with_numbers
@@ -202,7 +203,7 @@ class _Function:
             case core.Builtin():
                 return (builtins.in_library if term.span.source.library else builtins.values)[term.name]
             case core.Unitary():
-                return Primitive(term.name, 1, partial(builtins.gates.unitary, term.operations))
+                return Primitive(term.name, 1, partial(builtins.gates.unitary, cast("list[Op]", term.operations)))
             case core.Peek():
                 return builtins.peek
             case core.BasisState():

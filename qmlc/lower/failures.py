@@ -52,7 +52,7 @@ def error_of(failure: Failure, bits: Mapping[int, bool]) -> ProgramError:
 
 
 class _Outcomes(Evaluation):
-    def applied(self, operator: str, values: tuple[object, ...]) -> object:
+    def applied(self, operator: Operator, values: tuple[object, ...]) -> object:
         match operator:
             case Operator.UNIT:
                 return outcomes.UNIT

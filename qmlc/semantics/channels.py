@@ -6,6 +6,7 @@ A wire or bit is traced out after its last use, so many measurements in a row co
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -168,8 +169,7 @@ def _touched(op: Op) -> set[Key]:
 
 class _Reading(Evaluation):
     def number(self, part: Number | Expr) -> Number:
-        number: Number = self.value(part)
-        return number
+        return cast(Number, self.value(part))
 
     @recursive
     def result(self, node: object) -> Steps[Value]:

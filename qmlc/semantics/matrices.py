@@ -14,7 +14,7 @@ from qmlc.base.errors import ProgramError
 from qmlc.base.limits import Limits
 from qmlc.base.source import Span
 from qmlc.base.trampoline import Steps, each, recursive, run
-from qmlc.core.arithmetic import COMPARISONS
+from qmlc.core.arithmetic import COMPARISONS, Number
 from qmlc.ir.circuit import Circuit, PlacedCircuit
 from qmlc.ir.expr import Condition, Expr, Operator, bits_in
 from qmlc.ir.kinds import Kind
@@ -52,23 +52,23 @@ def result_wires(circuit: Circuit, span: Span | None) -> list[Wire | Condition]:
         elif isinstance(node, Expr) and node.operator == Operator.QUBIT:
             found.append(Wire(circuit.outputs[node.index]))
         elif isinstance(node, Expr) and node.operator in STRUCTURES:
-            pending += reversed(node.operands)
+            pending += reversed(node.parts)
         elif isinstance(node, Expr):
             message = "measurements decide a number, a length or a side of a sum in the result, so it has no one matrix"
             raise ProgramError("shape", message, span, hint="`--as cpm` gives a block for each")
     return found
 
 
-def with_bits(result: object, bits: Iterator[Condition]) -> object:
+def with_bits(result: Expr | Number | None, bits: Iterator[Condition]) -> Expr | Number | None:
     """A result of one shape, with these in place of its bits."""
 
     @recursive
-    def rebuilt(node: object) -> Steps[object]:
+    def rebuilt(node: Expr | Number) -> Steps[Expr | Number]:
         if isinstance(node, Expr) and node.operator in STRUCTURES:
             return Expr(node.operator, *(yield from each(map(rebuilt, node.parts))))
         return next(bits) if _is_bit(node) else node
 
-    return run(rebuilt(result))
+    return None if result is None else run(rebuilt(result))
 
 
 def _is_bit(node: object) -> TypeGuard[Condition]:

@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import count
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from qmlc import core
 from qmlc.base.errors import Note, ProgramError
@@ -110,7 +110,7 @@ def rows_of(matrix: Value) -> list[list[Number]]:
 
 
 def foreign_gates(term: core.Unitary) -> list[Op]:
-    ops = expand(term.operations, count(term.size).__next__)
+    ops = expand(cast("tuple[Op, ...]", term.operations), count(term.size).__next__)
     return [op for op in ops if op.kind not in (Kind.BARRIER, Kind.DELAY)]
 
 

@@ -128,7 +128,7 @@ class NumberPattern(Node):
 class FormPattern(Node):
     """`_`, `unit` and `nil` have no parts; `inl` and `inr` one; `pair` and `cons` two."""
 
-    form: PatternForm | str
+    form: PatternForm
     parts: tuple[Pattern, ...] = ()
 
 
@@ -171,7 +171,7 @@ class Number(Node):
 
 @dataclass(slots=True)
 class Constant(Node):
-    name: ConstantName | str
+    name: ConstantName
 
 
 @dataclass(slots=True)
@@ -273,7 +273,7 @@ class Match(Node):
 class Binary(Node):
     """A pair is `⊗`, however it was written."""
 
-    operator: BinaryOperator | str
+    operator: BinaryOperator
     left: Term
     right: Term
 

@@ -6,7 +6,6 @@ import cmath
 import math
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from qmlc_runtime.errors import LimitError, NumberError
 
@@ -67,7 +66,7 @@ BINARY: dict[str, Callable[..., Number]] = {
     "<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">": operator.gt, ">=": operator.ge,
     "atan2": _atan2, "min": min, "max": max,
 }  # fmt: skip
-OPERATIONS: dict[str, Callable[..., Any]] = UNARY | BINARY
+OPERATIONS: dict[str, Callable[..., Number]] = UNARY | BINARY
 
 
 def calculate(name: str, operands: Sequence[Number], most_bits: int) -> Number:
@@ -78,7 +77,7 @@ def calculate(name: str, operands: Sequence[Number], most_bits: int) -> Number:
         if is_whole and abs(base) > 1 and exponent.real > most_bits / math.log2(abs(base)):
             raise _too_large(most_bits)
     try:
-        result: Number = OPERATIONS[name](*operands)
+        result = OPERATIONS[name](*operands)
     except ZeroDivisionError:
         raise NumberError("division by zero", "test the divisor first") from None
     except TypeError:

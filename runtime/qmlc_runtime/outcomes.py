@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 
     value: Hashable
     text: str
-    form: Form | str = Form.ATOM
+    form: Form = Form.ATOM
 
 
 UNIT = Outcome((), "()")

@@ -25,7 +25,7 @@ _SUBTYPING: dict[str, str] = {Head.VARIABLE: "var2", Head.UNIT: "⊤", Head.PAIR
 class Decorated:
     """`bit` has no parts here. `label` is the name of an atom or data type, and `fields` are those of a record."""
 
-    name: Head | str
+    name: Head
     is_bang: bool = False
     parts: tuple[Decorated, ...] = ()
     label: str = ""

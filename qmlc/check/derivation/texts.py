@@ -58,7 +58,7 @@ def constructed(constructor: Constructor, parts: Sequence[str]) -> str:
     return " ".join([constructor.name, *map(atom, parts)])
 
 
-def primitive(operator: Operator | str, operands: Sequence[str]) -> str:
+def primitive(operator: Operator, operands: Sequence[str]) -> str:
     match operator:
         case Operator.PAIR:
             return f"({operands[0]}, {operands[1]})"

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 from qmlc.base.source import Source, Span
 from qmlc.base.trampoline import Steps, each, recursive, run
 from qmlc.emit.origins import Origins
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Expr, Operator, leaves
+from qmlc.ir.expr import Expr, Operator, bits_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op, walk, wires
 
@@ -32,7 +33,7 @@ class _Box:
         self.wires.update(wires(op))
         for inner in walk([op]):
             self.written.update(written_bits(inner))
-            self.read.update(leaves([inner.condition], Operator.BIT) if inner.condition else ())
+            self.read.update(bits_in([inner.condition]) if inner.condition else ())
 
     def op(self) -> Op:
         reads = Expr(Operator.AND, *[Expr(Operator.BIT, bit) for bit in self.read])
@@ -41,7 +42,7 @@ class _Box:
 
 
 def written_bits(op: Op) -> list[int]:
-    return [bit for bit in op.parameters if isinstance(bit, int)] if op.kind in (Kind.MEASURE, Kind.CALL) else []
+    return list(cast("tuple[int, ...]", op.parameters)) if op.kind in (Kind.MEASURE, Kind.CALL) else []
 
 
 def boxed(circuit: PlacedCircuit, depth: int) -> list[Op]:

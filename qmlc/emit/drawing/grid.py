@@ -12,7 +12,7 @@ from qmlc.emit.drawing import labels
 from qmlc.emit.drawing.boxes import boxed, written_bits
 from qmlc.emit.transpiled import Transpiled
 from qmlc.ir.circuit import PlacedCircuit
-from qmlc.ir.expr import Angle, Expr, Operator, added, leaves
+from qmlc.ir.expr import Angle, Expr, added, bits_in
 from qmlc.ir.gates import FIXED_PHASES
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op, walk, wire_of, wires
@@ -150,7 +150,7 @@ class _Layout:
         for op in map(_plain, ops):
             if not (touched := wires(op)):
                 continue
-            read = leaves([op.condition], Operator.BIT) if op.condition else []
+            read = bits_in([op.condition]) if op.condition else []
             written = written_bits(op)
             after = [self.written.get(bit, 0) for bit in (*read, *written)] + [self.read.get(bit, 0) for bit in written]
             earliest = max(after, default=0)

@@ -17,7 +17,7 @@ from qmlc.execution.rounds.calls import Recursion, recursions
 from qmlc.execution.rounds.cutting import Cutter, Stop
 from qmlc.execution.rounds.terms import injection, listed
 from qmlc.ir.circuit import LogicalCircuit, measured
-from qmlc.ir.expr import Expr, Operator, evaluate, leaves, nodes
+from qmlc.ir.expr import Expr, Operator, evaluate, nodes, outputs_in
 from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import users_place, walk
 from qmlc.lower.context import Settings
@@ -57,7 +57,7 @@ class Segment(NamedTuple):
             return node
         match node.operator:
             case Operator.QUBIT:
-                return bits[self.circuit.bits - len(self.circuit.outputs) + leaves([node], Operator.QUBIT)[0]]
+                return bits[self.circuit.bits - len(self.circuit.outputs) + outputs_in([node])[0]]
             case Operator.IF:
                 holds = yield from self._value(node.operands[0], bits)
                 return (yield from self._value(node.operands[1 if holds else 2], bits))
@@ -171,7 +171,7 @@ def _stops_with_qubits(result: object) -> Iterator[int]:
             pending += [(side, number) for side in node.operands[1:]]
         elif node.operator == Operator.INR:
             pending.append((node.operands[0], number + 1))
-        elif leaves([node], Operator.QUBIT):
+        elif outputs_in([node]):
             yield number
 
 

@@ -49,7 +49,7 @@ class QasmFile:
         self.made = 0
 
     def circuit(
-        self, inputs: tuple[str, ...], outputs: Sequence[int], result: object, values: Sequence[float]
+        self, inputs: tuple[str, ...], outputs: Sequence[int], result: Expr | Number | None, values: Sequence[float]
     ) -> PlacedCircuit:
         """`values` are those of the file's `input`s, in the order of their declarations."""
         given = dict(zip(self.parameters, values, strict=True))
