@@ -53,6 +53,6 @@ elif __name__ == "__main__":
     table(["compiling", "lines", "lines", "s", "s", "ratio of time", "ratio of memory"], (row(*case) for case in CASES))
     lines, seconds, size = measured(*MILLION, runs=1)
     table(
-        ["a million gates", "lines", "s", "MB (target 2,000)"],
+        ["a million gates", "lines", "s", "MB (target 1,000)"],
         [[f"QFT {MILLION[1]:,}", f"{lines:,}", seconds, round(size)]],
     )

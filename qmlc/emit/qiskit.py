@@ -121,7 +121,7 @@ class _Builder:
         append, made = block.instructions.append, self.made
         while pending:
             op = pending.pop()
-            if instruction := made.get(op[:4]):
+            if (instruction := made.get(op[:4])) is not None:
                 append(instruction)
             elif op.kind is Kind.LOOP:
                 pending += [op._replace(kind=Kind.WHILE), *reversed(op.blocks[0])]

@@ -16,6 +16,7 @@ from qmlc.emit.table import decoder_of
 from qmlc.estimation.exact import Ending, exact_values
 from qmlc.estimation.observables import Observable, measurement_groups, read_observable
 from qmlc.estimation.sampling import Sampling, measuring, turned_outputs
+from qmlc.estimation.statistics import with_finite_errors
 from qmlc.execution import parameters, sparse
 from qmlc.execution.backends import Backend, Compiled, Point, Pub, opened
 from qmlc.execution.failures import reported
@@ -151,7 +152,11 @@ class Estimator:
             )
             for observable in observables
         ]
-        means, errors = backend.estimate(Pub(compiled, points), operators, backend.request.shots, mitigation)
+        data = backend.estimate(Pub(compiled, points), operators, backend.request.shots, mitigation)
+        found = data.evs, data.stds
+        if mitigation is Mitigation.ZNE:
+            found = with_finite_errors(*found, data.evs_noise_factors, data.stds_noise_factors)
+        means, errors = [array.repeat(len(points) // array.shape[1], 1) for array in found]
         return [list(zip(*own, strict=True)) for own in zip(means.T.tolist(), errors.T.tolist(), strict=True)]
 
     def once(self, backend: Backend, form: Hashable, compile_: Callable[[], Compiled]) -> Compiled:

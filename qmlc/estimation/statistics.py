@@ -77,6 +77,13 @@ def mean_and_error(
     return float(mean), float(np.sqrt(variance))
 
 
+def with_finite_errors(means: Reals, errors: Reals, noisy_means: Reals, noisy_errors: Reals) -> tuple[Reals, Reals]:
+    """IBM's extrapolation, or our own where its fit gives no error. The last axis of `noisy_` is the noise factor."""
+    is_fit, weights = np.isfinite(means) & np.isfinite(errors), np.array(_RICHARDSON_WEIGHTS)
+    own_errors = np.sqrt(noisy_errors**2 @ weights**2)
+    return np.where(is_fit, means, noisy_means @ weights), np.where(is_fit, errors, own_errors)
+
+
 def _unbiased_eigenvalues(errors: Reals) -> Reals:
     """What a reading of 0 or 1 must count as, for a true 0 to have the mean 1 and a true 1 the mean -1."""
     bias, contrast = errors[0] - errors[1], 1 - errors[0] - errors[1]

@@ -30,8 +30,7 @@ from qmlc_runtime.methods import is_clifford
 from qmlc_runtime.samplers import Shots
 
 if TYPE_CHECKING:
-    from numpy import float64
-    from numpy.typing import NDArray
+    from qiskit.primitives import DataBin
     from qiskit.providers import BackendV2
     from qiskit.quantum_info import SparsePauliOp
 
@@ -133,19 +132,15 @@ class Device(Backend):
         with self._rules_reported():
             return Detached(self.place.submit(self._sweeps(pubs, shots), job_limits(self.limits)).id)
 
-    def estimate(
-        self, pub: Pub, observables: Sequence[SparsePauliOp], shots: int, mitigation: Mitigation
-    ) -> tuple[NDArray[float64], NDArray[float64]]:
-        """By IBM's Estimator: the values and their standard errors, each with the shape (observables, points).
+    def estimate(self, pub: Pub, observables: Sequence[SparsePauliOp], shots: int, mitigation: Mitigation) -> DataBin:
+        """By IBM's Estimator. Its arrays have the shape (observables, points), with one point if there is no parameter.
 
         The circuit does not measure its outputs, and the observables are on the device's qubits.
         """
         assert isinstance(self.place, Ibm) and pub.compiled.circuit is not None
         sweep = Sweep(pub.compiled.circuit, shots, [_row(pub.compiled, point) for point in pub.points])
         with self._rules_reported():
-            data = self.place.estimate(sweep, observables, mitigation, job_limits(self.limits)).data
-        shape = len(observables), len(pub.points)
-        return data.evs.repeat(shape[1] // data.evs.shape[1], 1), data.stds.repeat(shape[1] // data.stds.shape[1], 1)
+            return self.place.estimate(sweep, observables, mitigation, job_limits(self.limits)).data
 
     def _sweeps(self, pubs: Sequence[Pub], shots: int) -> list[Sweep]:
         """Each circuit carries what `qmlc job result` needs to decode it."""

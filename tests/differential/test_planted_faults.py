@@ -19,7 +19,7 @@ def drop_global_phases(patch):
 
 
 def skip_uncomputation(patch):
-    patch.setattr(Qubits, "recovered", lambda *_: frozenset())
+    patch.setattr(Qubits, "recover", lambda *_: frozenset())
 
 
 def exchange_measured_branches(patch):
@@ -28,8 +28,8 @@ def exchange_measured_branches(patch):
 
 
 def cancel_a_gate_too_many(patch):
-    cancelled = pipeline.cancelled
-    patch.setattr(pipeline, "cancelled", lambda ops: [op for op in cancelled(ops) if op.kind != "t"])
+    cancel = pipeline.cancel
+    patch.setattr(pipeline, "cancel", lambda ops: [op for op in cancel(ops) if op.kind != "t"])
 
 
 def print_no_global_phase(patch):

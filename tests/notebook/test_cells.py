@@ -1,4 +1,7 @@
+from types import SimpleNamespace
+
 import nbformat
+import numpy
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
@@ -105,4 +108,7 @@ def test_the_tutorial_runs_and_shows_its_results_richly(shell):
         elif cell.cell_type == "code":
             kinds.update(shell.display_formatter.format(run(shell, cell.source))[0])
     assert kinds >= {"text/html", "text/latex"}
-    assert shell.user_ns["best"].fun == pytest.approx(-(2**0.5), abs=1e-3)
+    found = SimpleNamespace(**shell.user_ns)
+    assert found.ground.fun == pytest.approx(numpy.linalg.eigvalsh(found.hydrogen.to_matrix())[0], abs=1e-5)
+    assert abs(found.mitigated.value + found.best.fun) < abs(found.noisy.value + found.best.fun) / 2
+    assert sum(found.sides[j] != found.sides[k] for j, k in found.graph.edges) == 5
