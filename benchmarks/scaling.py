@@ -35,6 +35,11 @@ def controls(n: int) -> str:
     return "f0 q = H q\n" + "".join(f"f{k + 1} p = ctrl f{k} p\n" for k in range(n))
 
 
+def controls_on_a_list(n: int) -> str:
+    step = "f{} (c :: r) = let (c, r) = ctrl f{} (c, r) in c :: r\n"
+    return "f0 r = map H r\n" + "".join(step.format(k + 1, k) for k in range(n))
+
+
 def with_size(text: str) -> Callable[[int], str]:
     return lambda n: text.replace("(N", f"({n}").replace(" N", f" {n}")
 
@@ -51,7 +56,8 @@ CASES: list[tuple[str, int, Callable[[int], str], str]] = [  # in a command, N i
     ("measured choices of functions", 200, with_size(CHOICES), "compile"),
     ("rungs by `on_pair`", 2_000, with_size(LADDER), "compile"),
     ("appends in a fold", 2_000, with_size("main = fold (\\xs k. xs ++ [H (new 0)]) [] (range N)"), "compile"),
-    ("controls on the definition before", 300, controls, "check"),
+    ("controls on the definition before, on a list", 300, controls_on_a_list, "check"),
+    ("controls on the definition before, on a tuple", 30, controls, "check"),
 ]
 _MEGABYTE = 1 << (20 if sys.platform == "darwin" else 10)  # in the unit of `ru_maxrss`
 

@@ -49,6 +49,8 @@ def subterms(whole: core.Term, *, into_functions: bool = True) -> Iterator[core.
     while pending:
         term = pending.pop()
         yield term
+        if type(term) is core.Constant:  # most of a large table
+            continue
         if into_functions and isinstance(term, core.Lambda):
             pending.append(term.body)
         pending += reversed([*certain_parts(term), *paths_of(term)])

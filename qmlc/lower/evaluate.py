@@ -31,6 +31,7 @@ from qmlc.lower.code import UNSET, Block, Code, Frame, Outcome, Read, Run
 from qmlc.lower.context import Context
 from qmlc.lower.hoisting import HoistedCall, exposed_variables
 from qmlc.lower.intrinsics import Lowering, intrinsic_for
+from qmlc.lower.literals import literal_value
 from qmlc.lower.loops import may_loop
 from qmlc.lower.operators import Operators
 from qmlc.lower.patterns import Matcher, is_refutable, matcher
@@ -308,6 +309,8 @@ class _Function:
         return _Expression(lambda frame: block if frame[slot] is UNSET else frame[slot], is_value=False)
 
     def primitive(self, term: core.Primitive) -> Steps[_Expression]:
+        if (table := literal_value(term)) is not None:
+            return _Expression(lambda frame: table, is_atom=True)
         parts, operators = (yield from self.operands(term.operands)), self.evaluator.operators
         reads, operator = [part.read for part in parts], Operator(term.operator)
         shares = [isinstance(operand, core.Local) and not operand.last for operand in term.operands]
