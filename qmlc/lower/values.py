@@ -160,13 +160,23 @@ class Choice(Compound):
     The qubits in the options are placeholders. The chosen one takes its own from the front of `parts`; the rest are 0.
     """
 
-    __slots__ = ("is_function",)
+    __slots__ = ("_parts", "is_function", "size")
     form: tuple[tuple[Bool, Value], ...]
-    parts: tuple[Bool, ...]
 
     def __init__(self, options: tuple[tuple[Bool, Value], ...], qubits: tuple[Value, ...]) -> None:
-        super().__init__(options, qubits)
+        self.form, self.size, self.has_qubits = options, len(qubits), bool(qubits)
         self.is_function: bool = all([is_function(option) for _, option in options])
+        self._parts: tuple[Bool, ...] | Callable[[], tuple[Bool, ...]] = cast("tuple[Bool, ...]", qubits)
+
+    def postpone(self, size: int, qubits: Callable[[], tuple[Bool, ...]]) -> None:
+        """Its parts become these, which are made when they are first read."""
+        self.size, self.has_qubits, self._parts = size, bool(size), qubits
+
+    @property
+    def parts(self) -> tuple[Bool, ...]:  # type: ignore[override]
+        if callable(self._parts):
+            self._parts = self._parts()
+        return self._parts
 
 
 def is_function(value: Value) -> bool:

@@ -2,6 +2,13 @@
 
 from differential.generator import ORTHOGONAL, STATES, Block, Generator, tupled
 
+CHAIN = """data Chain = End | Last qbit | Link qbit Chain | Tagged bit Chain num
+items End = []
+items (Last q) = [q]
+items (Link q r) = q :: items r
+items (Tagged b r n) = new (b xor n == 1) :: items r
+"""
+
 
 class Doubtful(Generator):
     def quantum_if(self):
@@ -37,6 +44,40 @@ class Doubtful(Generator):
         if self.pick(2):
             return f"main q = let rec go n k q = {body} in go 3 0 q\n", 1
         return f"go n k q = {body}\nmain q = go 3 0 q\n", 1
+
+    def growth(self):
+        """A list or a chain of constructors that gains items under measured choices, and is sometimes looked into."""
+        is_list = self.pick(2)
+        header = "" if is_list else CHAIN
+
+        def linked(item, rest):
+            return f"({item} :: {rest})" if is_list else f"(Link {item} {rest})"
+
+        def side(nesting):
+            kind, gate = self.pick(8 if nesting else 6), self.one_of(["q", "(H q)", "(T q)"])
+            item = self.one_of(["qfalse", "qtrue", "(RY 0.7 qfalse)"])
+            if kind == 0:
+                return self.one_of(
+                    [f"[{gate}]", "(discard q; [])"] if is_list else [f"Last {gate}", "(discard q; End)"]
+                )
+            if kind == 1:
+                return f"go (n - 1) {gate}" if is_list else f"Tagged (n == 2) (go (n - 1) {gate}) n"
+            if kind == 2:
+                return linked(item, f"(go (n - 1) {gate})")
+            if kind in (3, 4):
+                call = self.one_of(["(go (n - 1) r)", "(go (n - 1) r)", "(look (go (n - 1) r))"])
+                return f"(let (q, r) = CNOT ({gate}, qfalse) in {linked('q', call)})"
+            if kind == 5:
+                after = self.one_of(["H r", "if meas (RY 1 qfalse) then Z r else r"])
+                return f"(let (q, r) = CNOT (q, qfalse) in let rest = go (n - 1) q in {linked(f'({after})', 'rest')})"
+            return f"(if meas (RY 1.2 qfalse) then {side(nesting - 1)} else {side(nesting - 1)})"
+
+        look = "(x :: r) = X x :: r" if is_list else "(Link x r) = Link (X x) r"
+        ending = "[q]" if is_list else "Last q"
+        body = f"if meas (RY 1.9 qfalse) then {side(self.pick(2))} else {side(0)}"
+        main = self.one_of(["go 2 q", "go 3 q", "look (go 3 q)"])
+        main = main if is_list else f"items ({main})"
+        return f"{header}look {look}\nlook r = r\ngo n q = if n == 0 then {ending} else {body}\nmain q = {main}\n", 1
 
     def path(self, bits, nesting):
         kind, gate = self.pick(9 if nesting else 3), self.one_of(["q", "(H q)", "(T q)"])

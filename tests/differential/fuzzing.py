@@ -61,6 +61,7 @@ NEW_PROGRAMS = programs(strict=False, kind=Additions) | programs(strict=True, ki
 RECKLESS_PROGRAMS = programs(strict=False, kind=Reckless) | programs(strict=True, kind=Reckless)
 QUANTUM_IFS = _texts(Doubtful.quantum_if, DIALECTS).map(lambda found: (*found, True))
 FORMULAS = _texts(Doubtful.formulas, st.just("qml")).map(lambda found: (*found, True))
+GROWTHS = _texts(Doubtful.growth, DIALECTS).map(lambda found: (*found, False))
 RECURSIONS = _texts(Doubtful.recursion, DIALECTS).map(lambda found: (*found, False))
 
 

@@ -8,6 +8,7 @@ import qmlc
 from differential.fuzzing import (
     EDGE_PROGRAMS,
     FORMULAS,
+    GROWTHS,
     NEW_PROGRAMS,
     OBJECTIVES,
     OPTIONS,
@@ -113,6 +114,14 @@ def test_logic_is_lost_only_if_an_operand_cannot_be_recovered(program):
         with pytest.raises(qmlc.QmlError) as caught:
             machine.run(subject.program._entry(subject.probe), subject.limits, exact=True)
         assert caught.value.kind == refusal(subject) == "lost"
+
+
+@examples(80)
+@given(GROWTHS, st.sampled_from([None, 2]))
+def test_values_that_grow_under_measured_choices_agree_with_the_machine(program, depth):
+    subject = subject_of(program, depth)
+    subject.check_lowering()
+    subject.check_compiled()
 
 
 @examples(100)

@@ -133,7 +133,7 @@ class _Result:
             for guard, exported in reversed(options[:-1]):
                 chosen = Expr(Operator.IF, self.exporter.bit(guard), exported.expression, chosen)
             faults = guarded(self.logic, [(guard, exported.faults) for guard, exported in options])
-            return _Exported(chosen, start + len(value.parts), faults)
+            return _Exported(chosen, start + value.size, faults)
         items, rest = split_list(value)
         front = yield from self.node(Operator.LIST, [(item, of_type and of_type.parts[0]) for item in items], start)
         if rest is NIL:

@@ -27,7 +27,8 @@ class Join:
         self.sides = then, otherwise
         self.choice = None if quantum else condition
         self.qubits: tuple[list[Bool], list[Bool]] = [], []  # each side's, at the positions where they differ
-        self.value = Merger(context.symbols, self.choice, self._collect).merge(then.value, otherwise.value)
+        merger = Merger(context.symbols, self.choice, self._collect)
+        self.value, self.has_chosen = merger.merge(then.value, otherwise.value), merger.has_chosen
         context.steps += 4 + len(self.qubits[0])  # it takes as long as this many calls
         self.names: list[int] = []  # older deferred values that the sides leave different; they are further positions
         self.resolved: list[tuple[Bool, Bool]] = []  # the positions, given what each side knows

@@ -15,6 +15,7 @@ from qmlc.core.arithmetic import Number
 from qmlc.ir.expr import Expr
 from qmlc.ir.kinds import Kind
 from qmlc.lower.bits.symbolic import Symbolic, refuse_parameters
+from qmlc.lower.branches import growing
 from qmlc.lower.branches.factoring import Factored, factored
 from qmlc.lower.branches.join import Join
 from qmlc.lower.context import Context, PathEnds
@@ -87,26 +88,45 @@ def branch(
     if not alive:
         raise PathEnds
     if len(alive) == 1:  # the runs on the other side have no value, so they may do whatever these do
+        growing.unpack(store, alive[0])
         return context.adopt(alive[0])
     if type(first := sides[0].value) is Tail and decides and context.depth is not None:
         sides[0].value = _counted(first)
-    join = Join(context, condition, *sides, quantum=False)
-    lined = join.lined
-    parts = Factored([], lined.then, lined.otherwise, []) if context.settings.plain else factored(*lined[1:3])
-    store.emit_each(Kind.ALLOC, lined.born)
-    store.ops += parts.before
-    store.emit_if(condition, parts.then, parts.otherwise)
-    store.ops += parts.after + lined.ended
-    value, a, b = context.simplified(join.result(join.cells(lined.outputs))), sides[0].value, sides[1].value
+    a, b = sides[0].value, sides[1].value
+    value = context.simplified(_join(context, *sides))
     if store.classical_only and is_list(value) and is_list(a) and is_list(b) and value not in (a, b, NIL):
         context.merged_lists[value] = condition, a, b
     return value
 
 
+def _join(context: Context, then: Side, otherwise: Side) -> Value:
+    store = context.store
+    if then.packed and (not otherwise.packed or then.packed.pack.size > otherwise.packed.pack.size):
+        then, otherwise = otherwise, then  # a join renames the wires of its first side, which had better be short
+    growing.unpack(store, then)
+    passing = growing.set_aside(context, then, otherwise) if otherwise.packed else None
+    join = Join(context, then.assumption, then, otherwise, quantum=False)
+    lined = join.lined
+    parts = Factored([], lined.then, lined.otherwise, []) if context.settings.plain else factored(*lined[1:3])
+    allocs = slice(len(store.ops), len(store.ops) + len(lined.born))
+    store.emit_each(Kind.ALLOC, lined.born)
+    store.ops += parts.before
+    store.emit_if(then.assumption, parts.then, parts.otherwise)
+    store.ops += parts.after + lined.ended
+    value = join.result(join.cells(lined.outputs))
+    may_grow = passing or (join.has_chosen and context.choices)
+    return growing.with_pack(context, value, allocs, passing) if may_grow else value
+
+
 def _goes_on(context: Context, side: Side, action: Thunk) -> Task[bool]:
-    scope = context.scope()
+    scope, store = context.scope(), context.store
     try:
-        yield from context.within(side, action)
+        store.enter(side)
+        value = action()
+        side.value = (yield value) if isinstance(value, GeneratorType) else cast(Value, value)
+        if type(side.value) is not Tail:
+            side.packed, store.packed = store.packed, None
+        store.leave(side)
     except PathEnds:
         context.unwind(scope)
         return False

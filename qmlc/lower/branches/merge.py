@@ -29,6 +29,7 @@ from qmlc.lower.values import (
 )
 
 PairQubits = Callable[[Bool, Bool], Bool]
+Options = tuple[tuple[Bool, Value], ...]
 
 
 class ShapesDiffer(Exception):
@@ -43,6 +44,7 @@ class Merger:
 
     def __init__(self, symbols: Symbols, condition: Bool | None, pair: PairQubits) -> None:
         self.symbols, self.condition, self.pair = symbols, condition, pair
+        self.has_chosen = False  # whether the values differ in form somewhere
 
     def merge(self, a: Value, b: Value) -> Value:
         simple = self.simple(a, b)
@@ -105,15 +107,22 @@ class Merger:
         return tuple(merged)
 
     def choice(self, condition: Bool, a: Value, b: Value) -> Steps[Choice]:
-        options: list[tuple[Bool, Value]] = []
+        options: Options
+        self.has_chosen = True
         if is_function(a) and is_function(b):  # kept apart, so that a function which both call is called once
-            options = [(condition, _with_placeholders(a)), (condition ^ TRUE, _with_placeholders(b))]
-        for side, value in [] if options else [(condition, a), (condition ^ TRUE, b)]:
-            for guard, option in options_of(value):
+            options = (condition, with_placeholders(a)), (condition ^ TRUE, with_placeholders(b))
+        else:
+            options = yield from self.options(condition, options_of(a), options_of(b))
+        pairs = zip_longest(qubits_of(a), qubits_of(b), fillvalue=FALSE)
+        return Choice(options, tuple([x if x == y else self.pair(x, y) for x, y in pairs]))
+
+    def options(self, condition: Bool, then: Options, otherwise: Options) -> Steps[Options]:
+        options: list[tuple[Bool, Value]] = []
+        for side, own in (condition, then), (condition ^ TRUE, otherwise):
+            for guard, option in own:
                 if guard := self.symbols.logic.conjunction(side, guard):
                     yield from self.add_option(options, guard, option)
-        pairs = zip_longest(qubits_of(a), qubits_of(b), fillvalue=FALSE)
-        return Choice(tuple(options), tuple([x if x == y else self.pair(x, y) for x, y in pairs]))
+        return tuple(options)
 
     def add_option(self, options: list[tuple[Bool, Value]], guard: Bool, option: Value) -> Steps[None]:
         """Options of one form become one, unless that would move a qubit to another position."""
@@ -123,14 +132,14 @@ class Merger:
                     (both,) = yield from Merger(self.symbols, guard, _same_position).parts((option,), (other,))
                 except ShapesDiffer:
                     continue
-                if all([qubit == _placeholder(k) for k, qubit in enumerate(qubits_of(both))]):
+                if all([qubit == placeholder(k) for k, qubit in enumerate(qubits_of(both))]):
                     options[index] = guard ^ other_guard, both
                     return
         options.append((guard, option))
 
 
-def options_of(value: Value) -> tuple[tuple[Bool, Value], ...]:
-    return value.form if type(value) is Choice and not value.is_function else ((TRUE, _with_placeholders(value)),)
+def options_of(value: Value) -> Options:
+    return value.form if type(value) is Choice and not value.is_function else ((TRUE, with_placeholders(value)),)
 
 
 def _call_different_functions(a: Compound, b: Compound) -> bool:
@@ -140,12 +149,12 @@ def _call_different_functions(a: Compound, b: Compound) -> bool:
 
 
 @lru_cache(maxsize=1 << 16)
-def _placeholder(position: int) -> Bool:
+def placeholder(position: int) -> Bool:
     return frozenset([~position])
 
 
-def _with_placeholders(value: Value) -> Value:
-    return with_qubits(value, map(_placeholder, count()))
+def with_placeholders(value: Value) -> Value:
+    return with_qubits(value, map(placeholder, count()))
 
 
 def _same_position(a: Bool, b: Bool) -> Bool:

@@ -230,6 +230,7 @@ class Qubits:
 
     def revive(self, outcome: Bool) -> int | None:
         """The wire that this bit was measured from, if it has just been discarded."""
+        self.store.unpack()
         discard, ops = self.discards.pop(outcome, None), self.store.ops
         for index in range(len(ops) - 1, max(-1, len(ops) - _REVIVAL_WINDOW), -1) if discard else ():
             if ops[index] is discard:

@@ -26,8 +26,9 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Call, Op
 from qmlc.lower.bits.export import Exporter
 from qmlc.lower.bits.symbolic import Symbols
-from qmlc.lower.values import Value
+from qmlc.lower.values import Value, qubits_of
 from qmlc.lower.wires.labels import Follower
+from qmlc.lower.wires.packs import Packed
 
 INDIRECT = 1 << 32  # what an AND or a deferred formula adds to a cell's count, so that one number counts both kinds
 _LONG_LABEL = 24
@@ -56,6 +57,7 @@ class Side:
     assumed: list[int | Bool] | None = None
     path: Bool | None = None
     value: Value = ()
+    packed: Packed | None = None
 
 
 class Store:
@@ -79,6 +81,7 @@ class Store:
         self.pinned: set[int] = set()  # cells that, when last counted, had only indirect references
         self.equations: dict[tuple[Bool, Bool], Bool] = {}  # what a label equals where a condition on bits holds
         self.side: Side | None = None
+        self.packed: Packed | None = None
         self.strict: Span | None = None  # the construct that forbids measuring here
         self.classical_only: Span | None = None  # the oracle whose symbolic bits no gate may read
         self.span = span
@@ -151,7 +154,13 @@ class Store:
 
     # Cells
 
+    def unpack(self) -> None:
+        """Call this before the side changes, before operations move, and before all cells are searched."""
+        if self.packed:
+            qubits_of(self.packed.choice)
+
     def live_cells(self) -> list[int]:
+        self.unpack()
         return [term for term in self.counts if term in self.wires]
 
     def new_cell(self, wire: int, label: Bool | None = None) -> Bool:
@@ -319,11 +328,13 @@ class Store:
         return Side(self.next_wire, assumption, self.side)
 
     def enter(self, side: Side) -> None:
+        self.unpack()
         side.outer, self.side = self.side, side
         side.assumed = None if side.assumption is TRUE else self.symbols.assume(side.assumption)
         self._exchange(side)
 
     def leave(self, side: Side) -> None:
+        self.unpack()
         self._exchange(side)
         if side.assumed is not None:
             self.symbols.retract(side.assumed)
