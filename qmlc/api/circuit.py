@@ -195,7 +195,7 @@ class Circuit:
     def _as_qiskit(self) -> QuantumCircuit:
         from qmlc.emit.qiskit import qiskit_circuit
 
-        return qiskit_circuit(self._placed) if self._on_device is None else self._on_device.circuit
+        return qiskit_circuit(self._placed, self._limits) if self._on_device is None else self._on_device.circuit
 
     @with_qiskit
     def _qasm_through_qiskit(self, version: int) -> str:

@@ -29,10 +29,12 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 
 from qmlc.base.errors import UsageError
+from qmlc.base.limits import Limits
 from qmlc.base.trampoline import Steps, recursive, run
 from qmlc.emit.formulas import LOGIC, Notation, bit_test
 from qmlc.emit.identifiers import padded, vector_item
 from qmlc.emit.respelling import is_portable, respell
+from qmlc.emit.unnesting import shallow
 from qmlc.ir.circuit import PlacedCircuit
 from qmlc.ir.expr import Angle, Expr, Operator, bits_in
 from qmlc.ir.gates import GATES
@@ -40,17 +42,18 @@ from qmlc.ir.kinds import Kind
 from qmlc.ir.ops import Op
 
 STANDARD = {name: gate.base_class for name, gate in library.get_standard_gate_name_mapping().items()}
+_LIMITS = Limits()
 _MOST_KEPT = 10_000
 _NAMESPACE = uuid.UUID("3f0c1f0e-5d0b-4b52-9a57-716d6c630000")
 
 
-def qiskit_circuit(placed: PlacedCircuit) -> QuantumCircuit:
+def qiskit_circuit(placed: PlacedCircuit, limits: Limits = _LIMITS) -> QuantumCircuit:
     """With the global phase and every parameter, in gates that Aer's primitives run."""
     registers = [QuantumRegister(placed.width, "q")] if placed.width else []
     registers += [ClassicalRegister(placed.bits, "c")] if placed.bits else []
     circuit = QuantumCircuit(*registers, name=placed.name if placed.name.isidentifier() else "main")
     parameters = parameters_of(placed)
-    run(_Builder(circuit, parameters).block(placed.ops)).fill(circuit)
+    run(_Builder(circuit, parameters).block(shallow(placed.ops, limits))).fill(circuit)
     keep_parameters(circuit, parameters.values())
     return circuit
 

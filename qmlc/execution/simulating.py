@@ -18,7 +18,7 @@ from qmlc.ir.binding import bind
 from qmlc.ir.circuit import Circuit, LogicalCircuit, PlacedCircuit
 from qmlc.ir.expansion import expanded
 from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import walk
+from qmlc.ir.ops import nesting, walk
 from qmlc.optimize.pipeline import OverBudget, optimized
 from qmlc.target.target import ControlFlow, Target
 from qmlc_runtime import LimitError, samplers, spreading
@@ -60,7 +60,7 @@ class Simulator(Backend):
         target = Target.of(self.options)
         if self.request.where is Where.FOREIGN and not samplers.has_classical_control(self.request.backend):
             target = replace(target, control_flow=ControlFlow.STATIC)
-        elif _nesting(logical) > _DEEPEST and target.has_resets and not _has_loops(logical):
+        elif nesting(logical.ops) > _DEEPEST and target.has_resets and not _has_loops(logical):
             target = replace(target, control_flow=ControlFlow.FLAT)
         if self.request.where is Where.FOREIGN or not needs_running(logical):
             return Compiled(self.placed(logical, target))
@@ -75,7 +75,7 @@ class Simulator(Backend):
     def _estimated(self, placed: PlacedCircuit) -> Compiled:
         from qmlc_runtime import methods
 
-        if _nesting(placed) > _DEEPEST:
+        if nesting(placed.ops) > _DEEPEST:
             return Compiled(placed, None, math.inf)
         circuit = self._in_qiskit(placed)
         try:
@@ -87,8 +87,8 @@ class Simulator(Backend):
         from qmlc.emit.qiskit import qiskit_circuit
         from qmlc.execution.cliffords import as_clifford
 
-        if (nesting := _nesting(placed)) > _DEEPEST:
-            message = f"this has loops and branches {nesting:,} deep, and Qiskit's simulators take at most {_DEEPEST}"
+        if (depth := nesting(placed.ops)) > _DEEPEST:
+            message = f"this has loops and branches {depth:,} deep, and Qiskit's simulators take at most {_DEEPEST}"
             raise ProgramError("target", message, self.span, hint="leave out the backend, or use `--backend qram`")
         # The user's own simulator may have noise, which depends on the gates.
         return qiskit_circuit(placed if self.request.where is Where.FOREIGN else as_clifford(placed) or placed)
@@ -159,10 +159,3 @@ def _narrowest(logical: LogicalCircuit, target: Target) -> PlacedCircuit:
 
 def _has_loops(circuit: Circuit) -> bool:
     return any(op.kind in (Kind.LOOP, Kind.WHILE) for op in walk(circuit.ops))
-
-
-def _nesting(circuit: Circuit) -> int:
-    depth, level = 0, circuit.ops
-    while level := tuple([inner for op in level for block in op.blocks for inner in block]):
-        depth += 1
-    return depth

@@ -96,6 +96,14 @@ def walk(ops: Iterable[Op]) -> Iterator[Op]:
             pending.pop()
 
 
+def nesting(ops: Sequence[Op]) -> int:
+    """How deep blocks lie within blocks."""
+    depth = 0
+    while ops := [inner for op in ops for block in op.blocks for inner in block]:
+        depth += 1
+    return depth
+
+
 def wires(op: Op) -> tuple[int, ...]:
     """The wires that an operation touches, each once."""
     if op.blocks:

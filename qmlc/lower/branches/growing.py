@@ -6,13 +6,11 @@ the other side, and need nothing done. So they leave the store as a `Pack`, whic
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple, cast
 
 from qmlc.base.trampoline import run
 from qmlc.boolean.logic import FALSE, TRUE, Bool
-from qmlc.ir.kinds import Kind
-from qmlc.ir.ops import Op
 from qmlc.lower.branches.merge import Merger, options_of, placeholder, with_placeholders
 from qmlc.lower.context import Context
 from qmlc.lower.values import NIL, Choice, Compound, Cons, Inject, Rope, Value, has_qubits, qubits_of
@@ -72,14 +70,14 @@ def with_pack(context: Context, value: Value, allocs: slice, passing: Passing | 
     choice = _at(value, path)
     if type(choice) is not Choice or choice.is_function:
         return value
-    born, front, qubits = {op.targets[0]: op for op in store.ops[allocs]}, list(choice.parts), []
-    assert all([op.kind is Kind.ALLOC for op in born.values()])
-    while front and (found := _taken(context, front[-1], born)):
-        qubits.append(found)
-        front.pop()
+    born, front = {op.targets[0]: op for op in store.ops[allocs]}, list(choice.parts)
+    qubits: list[tuple[int, Bool] | None] = []
+    while front and _can_pack(store, front[-1], born):
+        qubits.append(_taken(context, front.pop()))
     if not qubits and not passing:
         return value
-    store.ops[allocs] = born.values()
+    wires = {qubit[0] for qubit in qubits if qubit}
+    store.ops[allocs] = [op for wire, op in born.items() if wire not in wires]
     guard, inner = (passing.guard, passing.pack) if passing else (TRUE, None)
     pack = Pack(qubits[::-1], guard, inner, len(qubits) + (inner.size if inner else 0))
     packed = store.packed = Packed(Choice(choice.form, ()), tuple(front), pack, allocs.start)
@@ -87,16 +85,23 @@ def with_pack(context: Context, value: Value, allocs: slice, passing: Passing | 
     return _replaced(value, path, packed.choice)
 
 
-def _taken(context: Context, qubit: Bool, born: dict[int, Op]) -> tuple[int | None, Bool] | None:
-    """The qubit as a pack holds it, if it needs no wire or is alone on one of `born`, which then loses that."""
+def _can_pack(store: Store, qubit: Bool, born: Container[int]) -> bool:
+    if qubit <= store.logic.classical:
+        return True
+    return len(qubit) == 1 and store.wires.get(min(qubit)) in born and store.counts[min(qubit)] == 1
+
+
+def _taken(context: Context, qubit: Bool) -> tuple[int, Bool] | None:
+    """A function of measured bits gets a wire, since further out its condition would be long."""
     store = context.store
-    if qubit <= context.logic.classical:
-        return None, qubit
-    cell = min(qubit)
-    if len(qubit) > 1 or store.wires.get(cell) not in born or store.counts[cell] > 1:
+    if not qubit:
         return None
-    label = store.labels[cell]
-    return born.pop(context.qubits.take(cell)).targets[0], label
+    label = store.label_of(qubit)
+    if not qubit <= store.logic.classical:
+        return context.qubits.take(min(qubit)), label
+    wire = store.new_wire(is_work=False)
+    context.computer.flip(wire, qubit)
+    return wire, label
 
 
 def _parts(value: Value) -> tuple[Value, ...]:

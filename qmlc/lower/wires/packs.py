@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from qmlc.boolean.logic import TRUE, Bool
+from qmlc.boolean.logic import FALSE, TRUE, Bool
 from qmlc.ir.kinds import Kind
 from qmlc.lower.values import Choice
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 class Pack(NamedTuple):
     """Some qubits, and then those of `inner`, which are 0 unless `guard` holds."""
 
-    qubits: list[tuple[int | None, Bool]]  # a wire and its label, or no wire and a function of measured bits
+    qubits: list[tuple[int, Bool] | None]  # a wire and its label, or None for a qubit that is 0
     guard: Bool
     inner: Pack | None
     size: int
@@ -37,10 +37,11 @@ class Packed:
         pack: Pack | None = self.pack
         guard = TRUE
         while pack:
-            for wire, label in pack.qubits:
-                if wire is None:
-                    qubits.append(logic.conjunction(guard, label))
+            for qubit in pack.qubits:
+                if qubit is None:
+                    qubits.append(FALSE)
                 else:
+                    wire, label = qubit
                     qubits.append(store.new_cell(wire, logic.product(store.label_of(guard), label)))
                     allocs.append(store.op(Kind.ALLOC, (wire,)))
             guard, pack = logic.conjunction(guard, pack.guard), pack.inner
