@@ -20,6 +20,7 @@ def turn(axis, angle):
 CASES = {
     "RY (0.3 * k + 0.1)": lambda k: turn(Y, 0.3 * k + 0.1),
     "P (0.1 * k * k)": lambda k: np.diag([1, cmath.exp(0.1j * k * k)]),
+    "RZ (0.01 * (k - 3) ** 3 + (k / 7) ** 2)": lambda k: turn(Z, 0.01 * (k - 3) ** 3 + (k / 7) ** 2),
     "RX (sin k)": lambda k: turn(X, np.sin(k)),
     "if k > 10 then RY (0.2 * (k - 4)) else \\q. -q": lambda k: turn(Y, 0.2 * (k - 4)) if k > 10 else -ONE,
     "nth (k % 3) [H, \\q. i * Y q, \\q. q]": lambda k: [H, 1j * Y, ONE][k % 3],
@@ -90,3 +91,21 @@ def test_an_error_names_the_value(function, kind, size):
 def test_too_many_values_are_refused_at_once():
     error = refusal("main xs t = select (\\k. RY (sin k)) (xs, t)", size=30)
     assert error.kind == "limit" and "2 ** 30" in error.message
+
+
+def test_a_power_of_a_wide_register_has_one_phase_for_each_product_of_bits():
+    circuit = lowered("import std.register\nmain xs = phase_by (\\k. 1e-9 * (k - 3) ** 3) xs", size=14)
+    inputs = [bits_of(k, 14) for k in (0, 3, 1234, 2**14 - 1)]
+    assert gate_count(circuit) < 2000
+    assert_maps(circuit, lambda *bits: {bits: cmath.exp(1e-9j * (number_of(bits) - 3) ** 3)}, inputs)
+
+
+@pytest.mark.parametrize(("amount", "meaning"), [("k", lambda k: k), ("5 - 3 * k * k", lambda k: 5 - 3 * k * k)])
+def test_adding_a_polynomial_takes_one_addition_for_each_term(amount, meaning):
+    circuit = qmlc.loads(f"import std.arith\nmain p = select (\\k. add_constant ({amount})) p").compile(size=[7, 4])
+
+    def added(*bits):
+        return *bits[:7], *bits_of((number_of(bits[7:]) + meaning(number_of(bits[:7]))) % 16, 4)
+
+    assert circuit.stats()["cx"] < 250
+    assert_maps(circuit._placed, added, [bits_of(x, 11) for x in range(0, 2048, 61)])

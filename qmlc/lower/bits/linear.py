@@ -10,7 +10,8 @@ from qmlc.ir.expr import Expr, Operator, subexpressions
 
 Linear = dict[tuple[Bool, Expr | None], Number]  # a sum of coefficient × bit × expression of parameters
 
-_MOST_PRODUCTS = 4096  # beyond four for each bit
+_MOST_PRODUCTS = 16_384  # beyond four for each bit
+_HIGHEST_DEGREE = 6
 
 
 class LinearForms:
@@ -19,6 +20,8 @@ class LinearForms:
         self.forms: dict[Expr, Linear | None] = {}
         self.measured: set[Expr] = set()  # the numbers that depend on a bit
         self.bits = 0
+        self.factors: dict[Bool, frozenset[Bool]] = {TRUE: frozenset()}  # of the products of a few bits
+        self.monomials: dict[frozenset[Bool], Bool] = {}
 
     def of(self, number: Number | Expr) -> Linear | None:
         """None if it has no such form."""
@@ -48,6 +51,8 @@ class LinearForms:
                 return self.product(a, b)
             case Operator.DIVIDE, [dict(a), _] if not isinstance(divisor := node.parts[1], Expr):
                 return self.product({(TRUE, None): calculate("/", (1, divisor or 1), None, self.limits)}, a)
+            case Operator.POWER, [dict(a), _] if node in self.measured and type(exponent := node.parts[1]) is int:
+                return self.power(a, exponent) if 0 < exponent <= _HIGHEST_DEGREE else None
             case Operator.IF, [dict(condition), dict(a), dict(b)]:
                 difference = self.product(condition, _sum(a, b, -1))
                 return None if difference is None else _sum(b, difference, 1)
@@ -59,9 +64,25 @@ class LinearForms:
         result: Linear = {}
         for (bit, x), coefficient in a.items():
             for (other_bit, y), other in b.items():
-                key = self.logic.conjunction(bit, other_bit), Expr(Operator.MULTIPLY, x, y) if x and y else x or y
+                key = self.monomial(bit, other_bit), Expr(Operator.MULTIPLY, x, y) if x and y else x or y
                 result[key] = result.get(key, 0) + coefficient * other
         return {key: coefficient for key, coefficient in result.items() if coefficient and key[0]}
+
+    def power(self, base: Linear, exponent: int) -> Linear | None:
+        result: Linear | None = base
+        for _ in range(exponent - 1):
+            result = result and self.product(result, base)
+        return result
+
+    def monomial(self, a: Bool, b: Bool) -> Bool:
+        """Their AND. The same few factors give the same one in any order, so that like terms are collected."""
+        factors = self.factors.get(a, frozenset([a])) | self.factors.get(b, frozenset([b]))
+        if len(factors) > _HIGHEST_DEGREE:
+            return self.logic.conjunction(a, b)
+        if factors not in self.monomials:
+            self.monomials[factors] = self.logic.conjunction(a, b)
+            self.factors.setdefault(self.monomials[factors], factors)
+        return self.monomials[factors]
 
 
 def _sum(a: Linear, b: Linear, sign: int) -> Linear:

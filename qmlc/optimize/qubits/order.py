@@ -41,8 +41,8 @@ def _order(ops: Sequence[Op]) -> Iterator[int]:
     is_done, allocated = [False] * len(ops), 0
     ends = sorted(cones, key=lambda end: (cones[end].bit_count(), end), reverse=True)
     while ends:
-        end = min(reversed(ends[-_LOOKAHEAD:]), key=lambda end: (cones[end] & ~allocated).bit_count())
-        ends.remove(end)
+        end = min(reversed(ends[-_LOOKAHEAD:]), key=lambda end: (cones[end] | allocated).bit_count())
+        del ends[ends.index(end, -_LOOKAHEAD)]
         allocated |= cones[end]
         cone, pending = [], [end]
         while pending:
