@@ -31,7 +31,7 @@ from qmlc.target.resources import resources_of
 
 # A reading that takes more steps than these is going through the values after all, and is given up.
 _LEAST_STEPS, _STEPS_PER_VALUE = 2000, 4
-_STEPS_PER_CASE = 100  # for the reading by values
+_FEWEST_STEPS_PER_CASE, _STEPS_PER_CASE = 8, 100  # for the reading by values
 _UNITARY = frozenset([*GATES, Kind.LOGICAL, Kind.ALLOC, Kind.FREE])
 
 
@@ -60,7 +60,7 @@ class Selection:
             for condition in reading.failures:
                 if (bits := satisfying_bits(self.context, condition)) is not None:
                     yield from self.fail_at(sum([bits.get(~term, False) << k for k, term in enumerate(self.symbols)]))
-            if reading.is_too_large and values > self.context.limits.steps:
+            if reading.is_too_large and _FEWEST_STEPS_PER_CASE * values > self.context.limits.steps:
                 message = f"this function has to be applied to each of the 2 ** {self.size} values of the register"
                 raise self.context.limits.exceeded("steps", message, span)
             return Tail(span, (by_values, self.pair))

@@ -56,7 +56,32 @@ def test_a_ladder_on_a_long_register_is_right():
     assert_maps(lowered(text, size=300), lambda *_: prefixes, [given])
 
 
-@pytest.mark.parametrize(("entry", "size"), [("multiply", 1000), ("qft", 20_000), ("double [2]", None)])
+@pytest.mark.parametrize(
+    ("entry", "size"),
+    [
+        ("multiply", 1000),
+        ("qft", 20_000),
+        ("double [2]", None),
+        ("add_mod 5", 1000),
+        ("power_mod (2 ** 60 + 1) 7", [120, 61]),
+        ("phase_estimation 40 T", None),
+        ("repeat 1000000 qft", 8),
+        ("repeat (10 ** 4000) H", None),
+        ("select (\\k. RY (sin k))", 21),
+    ],
+)
 def test_what_is_far_too_large_is_refused_with_the_limit(entry, size):
     error = refusal("import std.arith\nimport std.fourier\ndouble xs = double (xs ++ xs)", entry, size=size)
     assert error.kind == "limit" and "--limit" in error.hint
+
+
+def test_a_repetition_whose_gates_come_to_an_end_is_not_refused():
+    text = "main q = repeat 3000 (\\(n, q). (n + 1, if n < 17 then T (X (X q)) else q)) (0, q)"
+    circuit = qmlc.loads(text, "qlc", limits={"operations": 200}).compile()._placed
+    assert_maps(circuit, lambda q: {(q,): 1j ** (q / 2)})
+
+
+def test_a_long_chain_of_carries_is_uncomputed_though_its_labels_are_abbreviated():
+    inputs = [bits_of(x, 300) for x in (0, 4, 5, 2**299 + 1)]
+    circuit = lowered("import std.arith\nmain xs = less_than 5 xs", size=300)
+    assert_maps(circuit, lambda *bits: (*bits, int(number_of(bits) < 5)), inputs)

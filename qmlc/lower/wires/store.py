@@ -190,7 +190,8 @@ class Store:
             if term not in labels:
                 for inner in missing([term], lambda t: () if t in logic.classical else logic.operands(t), labels):
                     operands = None if inner in logic.classical else logic.ands.get(inner)
-                    labels[inner] = logic.product(*map(self.label_of, operands)) if operands else frozenset([inner])
+                    label = logic.product(*map(self.label_of, operands)) if operands else frozenset([inner])
+                    labels[inner] = self.follower.abbreviated(label) if len(label) > 4 * _LONG_LABEL else label
             result = result ^ labels[term] if result else labels[term]
         return result
 

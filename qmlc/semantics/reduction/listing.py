@@ -61,7 +61,7 @@ class Row(NamedTuple):
         """`Q, L`. `L` gives the place of each free variable in the kets, from 0 on the left. Both may be cut short."""
         state, names = self.state, members(self.state.qubits)
         shown, dots = names[:_MOST_QUBITS], style.dots if len(names) > _MOST_QUBITS else ""
-        first = heapq.nsmallest(_MOST_KETS + 1, state.amplitudes, key=lambda basis: read(basis, shown))
+        first = heapq.nsmallest(_MOST_KETS + 1, state.amplitudes, key=lambda basis: bin(basis)[:1:-1])
         kets = [(state.amplitudes[b], style.ket.format("".join(map(str, read(b, shown))) + dots)) for b in first]
         links = [
             f"{style.qubit.format(name)} {style.maps_to} {k}"
