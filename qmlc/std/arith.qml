@@ -79,7 +79,7 @@ _flip_if_less xs ys t =
              let (a, b, c) = CCX (a, b, qfalse) in
              let (c, r, t) = _last_carry c p r t in
              (a, b, c) |= CCX;
-             uncompute c;
+             assume_zero c;
              ((a, b) :: r, t))
   in
   let (xs, ys) = unzip pairs in

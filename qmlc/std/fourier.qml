@@ -1,5 +1,6 @@
 -- The Fourier transform on a register of n qubits, least significant first:
 -- |x> goes to the sum over y of exp (2 pi i x y / 2 ** n) |y>, normalised.
+import std.list
 
 qft, inverse_qft : list qbit -> list qbit
 qft xs = _transform pi (-1) (reverse xs)
@@ -13,12 +14,14 @@ approximate_qft m xs =
   _transform pi m (reverse xs)
 
 _transform turn kept [] = []
-_transform turn kept (x :: r) = _rotate (turn / 2) kept (H x) r :: _transform turn kept r
+_transform turn kept (x :: r) =
+  if kept < 0 then _rotate (turn / 2) (H x) r :: _transform turn kept r
+  else
+    let (near, far) = split_at kept r in
+    _rotate (turn / 2) (H x) near :: _transform turn kept (near ++ far)
 
-_rotate angle kept x [] = x
-_rotate angle kept x (y :: r) =
-  if kept == 0 then (uncompute (y, r); x)
-  else _rotate (angle / 2) (kept - 1) (if° y then P angle x else x) r
+_rotate angle x [] = x
+_rotate angle x (y :: r) = _rotate (angle / 2) (if° y then P angle x else x) r
 
 -- If u x = exp (2 pi i phi) x, the new register of n qubits holds about phi * 2 ** n.
 phase_estimation : num -> !('a -> 'a) -> 'a -> list qbit * 'a

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import cast
 
 from qmlc.base.dag import missing
@@ -119,9 +120,31 @@ class Blaster:
         if not isinstance(number, Expr):
             raise _NotWhole
         if number not in self.numbers:
-            is_choice = number.operator is Operator.IF
-            self.numbers[number] = yield from self.choice(number) if is_choice else self.operation(number)
+            read = self.choice if number.operator is Operator.IF else self.operation
+            self.numbers[number] = yield from (self.weighted_sum if _summands(number) else read)(number)
         return self.numbers[number]
+
+    def weighted_sum(self, whole: Expr) -> Steps[Linear]:
+        """Weights are handed down from the top. To add up from the bottom would copy a long sum at each term."""
+        summands: dict[Expr, list[tuple[int, Symbolic]]] = {}
+
+        def parts(node: Expr) -> list[Expr]:
+            return [] if node in self.numbers else [part for _, part in _summands(node) if isinstance(part, Expr)]
+
+        for node in missing([whole], parts, summands):
+            summands[node] = [] if node in self.numbers else _summands(node)
+        weights, terms = Counter({whole: 1}), list[tuple[int, Symbolic]]()
+        for node in reversed(summands):
+            terms += [] if summands[node] else [(weights[node], node)]
+            for factor, part in summands[node]:
+                if isinstance(part, Expr):
+                    weights[part] += factor * weights[node]
+                else:
+                    terms.append((factor * weights[node], part))
+        numbers = yield from each([self.number(term) for _, term in reversed(terms)])
+        return Linear.total(
+            [number.times(weight) for (weight, _), number in zip(reversed(terms), numbers, strict=True)]
+        )
 
     def choice(self, number: Expr) -> Steps[Linear]:
         tree = yield from self.selections.tree_of(number, self.logic_of)
@@ -158,10 +181,6 @@ class Blaster:
             return arithmetic.divided(a, b)[0]
         operands = yield from each(map(self.number, parts))
         a, b = operands[0], operands[-1]
-        if operator in (Operator.ADD, Operator.SUBTRACT):
-            return a.plus(b, 1 if operator is Operator.ADD else -1)
-        if operator is Operator.NEGATE:
-            return a.times(-1)
         if operator is Operator.ABS:
             return arithmetic.choice(arithmetic.is_negative(a), a.times(-1), a)._replace(low=0)
         if operator in (Operator.MIN, Operator.MAX):
@@ -200,3 +219,16 @@ class Blaster:
             if bit and (factor := pow(base, 2**position, modulus)) != 1:
                 power = arithmetic.choice(bit, arithmetic.divided(power.times(factor), Linear.fixed(modulus))[1], power)
         return power
+
+
+def _summands(number: Expr) -> list[tuple[int, Symbolic]]:
+    """With their factors, if it is a sum or a whole multiple."""
+    match number.operator:
+        case Operator.ADD | Operator.SUBTRACT:
+            return [(1, number.parts[0]), (1 if number.operator is Operator.ADD else -1, number.parts[1])]
+        case Operator.NEGATE:
+            return [(-1, number.parts[0])]
+        case Operator.MULTIPLY:
+            a, b = number.parts
+            return [(a, b)] if isinstance(a, int) else [(b, a)] if isinstance(b, int) else []
+    return []

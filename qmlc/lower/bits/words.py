@@ -61,13 +61,17 @@ class Linear(NamedTuple):
             [*[(1 << k, bit) for k, bit in enumerate(digits)], (-1 << len(digits), sign)], word.low, word.high
         )
 
+    @staticmethod
+    def total(numbers: Sequence[Linear]) -> Linear:
+        weights: dict[Bool, int] = {}
+        for number in numbers:
+            for function, weight in number.weights.items():
+                if total := weights.pop(function, 0) + weight:
+                    weights[function] = total
+        return Linear(weights, *map(sum, zip(*[number[1:] for number in numbers], strict=True)))
+
     def plus(self, other: Linear, sign: int = 1) -> Linear:
-        weights = dict(self.weights)
-        for function, weight in other.weights.items():
-            if total := weights.pop(function, 0) + sign * weight:
-                weights[function] = total
-        low, high = (other.low, other.high) if sign > 0 else (-other.high, -other.low)
-        return Linear(weights, self.offset + sign * other.offset, self.low + low, self.high + high)
+        return Linear.total([self, other.times(sign)])
 
     def times(self, factor: int) -> Linear:
         weights = {function: weight * factor for function, weight in self.weights.items()} if factor else {}
