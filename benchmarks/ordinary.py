@@ -68,9 +68,10 @@ def row(program, name):
         " / ".join(map(str, figures)) if figures else "-"
         for figures in (cost(ours), *map(best.get, ("qiskit", "hand")))
     ]
-    shallow, narrow, fault_tolerant = (compiled[objective].stats() for objective in ("depth", "qubits", "t"))
+    narrow, fault_tolerant = compiled["qubits"].stats(), compiled["t"].stats()
+    _, depth, _ = cost(unrolled(compiled["depth"].to_qiskit(), 0))
     turns = f" + {fault_tolerant['rotations']} rotations" if fault_tolerant["rotations"] else ""
-    return [name, *cells, shallow["cx_depth"], narrow["qubits"], f"{fault_tolerant['t']}{turns}"]
+    return [name, *cells, depth, narrow["qubits"], f"{fault_tolerant['t']}{turns}"]
 
 
 if __name__ == "__main__":

@@ -187,3 +187,17 @@ def test_adding_or_subtracting_is_one_adder():
     circuit = compiled("main c p = if° c then (qtrue, subtract p) else (qfalse, add p)", 4)
     assert_maps(circuit, lambda x: (x % 32 | ((x >> 5) + (-1 if x & 1 else 1) * (x >> 1)) % 16 << 5, 1), 30)
     assert resources_of(circuit.ops).cx <= 29 + 8
+
+
+def test_a_comparison_whose_operands_are_read_again_needs_no_wire_for_each_carry():
+    source = "main xs = oracle (\\bits. to_bits 8 (max (low 8 bits) (high 8 bits))) (xs, zeros 8)"
+    circuit = compiled(source, 16, minimize="qubits")
+    assert circuit.width <= 26
+    assert_maps(circuit, lambda x: (x | max(x % 256, x >> 8) << 16, 1))
+
+
+def test_the_columns_of_a_table_run_side_by_side():
+    source = "main xs = oracle (\\bits. to_bits 5 (nth (from_bits bits) (squares 32))) (xs, zeros 5)"
+    circuit = compiled(source, 5, minimize="depth", ancillas=0)
+    assert resources_of(circuit.ops).depth < 60
+    assert_maps(circuit, lambda x: (x | (37 * x**3 + 101 * x + 7) % 61 % 32 << 5, 1))

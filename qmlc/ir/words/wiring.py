@@ -13,7 +13,7 @@ from typing import NamedTuple
 from qmlc.ir.kinds import Kind
 from qmlc.ir.logical import NewWire
 from qmlc.ir.logical.table import Table
-from qmlc.ir.ops import Op, controlled, inverted, logical, wire_of
+from qmlc.ir.ops import Op, controlled, inverted, logical, renamed, wire_of
 from qmlc.ir.truth import ones_of
 from qmlc.ir.words import Choice, Conjunction, Lookup, Network, Signal, Sum
 
@@ -59,7 +59,8 @@ class Wiring:
             literals = tuple([next(held).literal for _ in factors])
             if not any([~literal in literals for literal in literals]):
                 uses.append(Op(Kind.GPHASE, (), literals, (math.pi,)) if targets is None else _x(targets[k], *literals))
-        return [*self.ops, *controlled(uses, controls), *inverted(self.ops)]
+        again = {op.targets[0]: self.new_wire() for op in self.ops if op.kind is Kind.FREE}  # a wire lives only once
+        return [*self.ops, *controlled(uses, controls), *renamed(inverted(self.ops), again)]
 
     def factors(self, term: int) -> list[Signal]:
         """Signals whose AND is the term, which has no wire yet if it is an AND."""
