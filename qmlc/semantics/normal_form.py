@@ -52,7 +52,7 @@ def normal_form(checked: Checked, limits: Limits, sizes: Sequence[int] = ()) -> 
     while kind.head is Head.FUNCTION:
         parameter, kind = kind.parts
         parameters.append(parameter)
-    if any(node.name == Head.FUNCTION for node in types.nodes(parameter_types(checked)[1])):
+    if any(node.name == Head.FUNCTION for node in types.nodes(types.plain(parameter_types(checked)[1]))):
         raise UsageError(
             "a normal form is for a term whose result holds no function", hint="`denote --as cpm` shows its meaning"
         )

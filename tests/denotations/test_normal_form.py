@@ -95,3 +95,8 @@ def test_what_has_no_normal_form(term, size, kind):
     with pytest.raises(qmlc.QmlError) as caught:
         form(term, size=size)
     assert caught.value.kind == kind
+
+
+def test_a_function_inside_a_constructor_is_refused():
+    with pytest.raises(qmlc.UsageError, match="holds no function"):
+        qmlc.loads("data Later = Later (qbit -> qbit)\nmain = Later H").normalize()
