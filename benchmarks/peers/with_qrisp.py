@@ -21,7 +21,7 @@ def build(sizes, body, workspace=0, pin=False):
     result = body(*inputs)
     fresh = [result] if isinstance(result, q.QuantumVariable) and all(result is not v for v in inputs) else []
     compiled = inputs[0].qs.compile(workspace=workspace).transpile()
-    compiled.data = [i for i in compiled.data if i.op.kind != "barrier"]
+    compiled.data = [i for i in compiled.data if i.op.name != "barrier"]
     order = [bit.identifier for v in inputs + fresh for bit in v]
     compiled.qubits.sort(key=lambda b: order.index(b.identifier) if b.identifier in order else len(order))
     circuit = compiled.to_qiskit()
