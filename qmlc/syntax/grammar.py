@@ -19,6 +19,7 @@ class Opcode(Enum):
     CALL = auto()  # start the rule `name`
     RETURN = auto()
     CHOICE = auto()  # on a failure, come back to this place in the text and go on at `jump`
+    PREDICT = auto()  # a choice whose code starts with the token `name`: without that token, go straight to `jump`
     COMMIT = auto()  # drop the latest choice and go on at `jump`
     REWIND = auto()  # the same, but also go back to its place in the text
     FAIL = auto()
@@ -51,7 +52,17 @@ def load(name: str) -> Grammar:
             grammar.rules[rule] = len(grammar.code)
             words = [")", *reversed(re.findall(r"\w+|\S", body))]
             grammar.code.extend([*_alternatives(words, grammar), Instruction(Opcode.RETURN)])
+    for place, (opcode, _, jump) in enumerate(grammar.code):
+        if opcode is Opcode.CHOICE and (token := _first_token(grammar, place + 1)):
+            grammar.code[place] = Instruction(Opcode.PREDICT, token, jump)
     return grammar
+
+
+def _first_token(grammar: Grammar, place: int) -> str | None:
+    """The token that the code at `place` tries before it makes any choice."""
+    while grammar.code[place].opcode is Opcode.CALL:
+        place = grammar.rules[grammar.code[place].name]
+    return grammar.code[place].name if grammar.code[place].opcode is Opcode.TOKEN else None
 
 
 def _alternatives(words: list[str], grammar: Grammar) -> _Code:

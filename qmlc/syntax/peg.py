@@ -11,6 +11,7 @@ from qmlc.syntax.grammar import Grammar, Opcode
 
 _INDENTATION = re.compile(r"\n[^\S\n]+")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_OPCODES = tuple(Opcode)
 
 
 @dataclass(slots=True, eq=False)
@@ -43,11 +44,18 @@ def match(grammar: Grammar, rule: str, text: str) -> Node | Mismatch:
     choices = [(0, position, 0, 1)]  # where to go on, the position, and the nodes and calls to keep
     failed: set[tuple[str, int]] = set()  # memoised, or nested brackets would take quadratic time
     furthest, tried = -1, dict[str, int]()
-    token, call, back, choice, commit, rewind, _, halt = Opcode  # as locals, which are much faster to read
+    token, call, back, choice, predict, commit, rewind, _, halt = _OPCODES  # as locals, which are much faster to read
     counter = rules[rule]
     while True:
         opcode, name, jump = code[counter]
-        if opcode is choice:
+        if opcode is predict and not tokens[name].match(text, position):
+            if position > furthest:
+                furthest, tried = position, {}
+            if position == furthest and name not in tried:
+                tried[name] = calls[-1][1]
+            counter += jump
+            continue
+        if opcode is choice or opcode is predict:
             choices.append((counter + jump, position, len(nodes), len(calls)))
             counter += 1
             continue
