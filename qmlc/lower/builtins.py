@@ -9,7 +9,7 @@ from typing import NoReturn, cast
 from qmlc import core
 from qmlc.boolean.logic import TRUE
 from qmlc.core import Form
-from qmlc.core.arithmetic import BINARY_FUNCTIONS, CONSTANTS, FUNCTIONS, Number
+from qmlc.core.arithmetic import CONSTANTS, Number
 from qmlc.core.builtins import BUILTINS
 from qmlc.core.unitaries import nearest_unitary
 from qmlc.ir.expr import Expr, Operator
@@ -44,8 +44,13 @@ from qmlc.lower.values import (
 
 CALL_BACK = ("adjoint", "reflect_about")  # these give work for the trampoline
 
+_DIAGONALS = {kind.capitalize(): kind for kind in FIXED_PHASES}
+_ROTATIONS = {kind.upper(): kind for kind in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)}
 
-def _controlled_gates(gates: Gates) -> dict[str, Callable[..., Value]]:
+_Function = Callable[..., "Value | Work"]
+
+
+def _controlled_gates(gates: Gates) -> dict[str, _Function]:
     return {"CNOT": gates.cnot, "CZ": gates.cz, "CCX": gates.ccx, "CSWAP": gates.cswap}
 
 
@@ -60,7 +65,7 @@ class Builtins:
         self.matrices: dict[tuple[tuple[Number, ...], ...], Primitive] = {}
         self.peek = Primitive("peek", 1, lambda value: value)
         functionals = Functionals(calls, gates)
-        functions: dict[str, Callable[..., Value | Work]] = {
+        self.functions: dict[str, _Function] = {
             "new": context.truth,
             "meas": lambda qubit: bit(context.qubits.measure(qubit)),
             "discard": self.discard,
@@ -83,16 +88,25 @@ class Builtins:
             "SX": partial(context.qubits.emit_gate, Kind.SX),
             "SWAP": lambda pair: (pair[1], pair[0]),
             **_controlled_gates(gates),
-            **{kind.capitalize(): partial(gates.diagonal, kind) for kind in FIXED_PHASES},
-            **{kind.upper(): partial(gates.rotation, kind) for kind in (Kind.P, Kind.RX, Kind.RY, Kind.RZ)},
-            **{name: partial(self.number_function, Operator(name)) for name in (*FUNCTIONS, *BINARY_FUNCTIONS)},
         }
-        self.values: dict[str, Value] = {
-            name: Primitive(name, builtin.arity, functions[name]) if builtin.arity else CONSTANTS[name]
-            for name, builtin in BUILTINS.items()
-        }
-        folding = _controlled_gates(self.library_gates) | {"assume_zero": partial(self.assume_zero, is_trusted=True)}
-        self.in_library = self.values | {name: Primitive(name, 1, run) for name, run in folding.items()}
+        self.in_library = _controlled_gates(self.library_gates)
+        self.in_library["assume_zero"] = partial(self.assume_zero, is_trusted=True)
+        self.primitives: dict[tuple[str, bool], Primitive] = {}
+
+    def value(self, name: str, *, in_library: bool) -> Value:
+        """Made on first use, since `check` lowers each definition with built-in names of its own."""
+        if not (arity := BUILTINS[name].arity):
+            return CONSTANTS[name]
+        is_replaced = in_library and name in self.in_library
+        run = self.in_library[name] if is_replaced else self.function(name)
+        return self.primitives.setdefault((name, is_replaced), Primitive(name, arity, run))
+
+    def function(self, name: str) -> _Function:
+        if name in _DIAGONALS:
+            return partial(self.gates.diagonal, _DIAGONALS[name])
+        if name in _ROTATIONS:
+            return partial(self.gates.rotation, _ROTATIONS[name])
+        return self.functions.get(name) or partial(self.number_function, Operator(name))
 
     def number_function(self, operator: Operator, *numbers: Symbolic) -> Value:
         return calculated(self.context, operator, numbers, self.store.span)

@@ -202,7 +202,7 @@ class _Function:
         builtins = self.evaluator.builtins
         match term:
             case core.Builtin():
-                return (builtins.in_library if term.span.source.library else builtins.values)[term.name]
+                return builtins.value(term.name, in_library=term.span.source.library)
             case core.Unitary():
                 return Primitive(term.name, 1, partial(builtins.gates.unitary, cast("list[Op]", term.operations)))
             case core.Peek():
