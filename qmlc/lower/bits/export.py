@@ -142,8 +142,12 @@ class _Result:
         return _Exported(Expr(Operator.APPEND, front.expression, back.expression), back.end, front.faults + back.faults)
 
     def node(self, operator: Operator, parts: list[tuple[Value, Type | None]], start: int) -> Steps[_Exported]:
-        operands, faults = [], []
+        operands, faults = list[Symbolic](), []
         for part, of_type in parts:
+            if type(part) is frozenset:  # the commonest part, which needs no recursion
+                operands.append(Expr(Operator.QUBIT, start))
+                start += 1
+                continue
             operand, start, own = yield from self.export(part, of_type, start)
             operands.append(operand)
             faults.append((TRUE, own))
