@@ -9,14 +9,13 @@ from known inputs or drop a phase. Where Qiskit has several forms, it gets the b
 import itertools
 import statistics
 import sys
-import time
 
 import networkx as nx
 from qiskit import QuantumCircuit, synthesis
 from qiskit.circuit import library
 from qiskit.quantum_info import SparsePauliOp
 from qiskit.transpiler import generate_preset_pass_manager
-from timing import table
+from timing import best_of, table
 
 import qmlc
 from qmlc_runtime.hardware.catalogue import fake_device
@@ -131,17 +130,14 @@ def with_qiskit(form, device):
 
 def judged(tool, given, device):
     """The success of the best circuit, its two-qubit gates, and the seconds that all took."""
-    start, circuits = time.perf_counter(), tool(given, device)
-    seconds = time.perf_counter() - start
-    best = max(circuits, key=lambda circuit: success_of(circuit, device.target))
+    seconds = best_of(lambda: tool(given, device))
+    best = max(tool(given, device), key=lambda circuit: success_of(circuit, device.target))
     gates = sum(len(step.qubits) == 2 and step.name != "barrier" for step in best.data)
     return success_of(best, device.target), gates, seconds
 
 
 if __name__ == "__main__":
     device = fake_device(sys.argv[1] if sys.argv[1:] else "kingston")
-    entry, [form] = ghz(3)
-    with_qmlc(entry, device), with_qiskit(form, device)  # to warm up
     rows = []
     for name, (entry, forms) in WORKLOADS.items():
         ours, theirs = judged(with_qmlc, entry, device), max(judged(with_qiskit, form, device) for form in forms)
