@@ -17,7 +17,7 @@ from qmlc.ir.ops import Op, inverted, renamed, spliced, stamped, wires
 from qmlc.optimize.networks.clifford import Letter, is_clifford, phase_in_eighths
 from qmlc.optimize.networks.greedy import Settings, TooDear, Turn, synthesise
 from qmlc.optimize.networks.network import Network, as_rotations, network_of
-from qmlc.optimize.networks.regions import has_cycle, regions_of
+from qmlc.optimize.networks.regions import regions_of
 from qmlc.synthesis.elementary import gate, global_phase, phase_gate
 from qmlc.target.target import Target
 
@@ -50,7 +50,7 @@ class _Rebuilder:
 
     def block(self, ops: Sequence[Op]) -> Sequence[Op]:
         replacements: dict[int, Sequence[Op]] = {}
-        if not has_cycle(ops) or sum([len(op.controls) == 1 and not op.parameters for op in ops]) < 3:
+        if sum([len(op.controls) == 1 and not op.parameters for op in ops]) < 3:
             return ops
         for region in regions_of(ops, self.most_wires):
             gates = [ops[index] for index in region.indices]

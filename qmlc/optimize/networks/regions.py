@@ -20,25 +20,6 @@ class Region:
         self.has_cycle = False  # among its gates on two wires; there is nothing to gain without one
 
 
-def has_cycle(ops: Sequence[Op]) -> bool:
-    """Whether the gates on two wires close a cycle anywhere. This is quicker than looking for regions."""
-    parents: dict[int, int] = {}
-
-    def root(wire: int) -> int:
-        while wire in parents:
-            parents[wire] = parents.get(parents[wire], parents[wire])
-            wire = parents[wire]
-        return wire
-
-    for op in ops:
-        if len(op.controls) == 1 and op.targets:
-            control, target = root(op.controls[0]), root(op.targets[0])
-            if control == target:
-                return True
-            parents[target] = control
-    return False
-
-
 def regions_of(ops: Sequence[Op], most_wires: int) -> Iterator[Region]:
     """Connected sets of gates with a cycle, which can all move to the place of their last.
 
@@ -79,7 +60,9 @@ def regions_of(ops: Sequence[Op], most_wires: int) -> Iterator[Region]:
                     first, second = second, first
                 first.indices += second.indices
                 first.wires += second.wires
-                current.update(dict.fromkeys([a, b, *second.wires], first))
+                current[a] = current[b] = first
+                for wire in second.wires:
+                    current[wire] = first
             first.indices.append(index)
     for wire in list(current):
         close(wire)
