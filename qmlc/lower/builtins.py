@@ -98,8 +98,10 @@ class Builtins:
         if not (arity := BUILTINS[name].arity):
             return CONSTANTS[name]
         is_replaced = in_library and name in self.in_library
-        run = self.in_library[name] if is_replaced else self.function(name)
-        return self.primitives.setdefault((name, is_replaced), Primitive(name, arity, run))
+        if (key := (name, is_replaced)) not in self.primitives:
+            run = self.in_library[name] if is_replaced else self.function(name)
+            self.primitives[key] = Primitive(name, arity, run)
+        return self.primitives[key]
 
     def function(self, name: str) -> _Function:
         if name in _DIAGONALS:

@@ -48,27 +48,24 @@ def match(grammar: Grammar, rule: str, text: str) -> Node | Mismatch:
     counter = rules[rule]
     while True:
         opcode, name, jump = code[counter]
-        if opcode is predict and not tokens[name].match(text, position):
+        if (opcode is predict or opcode is token) and not (found := tokens[name].match(text, position)):
             if position > furthest:
                 furthest, tried = position, {}
             if position == furthest and name not in tried:
                 tried[name] = calls[-1][1]
-            counter += jump
-            continue
-        if opcode is choice or opcode is predict:
+            if opcode is predict:
+                counter += jump
+                continue
+        elif opcode is choice or opcode is predict:
             choices.append((counter + jump, position, len(nodes), len(calls)))
             counter += 1
             continue
-        if opcode is token:
-            if found := tokens[name].match(text, position):
-                nodes.append(Node(name, position, found.end(1), []))
-                position = found.end()
-                counter += 1
-                continue
-            if position >= furthest:
-                if position > furthest:
-                    furthest, tried = position, {}
-                tried.setdefault(name, calls[-1][1])
+        elif opcode is token:
+            assert found
+            nodes.append(Node(name, position, found.end(1), []))
+            position = found.end()
+            counter += 1
+            continue
         elif opcode is call:
             if (name, position) not in failed:
                 calls.append((name, position, len(nodes), counter + 1))

@@ -99,7 +99,6 @@ class _Result:
         self.exporter, self.logic, self.span = exporter, exporter.symbols.logic, span
         self.done: dict[tuple[Compound, int], _Exported] = {}
 
-    @recursive
     def export(self, value: Value, of_type: Type | None, start: int) -> Steps[_Exported]:
         exporter, of_type = self.exporter, of_type and of_type.find()
         if type(value) is frozenset:
@@ -121,6 +120,7 @@ class _Result:
             self.done[key] = yield from self.compound(value, of_type, start)
         return self.done[key]
 
+    @recursive
     def compound(self, value: Compound, of_type: Type | None, start: int) -> Steps[_Exported]:
         if type(value) is Inject:
             part = value.parts[0], of_type and of_type.parts[value.form == Form.INR]
@@ -141,13 +141,10 @@ class _Result:
         back = yield from self.export(rest, of_type, front.end)
         return _Exported(Expr(Operator.APPEND, front.expression, back.expression), back.end, front.faults + back.faults)
 
+    @recursive
     def node(self, operator: Operator, parts: list[tuple[Value, Type | None]], start: int) -> Steps[_Exported]:
-        operands, faults = list[Symbolic](), []
+        operands, faults = [], []
         for part, of_type in parts:
-            if type(part) is frozenset:  # the commonest part, which needs no recursion
-                operands.append(Expr(Operator.QUBIT, start))
-                start += 1
-                continue
             operand, start, own = yield from self.export(part, of_type, start)
             operands.append(operand)
             faults.append((TRUE, own))
